@@ -1,0 +1,1 @@
+"""GPflow kernels for many channels."""

@@ -1,0 +1,53 @@
+"""Find changes in multichannel recordings as they stream."""
+
+from importlib import import_module
+from pkgutil import extend_path
+from typing import TYPE_CHECKING, Any
+
+# In a checkout, `data` and `kernels` lie outside this folder and come from the installed copy.
+__path__ = extend_path(__path__, __name__)
+
+if TYPE_CHECKING:
+    from .annotation import Annotation, Event, annotate
+    from .change import Change
+    from .data.errors import InputError
+    from .detection import detect
+    from .detector import Detector
+    from .result import Result
+    from .segment import Segment
+
+__version__ = "0.1.0"
+__all__ = [
+    "Annotation",
+    "Change",
+    "Detector",
+    "Event",
+    "InputError",
+    "Result",
+    "Segment",
+    "annotate",
+    "detect",
+]
+
+# Each name is imported on first use, so that `mogpcpd --help` loads nothing heavy.
+_MODULES = {
+    "Annotation": ".annotation",
+    "Change": ".change",
+    "Detector": ".detector",
+    "Event": ".annotation",
+    "InputError": ".data.errors",
+    "Result": ".result",
+    "Segment": ".segment",
+    "annotate": ".annotation",
+    "detect": ".detection",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Seizure candidates, decided from the segments between changes."""

@@ -1,0 +1,27 @@
+"""A declared change."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """The start of a new segment. It is never revised, and depends on no later sample than
+    `declared_index`.
+
+    Times are seconds from the first sample; with no rate they are sample numbers.
+    """
+
+    index: int
+    """The first sample of the new segment."""
+    time: float
+    declared_index: int
+    """The newest sample that the detector had used when it declared the change."""
+    declared_time: float
+    score: float
+    """The evidence for the change: larger is surer."""
+    channels: tuple[str, ...]
+    """The channels that changed, the most changed first."""
+    kind: str
+    """What changed most: "level", "power" or "coupling"."""
+    band: tuple[float, float] | None = None
+    """The band that changed most, in Hz (cycles a sample with no rate), where one stands out."""

@@ -1,0 +1,1 @@
+"""GOCPD inside TensorFlow graphs: search, acceptance, and the loop that joins them."""

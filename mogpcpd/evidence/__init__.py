@@ -1,0 +1,1 @@
+"""How strongly the data speak for a split: what the default method searches over."""

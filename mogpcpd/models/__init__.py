@@ -1,0 +1,1 @@
+"""Segment models: the maximum likelihood of a Gaussian process on any run of samples."""
