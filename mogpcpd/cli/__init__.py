@@ -1,1 +1,16 @@
 """The command line."""
+
+from collections.abc import Sequence
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `mogpcpd` with these arguments, or the process's own, and return its exit status."""
+    from .app import app
+
+    try:
+        app(args=arguments, prog_name="mogpcpd")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0

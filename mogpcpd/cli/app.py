@@ -1,0 +1,40 @@
+"""The `mogpcpd` program and its commands."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from .failures import with_plain_failures
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    # Plain help and errors: they load faster, and a user's text is never read as markup.
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mogpcpd {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Find changes in multichannel recordings, such as EEG and accelerometry, as they stream."""
+
+
+for name in ("detect", "annotate", "convert", "info", "score", "tune"):
+    if find_spec(f"{__package__}.{name}"):
+        app.command()(with_plain_failures(getattr(import_module(f".{name}", __package__), name)))

@@ -1,0 +1,70 @@
+"""The one place where a failure becomes a message and an exit status."""
+
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Callable
+
+import typer
+
+from .terminal import say
+
+FAILED = 1
+# A shell's numbers for a process that SIGINT or SIGPIPE ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def with_plain_failures(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command, so that what a user can cause never shows as a traceback."""
+
+    @functools.wraps(command)
+    def run(**options: object) -> None:
+        # Importing `data` loads NumPy, which `--help` does without.
+        from ..data.errors import InputError
+
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", UserWarning)
+                warnings.showwarning = _show_warning
+                command(**options)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            _discard_output()
+            raise typer.Exit(PIPE_CLOSED) from None
+        except KeyboardInterrupt as interruption:
+            say(" ".join(["Interrupted.", *map(str, interruption.args)]))
+            raise typer.Exit(INTERRUPTED) from None
+        except (InputError, OSError, MemoryError) as error:
+            say(f"Error: {explain(error)}")
+            _flush_or_discard_output()
+            raise typer.Exit(FAILED) from None
+
+    return run
+
+
+def explain(error: BaseException) -> str:
+    """One line that says what went wrong."""
+    if isinstance(error, MemoryError):
+        return "Out of memory. Choose fewer channels with --channels."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error)
+
+
+def _show_warning(message: Warning | str, *origin: object, **more: object) -> None:
+    say(f"Warning: {message}")
+
+
+def _flush_or_discard_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _discard_output()
+
+
+def _discard_output() -> None:
+    # Python flushes standard output once more as it exits, and would complain a second time.
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
