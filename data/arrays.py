@@ -1,0 +1,93 @@
+"""Samples that are already in memory."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .limits import check_size
+from .recording import Recording
+
+# With no more columns than this, a wide array is more likely short than transposed.
+FEW_CHANNELS = 32
+
+
+class ArrayRecording(Recording):
+    """An array [time, channel] of any real type. It is not copied."""
+
+    def __init__(self, values: np.ndarray, channels: Sequence[str] | None = None) -> None:
+        self._values = values
+        self.n_samples, width = values.shape
+        self.channels = tuple(channels or numbered(width))
+        self.units = ("",) * width
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return as_samples(self._values[start:stop])
+
+
+def open_array(source: Any) -> Recording:
+    values = as_table(source)
+    rows, columns = values.shape
+    if columns > max(rows, FEW_CHANNELS) and rows:
+        raise InputError(
+            f"The array has {rows:,} rows and {columns:,} columns, which looks like "
+            "[channel, time]. It must be [time, channel]: pass its transpose (.T)."
+        )
+    check_size("The array", rows, columns)
+    return ArrayRecording(values)
+
+
+def as_table(source: Any) -> np.ndarray:
+    """Real numbers [time, channel] from anything that NumPy takes for one or two dimensions."""
+    try:
+        values = source if np.ma.isMaskedArray(source) else np.asarray(source)
+        if values.dtype == object and values.ndim:
+            values = values.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            "The samples must be numbers, in rows of one length, with NaN where one is missing."
+        ) from error
+    if values.ndim == 0:
+        raise InputError(
+            f"Cannot read samples from a {type(source).__name__}. "
+            "Give a path, an array [time, channel], a DataFrame or a Recording."
+        )
+    check_real("The array", values.dtype, values.shape)
+    return values[:, None] if values.ndim == 1 else values
+
+
+def check_real(name: object, dtype: np.dtype, shape: tuple[int, ...]) -> None:
+    if dtype.kind not in "biuf":
+        held = {"c": "complex numbers", "U": "text", "S": "text"}.get(dtype.kind, f"{dtype} values")
+        raise InputError(f"{name} holds {held}. The samples must be real numbers.")
+    if len(shape) not in (1, 2):
+        raise InputError(f"{name} has the shape {shape}. It must be [time] or [time, channel].")
+
+
+def as_samples(values: np.ndarray) -> np.ndarray:
+    """A new float64 array, with NaN for whatever is masked or infinite."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        samples = np.array(values, dtype=np.float64, order="C")
+    if values.dtype.kind == "f" and (infinite := np.isinf(values)).any():
+        samples[np.asarray(infinite)] = np.nan
+    if np.ma.isMaskedArray(values):
+        samples[np.ma.getmaskarray(values)] = np.nan
+    return samples
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    """Names for channels that have none: their positions."""
+    return tuple(f"ch{position}" for position in range(count))
+
+
+def distinct(names: Sequence[str]) -> tuple[str, ...]:
+    """The names, with blank ones numbered and repeats marked: "T8-P8", "T8-P8 #2"."""
+    taken: dict[str, None] = {}
+    for name, fallback in zip(names, numbered(len(names)), strict=True):
+        candidate, count = name or fallback, 1
+        while candidate in taken:
+            count += 1
+            candidate = f"{name or fallback} #{count}"
+        taken[candidate] = None
+    return tuple(taken)

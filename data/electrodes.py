@@ -1,0 +1,95 @@
+"""What a channel's name says: its kind, and for EEG its electrodes."""
+
+import re
+from typing import Literal
+
+Kind = Literal["eeg", "marker", "body", "unknown"]
+
+EARS = frozenset({"A1", "A2", "M1", "M2"})
+# The 10-10 system renamed four electrodes of the 10-20 system.
+RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+
+_ROWS = ("Fp", "AF", "F", "FT", "FC", "T", "C", "TP", "CP", "P", "PO", "O", "I", "N", "Sp")
+_ELECTRODES = {
+    name.upper(): name
+    for name in (*EARS, *(f"{row}{place}" for row in _ROWS for place in ("z", *range(1, 11))))
+    if name != "Tz" and not re.fullmatch(r"N\d+|Sp([3-9z]|10)", name)
+}
+# Some systems write the letter of the occipital electrodes as a zero.
+_OCCIPITAL = {"01": "O1", "02": "O2"}
+_REFERENCES = {
+    **dict.fromkeys(("", "REF", "REFERENCE", "RF", "G2", "0"), ""),
+    **dict.fromkeys(("AVG", "AV", "AVE", "AVR", "AR", "CAR", "AVERAGE"), "Avg"),
+}
+_PREFIX = re.compile(r"^(EEG|POL)(?![A-Z])[\s_:.-]*|^EEG(?=[A-Z]{1,2}[\dZ])")
+_MARKER = re.compile(
+    r"(?<![A-Z])(STATUS|STIM?|TRIG(GER)?S?|MARK(ER)?S?|MKR?|EVENTS?|PHOTIC|ANNOTATIONS?)(?![A-Z])"
+)
+_BODY = re.compile(
+    r"E[CKMO]G|(?<![A-Z])(EXG|[LR]OC|HR|IBI|PULSE|PLETH|PPG|S[AP]O2|OSAT|(ET)?CO2|RESP[A-Z]*|"
+    r"(AIR)?FLOW|THOR[A-Z]*|CHEST|ABD[A-Z]*|SNORE|CHIN|LEG|TEMP|GSR|EDA|ACC[A-Z]*|GYR[A-Z]*|DC)"
+    r"(?![A-Z])"
+)
+
+
+def electrodes(name: str) -> tuple[str, str] | None:
+    """A channel's electrode and reference in 10-10 spelling, or None if it names no electrode.
+
+    The reference is empty when it is the recording's common one.
+
+    >>> electrodes("EEG T3-REF"), electrodes("FP1-F7"), electrodes("ECG")
+    (('T7', ''), ('Fp1', 'F7'), None)
+    """
+    text = _PREFIX.sub("", re.sub(r" #\d+$", "", name).strip().upper())
+    words = [word for word in re.split(r"[\s_:./()\[\]-]+", text) if word and word != "EEG"]
+    if len(words) == 1 and (joined := re.fullmatch(r"(\w+?[\dZ])([A-Z]+[\dZ])", words[0])):
+        words = list(joined.groups()) if all(map(_electrode, joined.groups())) else words
+    if len(words) > 1:
+        words[0] = _OCCIPITAL.get(words[0], words[0]) if "-" in text else words[0]
+        words[1] = _OCCIPITAL.get(words[1], words[1])
+    if not words or not (active := _electrode(words[0])):
+        return None
+    second = words[1] if len(words) > 1 else ""
+    if len(words) > 2 and _electrode(words[2]):
+        return active, "+".join(words[1:])
+    return active, _electrode(second) or _REFERENCES.get(second, second)
+
+
+def normalize(name: str) -> str:
+    """One spelling for the names that mean the same channel: "EEG T3-REF" and "t7" give "T7"."""
+    if pair := electrodes(name):
+        return "-".join(filter(None, pair))
+    return " ".join(re.sub(r" #\d+$", "", name).upper().split())
+
+
+def kind(name: str) -> Kind:
+    """EEG, a marker (status, trigger), another signal of the body, or unknown."""
+    text = name.strip().upper()
+    # "EEG EKG1-REF" is common, so the prefix has the last word only.
+    if _BODY.search(text):
+        return "body"
+    if _MARKER.search(text):
+        return "marker"
+    return "eeg" if electrodes(name) or re.search(r"(?<![A-Z])EEG", text) else "unknown"
+
+
+def is_eeg(name: str) -> bool:
+    """Whether the name is that of an EEG channel."""
+    return kind(name) == "eeg"
+
+
+def is_surely_eeg(name: str) -> bool:
+    """Whether the name can hardly be anything else. "T3" and "P1" may be any sensor's."""
+    if not is_eeg(name):
+        return False
+    active, reference = electrodes(name) or ("", "")
+    return (
+        "EEG" in name.upper()
+        or active.startswith("Fp")
+        or active in ("Cz", "Oz")
+        or reference.upper() in _ELECTRODES
+    )
+
+
+def _electrode(word: str) -> str | None:
+    return _ELECTRODES.get(RENAMED.get(word, word))
