@@ -1,5 +1,6 @@
 """Recordings in, labels in and out, and the HDF5 store."""
 
-from .recording import Recording
+from .opening import open_recording
+from .recording import Label, Recording
 
-__all__ = ["Recording"]
+__all__ = ["Label", "Recording", "open_recording"]

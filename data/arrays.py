@@ -7,7 +7,7 @@ import numpy as np
 
 from .errors import InputError
 from .limits import check_size
-from .recording import Recording
+from .recording import Packing, Recording
 
 # With no more columns than this, a wide array is more likely short than transposed.
 FEW_CHANNELS = 32
@@ -21,6 +21,8 @@ class ArrayRecording(Recording):
         self.n_samples, width = values.shape
         self.channels = tuple(channels or numbered(width))
         self.units = ("",) * width
+        if not np.ma.isMaskedArray(values):
+            self._packing = Packing.plain(values.dtype, width)
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         return as_samples(self._values[start:stop])

@@ -1,5 +1,28 @@
 """The one error that bad input raises."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A file, array or option cannot be used. The message names the cause and the remedy."""
+
+
+def listing(names: Iterable[object], most: int = 40) -> str:
+    """Names for a message, cut short when there are many."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+@contextmanager
+def read_errors(path: object) -> Iterator[None]:
+    """Turn the system's refusal to read `path` into an `InputError`."""
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise InputError(f"There is no file {path}. Check its name and folder.") from error
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {(error.strerror or str(error)).lower()}."
+        ) from error

@@ -8,7 +8,6 @@ MAX_CHANNELS = 4096
 # Three years at 1 kHz.
 MAX_SAMPLES = 10**11
 MAX_RATE = 1e9
-MAX_RECORD_BYTES = 2**30
 # The missing time between the records of one EDF+D file.
 MAX_GAP_SECONDS = 31 * 86400
 

@@ -21,6 +21,30 @@ class Label:
     text: str
 
 
+@dataclass(frozen=True)
+class Packing:
+    """How a source holds its samples: value = stored * scale + offset, for each channel."""
+
+    dtype: np.dtype
+    scale: np.ndarray
+    offset: np.ndarray
+
+    @classmethod
+    def plain(cls, dtype: np.dtype, n_channels: int) -> Self:
+        return cls(dtype, np.ones(n_channels), np.zeros(n_channels))
+
+    def take(self, columns: np.ndarray) -> Self:
+        return type(self)(self.dtype, self.scale[columns], self.offset[columns])
+
+    def apply(self, samples: np.ndarray) -> np.ndarray:
+        """Scale stored values [time, channel], already float64, in place."""
+        if (self.scale != 1).any():
+            samples *= self.scale
+        if self.offset.any():
+            samples += self.offset
+        return samples
+
+
 class Recording(ABC):
     """Channels on one regular clock, read on demand.
 
@@ -33,12 +57,16 @@ class Recording(ABC):
     n_samples: int
     rate: float | None = None
     start_time: datetime | None = None
+    # The first sample's time stamp, in seconds on the source's own clock.
+    clock_start: float | None = None
     path: Path | None = None
     # Runs of samples (start, stop) that the source's clock skipped. They read as NaN.
     gaps: tuple[tuple[int, int], ...] = ()
     labels: tuple[Label, ...] = ()
     # What the reader chose or mended, a sentence each, for the user to see.
     notes: tuple[str, ...] = ()
+    # Where it is known, the store keeps this form, which is exact and smaller than float64.
+    _packing: Packing | None = None
 
     def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Samples [time, channel] as float64 in physical units, NaN where missing."""
@@ -57,6 +85,19 @@ class Recording(ABC):
     @abstractmethod
     def _read(self, start: int, stop: int) -> np.ndarray:
         """Samples [time, channel] for 0 <= start < stop <= n_samples."""
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        """Some channels of `_read`, without holding the others for more than a chunk."""
+        samples = np.empty((stop - start, len(columns)))
+        size = max(CHUNK_VALUES // len(self.channels), 1)
+        for begin in range(start, stop, size):
+            end = min(begin + size, stop)
+            samples[begin - start : end - start] = self._read(begin, end).take(columns, axis=1)
+        return samples
+
+    def __repr__(self) -> str:
+        rate = f" at {self.rate:g} Hz" if self.rate else ""
+        return f"<Recording: {len(self.channels)} channels, {self.n_samples} samples{rate}>"
 
     def close(self) -> None:  # noqa: B027 (a source in memory has nothing to let go)
         """Let go of the file."""

@@ -1,0 +1,113 @@
+"""One way into every source of samples."""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .arrays import open_array
+from .choice import Channels, choose, usual_channels
+from .errors import InputError
+from .limits import checked_rate
+from .recording import Recording
+from .sniff import sniff
+from .source import Source
+from .views import at_rate
+
+
+def open_recording(
+    source: Any,
+    channels: Channels = None,
+    dataset: str | None = None,
+    rate: float | None = None,
+    *,
+    exclude: Channels = None,
+    montage: str | None = None,
+) -> Recording:
+    """Open a path, an array [time, channel], a DataFrame or a Recording, to read on demand.
+
+    `channels` and `exclude` take names, or positions from 0. With no `channels`, a file of mixed
+    kinds or rates gives its EEG. `dataset` picks one of several in an HDF5 file. `rate`, in Hz,
+    supplies or replaces the source's own. `montage` is "bipolar" or "average". Whatever was chosen
+    or mended is listed in the recording's `notes`.
+
+    >>> recording = open_recording(np.zeros((500, 3)), channels=[0, 2], rate=100)
+    >>> recording.channels, recording.read(0, 10).shape
+    (('ch0', 'ch2'), (10, 2))
+    """
+    opened = open_source(source, dataset, rate)
+    try:
+        recording = choose(opened, channels, exclude, montage)
+        if recording is not source:
+            check_has_values(recording, opened)
+    except BaseException:
+        opened.close()
+        raise
+    return recording
+
+
+def open_source(source: Any, dataset: str | None = None, rate: float | None = None) -> Source:
+    """Every channel of a source. Readers are imported late, since each has a heavy library."""
+    rate = None if rate is None else checked_rate(rate)
+    path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
+    format = sniff(path) if path else None
+    if dataset is not None and format != "hdf5":
+        raise InputError(f"Only HDF5 files have datasets, and {path or 'the source'} is not one.")
+    opened = _open_file(path, format, dataset, rate) if path else _open_object(source, rate)
+    # With mixed rates the given one is that of the usual channels, and the others keep in step.
+    usual = choose(opened, None, None, None).rate if len(opened.parts) > 1 else None
+    parts = (
+        at_rate(part, rate * (part.rate / usual) if rate and usual and part.rate else rate)
+        for part in opened.parts
+    )
+    return replace(opened, parts=tuple(parts))
+
+
+def check_has_values(recording: Recording, source: Source) -> None:
+    """Refuse a recording with no value. This stops at the first one, so it is nearly free."""
+    if source.growing:
+        return
+    name = recording.path or f"The {source.format}"
+    if not recording.n_samples:
+        raise InputError(f"{name} holds no samples.")
+    if np.isnan(recording.read(0, 16)).all() and all(
+        np.isnan(chunk).all() for chunk in recording.chunks()
+    ):
+        raise InputError(f"{name} has no values in the channels read: every sample is missing.")
+
+
+def _open_file(path: Path, format: str | None, dataset: str | None, rate: float | None) -> Source:
+    if format == "edf":
+        from .edf import open_edf
+
+        return open_edf(path)
+    if format == "hdf5":
+        from .hdf5 import open_hdf5
+
+        return open_hdf5(path, dataset, rate)
+    if format == "npy":
+        from .npy import open_npy
+
+        return _table("NumPy file", open_npy(path, rate))
+    from .text import open_text
+
+    return _table("delimited text", open_text(path, rate=rate))
+
+
+def _open_object(source: Any, rate: float | None) -> Source:
+    if isinstance(source, Recording):
+        return Source.of("recording", source)
+    pandas = sys.modules.get("pandas")
+    named = isinstance(source, np.ndarray) and source.dtype.names
+    if named or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
+        from .frames import open_frame
+
+        return _table("table", open_frame(source, rate))
+    return Source.of("array", open_array(source))
+
+
+def _table(format: str, recording: Recording) -> Source:
+    return Source.of(format, recording, usual_channels(recording.channels, clinical=False))

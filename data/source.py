@@ -1,0 +1,39 @@
+"""Every channel of a file, before any is chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from .recording import Recording
+
+
+@dataclass(frozen=True)
+class Source:
+    """A recording has one rate, so a file with mixed rates comes in several parts."""
+
+    format: str
+    parts: tuple[Recording, ...]
+    # The (part, column) of each channel, in the file's order.
+    places: tuple[tuple[int, int], ...]
+    # The positions that are read when the user names none.
+    usual: tuple[int, ...]
+    # A store that its writer has not closed may have no samples yet.
+    growing: bool = False
+
+    @classmethod
+    def of(cls, format: str, recording: Recording, usual: Sequence[int] | None = None) -> Self:
+        """The source that has this one part."""
+        columns = range(len(recording.channels))
+        places = tuple((0, column) for column in columns)
+        return cls(format, (recording,), places, tuple(columns if usual is None else usual))
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return tuple(self.parts[part].channels[column] for part, column in self.places)
+
+    def part_of(self, position: int) -> Recording:
+        return self.parts[self.places[position][0]]
+
+    def close(self) -> None:
+        for part in self.parts:
+            part.close()

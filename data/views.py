@@ -1,0 +1,60 @@
+"""Recordings that show another one differently, without copying it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .recording import Label, Recording
+
+
+class View(Recording):
+    """A recording that starts out with the description of `base`, and reads from it."""
+
+    def __init__(self, base: Recording) -> None:
+        self._base = base
+        self.channels, self.units = base.channels, base.units
+        self.n_samples, self.rate = base.n_samples, base.rate
+        self.start_time, self.clock_start, self.path = base.start_time, base.clock_start, base.path
+        self.gaps, self.labels, self.notes = base.gaps, base.labels, base.notes
+        self._packing = base._packing
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return self._base._read(start, stop)
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        return self._base._read_columns(start, stop, columns)
+
+    def close(self) -> None:
+        self._base.close()
+
+
+class Columns(View):
+    """Some channels, in a given order."""
+
+    def __init__(self, base: Recording, columns: Sequence[int]) -> None:
+        super().__init__(base)
+        self._columns = np.array(columns)
+        self.channels = tuple(base.channels[column] for column in columns)
+        self.units = tuple(base.units[column] for column in columns)
+        self._packing = base._packing and base._packing.take(self._columns)
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return self._base._read_columns(start, stop, self._columns)
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        return self._base._read_columns(start, stop, self._columns[columns])
+
+
+def at_rate(base: Recording, rate: float | None) -> Recording:
+    """The same samples at the user's rate. Labels stay on the samples that they marked."""
+    if rate is None or rate == base.rate:
+        return base
+    view = View(base)
+    view.rate = rate
+    stretch = (base.rate or 1) / rate
+    view.labels = tuple(
+        Label(label.onset * stretch, label.duration * stretch, label.text) for label in base.labels
+    )
+    if base.rate and f"{base.rate:g}" != f"{rate:g}":
+        view.notes += (f"Using the given rate of {rate:g} Hz. The source says {base.rate:g} Hz.",)
+    return view
