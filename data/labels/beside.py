@@ -1,0 +1,43 @@
+"""The label file that lies beside a recording."""
+
+import os
+import re
+from pathlib import Path
+
+from .chb_mit import split_entries
+from .helsinki import baby_of, expert_files
+from .text import read_text
+
+# A plain .csv, .txt or .json of the same name is more often the signal again, or its description.
+_ENDINGS = (
+    ".label",
+    "_events.tsv",
+    ".tsv",
+    *(
+        f"{joint}{word}.{suffix}"
+        for word in ("labels", "annotations")
+        for joint in "_-."
+        for suffix in ("tsv", "csv", "txt", "json", "edf")
+    ),
+)
+
+
+def find_labels(recording: str | os.PathLike[str]) -> Path | None:
+    """The file (for Helsinki, the folder) that labels this recording, or None."""
+    path = Path(recording)
+    folder = path.parent
+    if not folder.is_dir():
+        return None
+    files = {file.name.lower(): file for file in folder.iterdir() if file.name != path.name}
+    stem = path.stem.lower()
+    # BIDS and HASC end a signal's name with its kind, and the label file's without.
+    for base in (stem, re.sub(r"(_i?eeg|_meg|_motion|-acc|-gyro|-mag)$", "", stem)):
+        for ending in _ENDINGS:
+            if base + ending in files:
+                return files[base + ending]
+    for name, file in sorted(files.items()):
+        if name.endswith("-summary.txt") and stem in split_entries(read_text(file)):
+            return file
+    if baby_of(path) is not None and expert_files(folder):
+        return folder
+    return None

@@ -1,0 +1,138 @@
+"""Label tables with a header: BIDS, SzCORE, MNE, our own CSV and TSV, and a user's sheet."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..recording import Label
+from .cells import from_cell, is_empty, parse_time
+from .columns import Column, find_columns
+from .label_file import LabelFile
+from .rows import Row, content_lines, split_line, split_rows
+
+# Gives the recording's start. Only a table of dates asks, as it may open the recording.
+StartTime = Callable[[], datetime | None]
+_TITLE_LINES = 20
+_LEAST_SIGNAL_ROWS = 100
+
+
+def read_table(path: Path, text: str, start_time: StartTime) -> LabelFile | None:
+    """The labels under the first line that names an onset column, or None if no line does."""
+    # MNE and NumPy write the header as a comment.
+    lines = content_lines(re.sub(r'(?im)^("?)# *(?=onset"?[,;\t] *"?duration)', r"\1", text))
+    for number, line in [(n, line) for n, line in enumerate(lines) if line.strip()][:_TITLE_LINES]:
+        options = [(mark, cells, find_columns(cells)) for mark, cells in split_line(line)]
+        delimiter, header, columns = max(options, key=lambda option: len(option[2]))
+        # With spaces between cells, a title such as "Onset of seizures" would pass for a header.
+        if "onset" in columns and (delimiter != " " or len(columns) > 1):
+            rows = split_rows(path, lines, delimiter, skip=number + 1)
+            rows = [row for row in rows if row.cells != header]
+            return _read_rows(path, rows, header, columns, start_time)
+        if "onset" in (columns := find_columns([line.strip(' "')])):
+            rows = split_rows(path, lines, "\t", skip=number + 1)
+            return _read_rows(path, rows, [line], columns, start_time)
+    return None
+
+
+def read_time(row: Row, column: Column) -> float | None:
+    """The cell in seconds, or None if it is empty."""
+    cell = row.cell(column.position)
+    if is_empty(cell):
+        return None
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) and not row.decimal_comma:
+        raise row.error(
+            f"{cell!r} may be {cell.replace(',', '')} or {cell.replace(',', '.')}. "
+            "Save the times with a decimal point and no thousands mark."
+        )
+    seconds = parse_time(cell, unit=column.unit)
+    if seconds is None:
+        raise row.error(f"the {column.name} {cell!r} is not a time. Write it in seconds.")
+    return seconds
+
+
+def _read_rows(
+    path: Path,
+    rows: list[Row],
+    header: list[str],
+    columns: dict[str, Column],
+    start_time: StartTime,
+) -> LabelFile:
+    for row in rows:
+        if len(row.cells) > len(header) and re.fullmatch(r"\d+", row.cells[1]):
+            raise row.error(
+                f"there are {len(row.cells)} cells under {len(header)} names. "
+                "If the times have decimal commas, save them with points."
+            )
+    labels = [_read_label(row, columns, start_time) for row in rows]
+    if len(header) > 1 and not columns.keys() & {"duration", "end", "declared"}:
+        refuse_signal(path, labels)
+
+    span, declared = None, None
+    if rows and "recording_duration" in columns:
+        length = read_time(rows[0], columns["recording_duration"])
+        span = (0.0, length) if length else None
+    if "declared" in columns:
+        times = [read_time(row, columns["declared"]) for row in rows]
+        declared = tuple(np.nan if time is None else time for time in times)
+
+    naming = columns["text"].name if "text" in columns else ""
+    if declared is not None:
+        return LabelFile(labels=tuple(labels), kind="changes", declared=declared, span=span)
+    if naming == "regime":
+        return LabelFile(labels=tuple(labels), kind="activities", span=span)
+    if naming == "eventtype":
+        # SzCORE's background spans mark nothing. Its instants are how we write changes.
+        labels = [label for label in labels if label.text != "bckg" or not label.duration]
+    return LabelFile(labels=tuple(labels), span=span)
+
+
+def _read_label(row: Row, columns: dict[str, Column], start_time: StartTime) -> Label:
+    onset = _read_moment(row, columns["onset"], start_time)
+    if onset is None:
+        raise row.error(f"the {columns['onset'].name} is empty. Fill it in or delete the row.")
+    duration = read_time(row, columns["duration"]) if "duration" in columns else None
+    if duration is None and "end" in columns:
+        end = _read_moment(row, columns["end"], start_time)
+        duration = None if end is None else end - onset
+    if duration is not None and duration < 0:
+        raise row.error("the label ends before it starts. Correct its times.")
+    text = row.cell(columns["text"].position) if "text" in columns else ""
+    return Label(onset, duration or 0.0, "" if text.lower() == "n/a" else from_cell(text))
+
+
+def _read_moment(row: Row, column: Column, start_time: StartTime) -> float | None:
+    cell = row.cell(column.position)
+    if not re.match(r"\d{4}-\d\d-\d\d[ T]\d", cell):
+        return read_time(row, column)
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        raise row.error(f"{cell!r} is not a date. Write the time in seconds.") from None
+    # MNE's CSV counts from 1970 when the recording has no date.
+    origin = datetime(1970, 1, 1) if moment.year == 1970 else start_time()
+    if origin is None:
+        raise row.error(
+            f"{cell!r} is a date. Give a recording that states when it starts (--recording), "
+            "or write seconds from the first sample."
+        )
+    if moment.tzinfo is None or origin.tzinfo is None:
+        moment, origin = moment.replace(tzinfo=None), origin.replace(tzinfo=None)
+    return (moment - origin).total_seconds()
+
+
+def refuse_signal(path: Path, labels: list[Label]) -> None:
+    """A signal's time column would otherwise read as thousands of instants."""
+    if len(labels) < _LEAST_SIGNAL_ROWS:
+        return
+    steps = np.diff([label.onset for label in labels])
+    step = np.median(steps)
+    named = any(label.text and parse_time(label.text) is None for label in labels)
+    if not named and np.mean(np.abs(steps - step) <= step / 2) > 0.8:
+        raise InputError(
+            f"{path} looks like a recording: it has {len(labels):,} evenly spaced rows. "
+            "Give its label file."
+        )

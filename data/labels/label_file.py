@@ -1,0 +1,27 @@
+"""What a label file holds."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ..recording import Label
+
+# The version of the JSON that mogpcpd writes.
+JSON_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelFile:
+    """Labels, and what their file says of them. Times count from the recording's first sample."""
+
+    labels: tuple[Label, ...]
+    kind: Literal["marks", "changes", "events", "activities"] = "marks"
+    """Events lie on a background. Activities fill the time, so a gap between two is unlabelled.
+    Marks are instants and spans of which the file says no more."""
+    declared: tuple[float, ...] | None = None
+    """When a detector declared each label."""
+    span: tuple[float, float] | None = None
+    """The stretch of the recording that the file speaks for."""
+    source: Path | None = None
+    """The recording that the file names."""
+    notes: tuple[str, ...] = ()

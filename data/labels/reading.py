@@ -1,0 +1,111 @@
+"""Any label file, told by its content."""
+
+import os
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+
+from ..errors import InputError
+from ..recording import Label, Recording
+from ..sniff import sniff
+from . import chb_mit, hasc, helsinki
+from .delimited import read_table
+from .json_labels import read_json
+from .label_file import LabelFile
+from .text import read_text
+from .times import read_times
+
+Source = Recording | str | os.PathLike[str] | None
+
+
+def read_labels(
+    path: str | os.PathLike[str], *, recording: Source = None, expert: str | None = None
+) -> list[Label]:
+    """The labels in a file, in seconds from the recording's first sample.
+
+    `recording` gives HASC labels their clock, and by its name picks a Helsinki baby or a CHB-MIT
+    entry. `expert` is for Helsinki: "A", "B", "C", "consensus" (all three), "majority" or "any".
+    """
+    return list(read_label_file(path, recording=recording, expert=expert).labels)
+
+
+def read_label_file(
+    path: str | os.PathLike[str], *, recording: Source = None, expert: str | None = None
+) -> LabelFile:
+    """What `read_labels` gives, with all else that the file says."""
+    path = Path(path).expanduser()
+    if path.is_dir():
+        if not helsinki.expert_files(path):
+            raise InputError(f"{path} is a folder with no Helsinki labels. Give a label file.")
+        return helsinki.read_helsinki(path, _path_of(recording), expert)
+    # An empty file is a list of no times, and a pipe can be read only once.
+    format = sniff(path) if path.is_file() and path.stat().st_size else "text"
+    text = read_text(path) if format == "text" else None
+    if text is not None and helsinki.is_helsinki(text):
+        return helsinki.read_helsinki(path, _path_of(recording), expert)
+    if expert is not None:
+        raise InputError(f"{path} is not a Helsinki file, so it has no experts. Leave that out.")
+    if text is not None:
+        return _read_text(path, text, recording)
+    if format == "edf":
+        return _read_edf(path)
+    if format == "hdf5" and (store := _open(path)):
+        return LabelFile(labels=store.labels, span=_span(store), source=path)
+    raise InputError(f"{path} is a NumPy file. Save the times as text, one a line.")
+
+
+def _read_edf(path: Path) -> LabelFile:
+    from ..edf_annotations import read_timeline
+    from ..edf_header import read_header
+
+    header = read_header(path)
+    timeline = read_timeline(header)
+    if header.signals:
+        if not header.annotations:
+            raise InputError(f"{path} is plain EDF, with no annotations. Give its label file.")
+        record, time = timeline.runs[-1]
+        length = time + (header.n_records - record) * header.record_seconds
+        return LabelFile(labels=timeline.labels, span=(0.0, length), source=path)
+    return LabelFile(labels=timeline.labels)
+
+
+def _read_text(path: Path, text: str, recording: Source) -> LabelFile:
+    if text.lstrip().startswith(("{", "[")):
+        return read_json(path, text)
+    if chb_mit.is_summary(text):
+        return chb_mit.read_summary(path, text, _path_of(recording))
+    if hasc.is_hasc(path, text):
+        signal = _open(recording or hasc.find_signal(path, text))
+        if signal is None:
+            raise InputError(
+                f"{path} is on the clock of its recording, which does not lie beside it. "
+                "Name the recording (--recording)."
+            )
+        file = hasc.read_hasc(path, text, signal.clock_start or 0.0)
+        return replace(file, span=_span(signal), source=signal.path)
+
+    def start_time() -> datetime | None:
+        signal = _open(recording)
+        return signal.start_time if signal else None
+
+    return read_table(path, text, cache(start_time)) or read_times(path, text)
+
+
+def _span(recording: Recording) -> tuple[float, float]:
+    return 0.0, recording.n_samples / (recording.rate or 1)
+
+
+def _path_of(recording: Source) -> Path | None:
+    if isinstance(recording, Recording):
+        return recording.path
+    return None if recording is None else Path(recording)
+
+
+def _open(recording: Source) -> Recording | None:
+    if recording is None or isinstance(recording, Recording):
+        return recording
+    from .. import open_recording
+
+    with open_recording(recording) as opened:
+        return opened

@@ -1,0 +1,81 @@
+"""The rows of a label table, whichever way it was saved."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+
+_DELIMITERS = "\t;,|"
+
+
+@dataclass(frozen=True)
+class Row:
+    path: Path
+    line: int
+    cells: list[str]
+    decimal_comma: bool
+    """Whether the file shows that a comma within a number is its decimal mark."""
+
+    def cell(self, column: int | None) -> str:
+        """The cell, or nothing where the row is too short or there is no such column."""
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.path}, line {self.line}: {message}")
+
+
+def content_lines(text: str) -> list[str]:
+    """The lines, with comments blanked so that the others keep their numbers."""
+    lines = re.split(r"\r*\n|\r", text.replace("\x1a", ""))
+    return ["" if re.match(r'\s*"?#|"?sep=.', line) else line for line in lines]
+
+
+def likely_delimiter(lines: list[str]) -> str:
+    """The mark that most lines hold. A comma yields to a tab or semicolon: it may be decimal."""
+    counts = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
+    return max(_DELIMITERS, key=counts.__getitem__) if counts else " "
+
+
+def split_line(line: str) -> list[tuple[str, list[str]]]:
+    """Each delimiter that the line holds, with the cells that it would give."""
+    marks = [mark for mark in f"{_DELIMITERS} " if mark in line.strip()] or ["\t"]
+    return [(mark, _cells(line, mark)) for mark in marks]
+
+
+def split_rows(path: Path, lines: list[str], delimiter: str, *, skip: int = 0) -> list[Row]:
+    """The rows after the first `skip` lines, without the empty ones."""
+    rows = []
+    text = "\n".join(lines[skip:])
+    # A thousands mark has exactly three digits after it, and at most three before.
+    decimal_comma = delimiter == ";" or (
+        delimiter != "," and bool(re.search(r"\d,(\d\d?|\d{4,})\b|(\d{4}|\b0),\d", text))
+    )
+    reader = _reader(text, delimiter)
+    try:
+        for cells in reader:
+            if trimmed := _trim(cells):
+                rows.append(Row(path, skip + reader.line_num, trimmed, decimal_comma))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {skip + reader.line_num}: {error}.") from error
+    return rows
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return _trim(next(_reader(line[: csv.field_size_limit()], delimiter), []))
+
+
+def _trim(cells: list[str]) -> list[str]:
+    # Spreadsheets keep a cell's spelling by writing it as ="text".
+    cells = [re.sub(r'^="(.*)"$', r"\1", cell.replace("\u200b", "").strip()) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
