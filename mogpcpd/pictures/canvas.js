@@ -1,0 +1,93 @@
+// What the three drawings share. Names reach them through fillText, so they stay text.
+
+const COLOURS = {
+  ink: "#1c2733",
+  faint: "#5d6b79",
+  rule: "#c3ccd5",
+  fine: "#edf0f3",
+  absent: "#eef0f3",
+  left: "#1d4f91",
+  right: "#8c2332",
+  change: "#00876c",
+  event: "#f0a202",
+  eventText: "#8a5a00",
+  involved: "#fff3d1",
+  label: "#ddd0f2",
+  before: "#5d6b79",
+  after: "#d9480f",
+};
+
+// A cleared canvas that is sharp on dense screens, with its size in CSS pixels.
+function openCanvas(id) {
+  const canvas = document.getElementById(id);
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.lineJoin = "round";
+  return { pen, width, height };
+}
+
+function setFont(pen, size, bold) {
+  pen.font = `${bold ? "600 " : ""}${size}px system-ui, sans-serif`;
+}
+
+function write(pen, text, x, y, { align = "left", colour = COLOURS.faint, size = 11, bold, room } = {}) {
+  setFont(pen, size, bold);
+  Object.assign(pen, { textAlign: align, textBaseline: "middle", fillStyle: colour });
+  pen.fillText(text, x, y, room);
+}
+
+function line(pen, x1, y1, x2, y2, colour, { width = 1, dash = [] } = {}) {
+  const crisp = (value) => Math.round(value) + (width % 2) / 2;
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.setLineDash(dash);
+  pen.beginPath();
+  pen.moveTo(crisp(x1), crisp(y1));
+  pen.lineTo(crisp(x2), crisp(y2));
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+function box(pen, x, y, width, height, colour) {
+  pen.fillStyle = colour;
+  pen.fillRect(x, y, width, height);
+}
+
+function clipped(pen, x, y, width, height, draw) {
+  pen.save();
+  pen.beginPath();
+  pen.rect(x, y, width, height);
+  pen.clip();
+  draw();
+  pen.restore();
+}
+
+// The largest of 1, 2 or 5 times a power of ten that is at most `value`.
+function roundDown(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * [10, 5, 2, 1].find((step) => step * power <= value * (1 + 1e-9));
+}
+
+function multiples(step, from, to) {
+  const first = Math.ceil(from / step - 1e-6);
+  const count = Math.floor(to / step + 1e-6) - first + 1;
+  return Array.from({ length: Math.max(count, 0) }, (_, index) => (first + index) * step);
+}
+
+function short(value, digits = 3) {
+  return String(Number(value.toPrecision(Math.min(digits, 15))));
+}
+
+function lengthText(length) {
+  return REPORT.timed ? `${short(length, 4)} s` : `${Math.round(length)} samples`;
+}
+
+function timeText(time, step) {
+  if (!REPORT.timed || step < 1) return short(time, 12);
+  const whole = Math.round(time);
+  const two = (value) => String(Math.floor(value) % 60).padStart(2, "0");
+  const hours = `${Math.floor(whole / 3600)}:${two(whole / 60)}`;
+  return `${REPORT.length >= 3600 ? hours : Math.floor(whole / 60)}:${two(whole)}`;
+}

@@ -1,0 +1,156 @@
+"""The things under review, events or changes, as rows of the page's table and of the saved one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+from mogpcpd.change import Change
+from mogpcpd.data.recording import Label, Recording
+from mogpcpd.tables import format_table
+
+from .wording import clock, plain
+
+if TYPE_CHECKING:
+    from mogpcpd.annotation import Event
+    from mogpcpd.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """Times are seconds from the first sample, or sample numbers with no rate."""
+
+    onset: float
+    duration: float
+    channels: tuple[str, ...]
+    earliest: float
+    """Where the stretch before the onset begins."""
+    latest: float
+    """Where the stretch after it ends."""
+    heading: str
+    cells: dict[str, str]
+
+
+def event_entries(
+    result: "Result", events: Sequence["Event"], labels: Sequence[Label]
+) -> list[Entry]:
+    recording = result.recording
+    ends = [event.onset + event.duration for event in events]
+    entries = []
+    for event, end in zip(events, ends, strict=True):
+        overlapping = [
+            label.text
+            for label in labels
+            if label.onset < end and label.onset + label.duration >= event.onset
+        ]
+        cells = {
+            "Onset": _time(event.onset, recording),
+            "Length": _length(event.duration, recording),
+            "Conf.": f"{event.confidence:.2f}",
+            **({"Labels": _listed(dict.fromkeys(overlapping))} if labels else {}),
+            "Channels": _listed(event.channels),
+        }
+        heading = (
+            f"onset {_moment(event.onset, recording)}, lasting {cells['Length']}, "
+            f"confidence {cells['Conf.']}"
+        )
+        entries.append(
+            Entry(
+                onset=event.onset,
+                duration=event.duration,
+                channels=event.channels,
+                earliest=max((other for other in ends if other <= event.onset), default=0.0),
+                latest=end,
+                heading=heading,
+                cells=cells,
+            )
+        )
+    return entries
+
+
+def change_entries(result: "Result") -> list[Entry]:
+    recording, rate = result.recording, result.recording.rate or 1.0
+    first, last = (index / rate for index in result.span)
+    edges = [first, *(change.time for change in result.changes), last]
+    entries = []
+    for change, earliest, latest in zip(result.changes, edges, edges[2:], strict=False):
+        cells = {
+            "Time" if recording.rate else "Sample": _time(change.time, recording),
+            "Delay": _length(change.declared_time - change.time, recording),
+            "Score": f"{change.score:.3g}" if change.score < 100 else f"{change.score:.0f}",
+            "Kind": change.kind,
+            "Channels": _listed(change.channels),
+        }
+        heading = (
+            f"change of {change.kind}{_band(change, recording)} at "
+            f"{_moment(change.time, recording)}, declared {cells['Delay']} later"
+        )
+        entries.append(
+            Entry(
+                onset=change.time,
+                duration=0.0,
+                channels=change.channels,
+                earliest=earliest,
+                latest=latest,
+                heading=heading,
+                cells=cells,
+            )
+        )
+    return entries
+
+
+def saved_table(result: "Result", events: Sequence["Event"] | None) -> dict[str, Any]:
+    """The header, each entry's line, and the whole file for when none is kept.
+
+    The page only joins these, so it has no format of its own to keep in step.
+    """
+    kind, form, items = (
+        ("changes", "tsv", result.changes) if events is None else ("events", "szcore", events)
+    )
+
+    def text(some: list[Any]) -> str:
+        return format_table(kind, some, form, recording=result.recording, span=result.span)
+
+    empty = text([])
+    header = empty[: empty.index("\n") + 1]
+    lines = [text([item]).removeprefix(header) for item in items]
+    return {"header": header, "lines": lines, "empty": empty}
+
+
+def _listed(names: Sequence[str] | dict[str, None]) -> str:
+    return plain(", ".join(names))
+
+
+def _time(time: float, recording: Recording) -> str:
+    if recording.rate is None:
+        return f"{time:.0f}"
+    hours = recording.n_samples / recording.rate >= 3600
+    return clock(time, decimals=_decimals(recording.rate), hours=hours)
+
+
+def _decimals(rate: float) -> int:
+    return 0 if rate <= 1 else 1 if rate <= 2048 else 3
+
+
+def _moment(time: float, recording: Recording) -> str:
+    """Elapsed time, with the recording's own clock where it has one."""
+    if recording.rate is None:
+        return f"sample {time:.0f}"
+    if recording.start_time is None:
+        return _time(time, recording)
+    moment = recording.start_time + timedelta(seconds=time)
+    dated = recording.n_samples / recording.rate > 86400
+    return f"{_time(time, recording)} (clock {moment:{'%Y-%m-%d ' * dated}%H:%M:%S})"
+
+
+def _length(length: float, recording: Recording) -> str:
+    if recording.rate is None:
+        return f"{length:.0f} samples"
+    return f"{length:,.{_decimals(recording.rate)}f} s"
+
+
+def _band(change: Change, recording: Recording) -> str:
+    if change.band is None:
+        return ""
+    low, high = change.band
+    return f" ({low:.3g} to {high:.3g} {'Hz' if recording.rate else 'cycles a sample'})"

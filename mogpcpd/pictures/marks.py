@@ -1,0 +1,115 @@
+"""Changes, events, labels and missing data, on the overview's lanes and in strips above them."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from mogpcpd.change import Change
+from mogpcpd.data.recording import Label
+
+from .envelope import Envelope
+from .lanes import Lane
+from .sheet import write
+from .wording import plain
+
+if TYPE_CHECKING:
+    from mogpcpd.annotation import Event
+
+CHANGE = "#00876c"
+EVENT = "#f0a202"
+MISSING = "#e3e6ea"
+LABELS = ("#b9a2e0", "#8ecae6", "#f4a9c0", "#b5d98b", "#d9b995", "#8fdccb", "#9fb0f0", "#e6d96a")
+# With more changes than this, lines through every lane would hide the signal.
+MOST_LINES = 60
+LETTER_INCHES = 0.065
+
+Key = list[tuple[Artist, str]]
+"""Entries of the legend."""
+
+
+def draw_changes(
+    axes: Axes, strip: Axes, row: int, lanes: list[Lane], changes: Sequence[Change]
+) -> Key:
+    times = [change.time for change in changes]
+    declared = [change.declared_time for change in changes]
+    few = len(changes) <= MOST_LINES
+    dot: dict = {"marker": "o", "markersize": 3.5, "color": CHANGE, "mfc": "white", "ls": ""}
+    strip.vlines(times, row + 0.1, row + 1, color=CHANGE, linewidth=1.1 if few else 0.5)
+    strip.hlines([row + 0.5] * len(times), times, declared, color=CHANGE, linewidth=0.8)
+    strip.plot(declared, [row + 0.5] * len(times), **{**dot, "markersize": 3.5 if few else 2})
+    if few:
+        whole = axes.get_xaxis_transform()
+        axes.vlines(times, 0, 1, transform=whole, color=CHANGE, linewidth=0.7, zorder=4)
+    involved = [(c.time, lane.middle) for c in changes for lane in _named(lanes, c.channels)]
+    if involved:
+        time, middle = np.transpose(involved)
+        style: dict = {"linewidth": 1.8, "zorder": 4} if few else {"linewidth": 0.4, "alpha": 0.5}
+        axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, **style)
+    line = Line2D([], [], marker="|", markersize=9, mew=1.8, color=CHANGE, ls="")
+    key: Key = [(line, "change, on its channels"), (Line2D([], [], **dot), "when it was declared")]
+    return key if changes else []
+
+
+def draw_events(
+    axes: Axes, strip: Axes, row: int, lanes: list[Lane], events: Sequence["Event"]
+) -> Key:
+    # An edge keeps an event visible when it is narrower than a pixel.
+    style: dict = {"color": EVENT, "linewidth": 0.8}
+    spans = [(event.onset, event.duration) for event in events]
+    strip.broken_barh(spans, (row + 0.15, 0.7), **style)
+    for lane in lanes:
+        own = [(e.onset, e.duration) for e in events if _named([lane], e.channels)]
+        if own:
+            axes.broken_barh(own, (lane.middle - 0.5, 1), color=EVENT, alpha=0.3, linewidth=0)
+    return [(Patch(**style), "seizure candidate, on its channels")]
+
+
+def draw_labels(strip: Axes, row: int, labels: Sequence[Label], *, inches: float) -> Key:
+    """Labels as bars, named inside where there is room and in the legend otherwise."""
+    first, last = strip.get_xlim()
+    texts = list(dict.fromkeys(label.text for label in labels))
+    named = len(texts) <= len(LABELS)
+    colours = dict(zip(texts, cycle(LABELS), strict=False))
+    unnamed = set()
+    for text, colour in colours.items():
+        spans = [(label.onset, label.duration) for label in labels if label.text == text]
+        strip.broken_barh(spans, (row + 0.15, 0.7), color=colour, linewidth=1)
+    free_from = first
+    for label in sorted(labels, key=lambda label: label.onset):
+        start, stop = max(label.onset, free_from), min(label.onset + label.duration, last)
+        text = plain(label.text, 30)
+        needed = (len(text) + 1) * LETTER_INCHES / inches * (last - first)
+        if stop - start >= needed:
+            write(strip, (start + stop) / 2, row + 0.53, text, ha="center", size=7)
+            free_from = (start + stop + needed) / 2
+        elif not named and label.onset >= free_from and label.onset + needed <= last:
+            write(strip, label.onset, row + 0.53, f" {text}", size=7)
+            free_from = label.onset + needed
+        else:
+            unnamed.add(label.text)
+    if not named:
+        return []
+    return [(Patch(color=colours[text]), plain(text, 30)) for text in texts if text in unnamed]
+
+
+def draw_missing(axes: Axes, envelope: Envelope, rate: float) -> Key:
+    """Shade the columns in which no channel has a sample."""
+    missing = np.isnan(envelope.low).all(axis=1)
+    runs = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    if not len(runs):
+        return []
+    width = envelope.width / rate
+    spans = [(envelope.centres[a] / rate - width / 2, (b - a) * width) for a, b in runs]
+    axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=MISSING, lw=0)
+    return [(Patch(color=MISSING), "no data")]
+
+
+def _named(lanes: list[Lane], channels: Sequence[str]) -> list[Lane]:
+    """The lanes of `channels`, or all when none is named."""
+    return [lane for lane in lanes if lane.trace.name in channels or not channels]

@@ -1,0 +1,72 @@
+"""A figure laid out in inches, which shares no state with pyplot."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
+from matplotlib.text import Text
+
+from .wording import plain
+
+INK = "#1c2733"
+FAINT = "#5d6b79"
+RULE = "#c9d1d9"
+# Matplotlib's own font has no Chinese, Japanese or Korean.
+FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Arial Unicode MS",
+    "Hiragino Sans",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+)
+# Names are text, whatever `$` they hold and whatever the user's settings say of TeX.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class Sheet(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def add_box(self, left: float, top: float, width: float, height: float) -> Axes:
+        """Axes at a place given in inches from the top left corner."""
+        across, down = self.get_size_inches()
+        box = (left / across, 1 - (top + height) / down, width / across, height / down)
+        axes = self.add_axes(box, facecolor="white", yticks=[])
+        axes.grid(False)
+        axes.spines[:].set_color(RULE)
+        return axes
+
+    def encode(self, kind: str) -> bytes:
+        """The figure as a file, with the layout that it has here whatever the user's settings."""
+        buffer = io.BytesIO()
+        with _missing_glyphs_as_boxes():
+            self.savefig(
+                buffer, format=kind, dpi=self.dpi, bbox_inches=self.bbox_inches, facecolor="white"
+            )
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.encode("png")
+
+
+def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> Text:
+    """Put `text` on the axes exactly as it is spelt."""
+    text = plain(text)
+    style = {"size": 8, "color": INK, "va": "center", "family": fonts_for(text), **style}
+    return axes.text(x, y, text, **style, **LITERAL)
+
+
+def fonts_for(text: str) -> list[str]:
+    installed = () if text.isascii() else get_font_names()
+    return ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)]
+
+
+@contextmanager
+def _missing_glyphs_as_boxes() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
+        yield
