@@ -11,10 +11,9 @@ from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label, Recording
 
 from .simulation_eeg import SimulatedEeg
-from .simulation_episodes import MAKERS
 from .simulation_motion import SimulatedMotion
 
-ARTEFACTS = tuple(kind for kind in MAKERS if kind != "sz")
+ARTEFACTS = ("muscle", "movement", "mains", "blinks", "electrode")
 EDF_LIMIT = 3276.7
 EDF_RECORD_COUNT = slice(236, 244)
 
@@ -33,7 +32,8 @@ def simulate_eeg(
     """A lazy Recording with `.samples`, `.labels` (its seizures) and `.artefacts`.
 
     By default there is a seizure in 5 minutes and an artefact in 100 s, placed at random after a
-    quiet start. `episodes` places them yourself: each text is "sz" or one of `ARTEFACTS`.
+    quiet start. `episodes` places them yourself: each text is "sz", one of `ARTEFACTS`,
+    "chewing", "alpha" or "sleep".
     """
     if age not in ("adult", "neonate"):
         raise InputError(f"There is no age {age!r}. Choose 'adult' or 'neonate'.")

@@ -1,4 +1,4 @@
-"""What happens on top of a simulated EEG's background: seizures and artefacts.
+"""What happens on top of a simulated EEG's background: seizures, artefacts and normal rhythms.
 
 Each maker takes the times [time] since the episode began, the electrodes' places [channel, 2]
 and the age, and gives microvolts [time, channel].
@@ -106,6 +106,35 @@ def electrode(
     return trace * (np.arange(len(places)) == random.integers(len(places)))
 
 
+def chewing(
+    random: np.random.Generator, times: np.ndarray, places: np.ndarray, age: str
+) -> np.ndarray:
+    """Bursts of muscle at a steady pace, each with a slow swing of the tongue and jaw."""
+    pace = random.uniform(1.1, 1.7) * (1 + 0.06 * _noise(random, times, 0.05, 0.6))
+    bite = np.maximum(np.sin(2 * np.pi * np.cumsum(pace, axis=0) * times[1]), 0) ** 2
+    swing = 60 * (bite - 0.25) * places[:, 0] ** 2 * _fade(times, 0.3, 0.5)
+    return 2 * bite * muscle(random, times, places, age) + swing
+
+
+def alpha(
+    random: np.random.Generator, times: np.ndarray, places: np.ndarray, age: str
+) -> np.ndarray:
+    """The eyes close: a normal rhythm at the back of the head, that waxes and wanes."""
+    swell = _noise(random, times, 0.01, 0.4, 2).view(complex)
+    wave = np.real(swell * np.exp(2j * np.pi * random.uniform(8.5, 11.5) * times[:, None]))
+    return 45 * wave * falloff(places, np.array([0, -0.9]), 0.6) * _fade(times, 0.5, 0.3)
+
+
+def sleep(
+    random: np.random.Generator, times: np.ndarray, places: np.ndarray, age: str
+) -> np.ndarray:
+    """Normal slow waves, with a spindle every few seconds."""
+    weights = np.array([falloff(places, focus, 0.7) for focus in FOCI])
+    waves = 25 * _noise(random, times, 0.7, 1.8, len(FOCI)) @ weights
+    spindles = 30 * np.sin(2 * np.pi * 13 * times) * np.sin(np.pi * times / 6) ** 16
+    return (waves + np.outer(spindles, falloff(places, np.zeros(2), 0.6))) * _fade(times, 5, 2)
+
+
 MAKERS: dict[str, Maker] = {
     "sz": seizure,
     "muscle": muscle,
@@ -113,4 +142,7 @@ MAKERS: dict[str, Maker] = {
     "mains": mains,
     "blinks": blinks,
     "electrode": electrode,
+    "chewing": chewing,
+    "alpha": alpha,
+    "sleep": sleep,
 }
