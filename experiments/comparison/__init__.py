@@ -1,0 +1,1 @@
+"""What the experiments share: cases, inputs, methods, tuning, tables and figures."""

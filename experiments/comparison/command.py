@@ -1,0 +1,49 @@
+"""The command line that the experiments have in common."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from mogpcpd.data.errors import InputError
+
+from .methods import NAMES, check_names
+
+
+def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"python -m experiments.{name}",
+        description=description,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("output") / name,
+        help="the folder for JSON and figures, which replace earlier ones (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--methods",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="A,B",
+        help=f"run only these, of {', '.join(NAMES)}",
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="less data and tuning: a check, not a measurement"
+    )
+    return parser
+
+
+def run_command(
+    parser: argparse.ArgumentParser, run: Callable[..., None], arguments: Sequence[str] | None
+) -> int:
+    """Call `run` with the options as keywords, and return the exit status."""
+    options = parser.parse_args(arguments)
+    try:
+        check_names(options.methods)
+        run(**vars(options))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    print(f"\nThe JSON and figures are in {options.out}")
+    return 0

@@ -1,0 +1,116 @@
+"""This package's two methods, as rows of a comparison."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+import mogpcpd
+
+from ..baselines.base import Baseline, Detection, between
+from .cases import Case
+from .tuning import Candidates
+
+
+@cache
+def make_kernel(name: str | None, channels: int) -> Any:
+    """ "dirac", or "rbf", which for several channels is an LMC of one RBF latent."""
+    if name is None:
+        return None
+    from gpflow.kernels import RBF
+
+    from mogpcpd.kernels import LMC, Dirac
+
+    if name == "dirac":
+        return Dirac(channels)
+    return RBF() if channels == 1 else LMC(RBF(), channels)
+
+
+def unite(by_channel: Sequence[Sequence[float]], distance: float) -> list[float]:
+    """The changes of separate detectors, with near ones counted once."""
+    kept: list[float] = []
+    for time in sorted(time for times in by_channel for time in times):
+        if not kept or time - kept[-1] > distance:
+            kept.append(time)
+    return kept
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper(Baseline):
+    """`method="paper"`, with one threshold for both sides."""
+
+    nu: float
+    k_max: int
+    t_ini: int
+    kernel: str = "rbf"
+    independent: bool = False
+    """Watch each channel with a GP of its own."""
+
+    def run(self, values: np.ndarray, *, trace: bool = False) -> "mogpcpd.Result":
+        return mogpcpd.detect(
+            values,
+            method="paper",
+            preset="series",
+            kernel=make_kernel(self.kernel, values.shape[1]),
+            nu_1=self.nu,
+            nu_2=self.nu,
+            k_max=self.k_max,
+            t_ini=self.t_ini,
+            trace=trace,
+        )
+
+    def _locate(self, values: np.ndarray) -> list[Detection]:
+        if len(values) <= max(self.t_ini + self.k_max + 1, values.shape[1]):
+            return []
+        parts = np.hsplit(values, values.shape[1]) if self.independent else [values]
+        declared = [{c.index: c.declared_index for c in self.run(part).changes} for part in parts]
+        starts = unite([list(own) for own in declared], self.t_ini if self.independent else 0)
+        latest = {start: time for own in declared for start, time in own.items()}
+        return [Detection(int(start), latest[int(start)]) for start in starts]
+
+    @classmethod
+    def _sweep(
+        cls, detectors: Sequence[Self], values: np.ndarray, prefix: int
+    ) -> list[list[Detection]]:
+        return [detector._locate(values) for detector in detectors]
+
+    @classmethod
+    def candidate(cls, variant: int, level: float) -> Self:
+        k_max, t_ini = ((3, 10), (15, 30))[variant]
+        return cls(nu=1 + between(0.005, 0.5, level), k_max=k_max, t_ini=t_ini)
+
+    @classmethod
+    def candidates(cls, kernel: str, *, independent: bool = False) -> Candidates:
+        return lambda variant, level: replace(
+            cls.candidate(variant, level), kernel=kernel, independent=independent
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Default:
+    """The default method on the recording itself, with nothing tuned."""
+
+    preset: str
+    kernel: str | None = None
+    independent: bool = False
+
+    def run(
+        self, case: Case, channels: Sequence[int] | None = None, *, trace: bool = False
+    ) -> "mogpcpd.Result":
+        return mogpcpd.detect(
+            case.recording,
+            channels=channels,
+            start=case.start,
+            stop=case.stop,
+            preset=self.preset,
+            kernel=make_kernel(self.kernel, len(channels or case.recording.channels)),
+            trace=trace,
+        )
+
+    def locate(self, case: Case) -> list[float]:
+        if not self.independent:
+            return [change.time for change in self.run(case).changes]
+        results = [self.run(case, [column]) for column in range(len(case.recording.channels))]
+        return unite([[c.time for c in result.changes] for result in results], 2 * case.margin)

@@ -1,0 +1,69 @@
+"""The EEG column of the paper's Table 2, and its Figure 3: every method on the same recordings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mogpcpd.data import Label, Recording, open_recording
+from mogpcpd.data.electrodes import is_eeg
+from mogpcpd.data.errors import InputError
+
+from .comparison import output
+from .comparison.cases import Case, split_recordings
+from .comparison.figures import plot_detections
+from .comparison.inputs import BandPowers, Input, Samples
+from .comparison.methods import Study, check_names, run_methods, usual_methods
+from .comparison.tuning import FULL, QUICK
+
+MARGIN = 15.0
+INPUTS: tuple[Input, ...] = (
+    Samples(rate=32),
+    BandPowers(edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5)),
+)
+
+
+def eeg_channels(recording: Recording) -> Recording:
+    columns = [column for column, name in enumerate(recording.channels) if is_eeg(name)]
+    return open_recording(recording, columns or None)
+
+
+def excerpt(case: Case, *, before: float = 300, after: float = 30) -> Case:
+    """The stretch round the first true change, or as long a stretch from the start."""
+    start, stop = case.span
+    onset = case.transitions[0][0] if case.transitions else start + before
+    return replace(case, start=max(onset - before, start), stop=min(onset + after, stop))
+
+
+def compare(
+    recordings: Mapping[str, tuple[Recording, Sequence[Label]]],
+    *,
+    out: Path,
+    simulated: bool,
+    quick: bool = False,
+    methods: Sequence[str] | None = None,
+) -> None:
+    """Print the table, and write comparison.json and comparison.png. The labels are seizures.
+
+    A seizure's start and end are true changes, and detections between them are not judged.
+    """
+    check_names(methods)
+    cases = [
+        Case(name=name, recording=eeg_channels(recording), labels=labels, margin=MARGIN)
+        for name, (recording, labels) in recordings.items()
+    ]
+    if not cases:
+        raise InputError("No recording has labels to compare with. Put label files beside them.")
+    if quick:
+        cases = [excerpt(case, before=20, after=15) for case in cases[:2]]
+    output.make_folder(out)
+    tuning, test = split_recordings(cases, excerpt)
+    study = Study(tuning=tuning, test=test, inputs=INPUTS, budget=QUICK if quick else FULL)
+    outcomes = run_methods(usual_methods(preset="eeg"), study, methods)
+    title = output.titled(f"EEG, within {MARGIN:g} s", simulated=simulated)
+    output.print_outcomes(title, outcomes)
+    if not any(case.transitions for case in tuning):
+        print("The tuning data holds no seizure, so the methods were tuned for silence alone.")
+    shown = max(test, key=lambda case: (bool(case.transitions), len(case.recording.channels)))
+    plot_detections(out / "comparison.png", title, {shown.name: (shown, outcomes)})
+    content = {"studies": {"eeg": output.record(study, outcomes)}}
+    output.write_json(out / "comparison.json", content, simulated=simulated, quick=quick)

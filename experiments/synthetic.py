@@ -1,0 +1,106 @@
+"""The paper's Table 1 and Figures 1 and 2, and changes of coupling alone. All data is simulated.
+
+Each kind of change has five series of 1,000 samples. Their first 30% tune, and the rest is scored.
+"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from mogpcpd.data import open_recording
+
+from .comparison import output
+from .comparison.cases import Case, instants
+from .comparison.command import make_parser, run_command
+from .comparison.figures import plot_detections
+from .comparison.gocpd import Default, Paper
+from .comparison.inputs import Samples
+from .comparison.methods import Method, Outcome, Study, run_methods, tuned, untuned, usual_methods
+from .comparison.tuning import FULL, QUICK
+from .gaussian_series import KINDS, simulate_series
+from .unimodality import NOISE, count_peaks, plot_unimodality
+
+MARGIN = 15
+RUNS = 5
+DRAWS = 200
+
+
+def make_study(kind: str, *, seed: int, quick: bool) -> Study:
+    tuning, test = [], []
+    for number in range(seed, seed + (1 if quick else RUNS)):
+        samples, changes = simulate_series(kind, seed=number, length=400 if quick else 1000)
+        recording, labels = open_recording(samples), instants(changes)
+        case = Case(name=f"seed {number}", recording=recording, labels=labels, margin=MARGIN)
+        first, rest = case.split()
+        tuning.append(first)
+        test.append(rest)
+    return Study(tuning=tuning, test=test, inputs=[Samples()], budget=QUICK if quick else FULL)
+
+
+def coupling_methods() -> dict[str, Method]:
+    usual = usual_methods(preset="series")
+    paper, default = usual.pop("paper"), usual.pop("default")
+    return usual | {
+        "paper, LMC": paper,
+        "paper, independent GPs": tuned(Paper.candidates("rbf", independent=True)),
+        "default, LMC": default,
+        "default, independent GPs": untuned(Default(preset="series", independent=True)),
+    }
+
+
+def print_rates(outcomes: dict[str, dict[str, Outcome]], kinds: Sequence[str]) -> None:
+    columns = [(kind, rate) for kind in kinds for rate in ("tpr", "ppv", "fdr")]
+    output.print_table(
+        f"Changes of {', '.join(kinds)}, within {MARGIN} samples (simulated data)",
+        ["method", *(f"{kind} {rate.upper()}" for kind, rate in columns)],
+        [
+            [name, *(getattr(outcomes[kind][name].score, rate) for kind, rate in columns)]
+            for name in outcomes[kinds[0]]
+        ],
+    )
+
+
+def study_peaks() -> list[dict[str, str | float]]:
+    return [
+        {"step": f"{size} deviations", "variance": "learnt" if learnt else "fixed"}
+        | count_peaks(step=size * NOISE, learn_variance=learnt, draws=DRAWS)
+        for learnt in (False, True)
+        for size in (10, 2)
+    ]
+
+
+def run(*, out: Path, methods: Sequence[str] | None, quick: bool, seed: int) -> None:
+    output.make_folder(out)
+    studies = {kind: make_study(kind, seed=seed, quick=quick) for kind in KINDS}
+    outcomes = {
+        kind: run_methods(
+            coupling_methods() if kind == "coupling" else usual_methods(preset="series"),
+            study,
+            methods,
+        )
+        for kind, study in studies.items()
+    }
+    for picture, kinds in (("detections", list(KINDS)[:-1]), ("coupling", ["coupling"])):
+        print_rates(outcomes, kinds)
+        panels = {f"Changes of {kind}": (studies[kind].test[0], outcomes[kind]) for kind in kinds}
+        plot_detections(out / f"{picture}.png", "The first run (simulated data)", panels)
+    peaks = study_peaks()
+    output.print_table(
+        f"The location score in {DRAWS} draws (simulated data)",
+        ["step", "variance", "maximum at the change", "one peak only"],
+        [list(row.values()) for row in peaks],
+    )
+    plot_unimodality(out / "unimodality.png")
+    records = {kind: output.record(study, outcomes[kind]) for kind, study in studies.items()}
+    content = {"studies": records, "unimodality": peaks}
+    output.write_json(out / "results.json", content, simulated=True, quick=quick)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = make_parser("synthetic", __doc__)
+    parser.add_argument("--seed", type=lambda text: abs(int(text)), default=0, help="of run one")
+    return run_command(parser, run, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
