@@ -8,13 +8,13 @@ import numpy as np
 
 from .errors import InputError
 from .grid import Grid, fit_grid
+from .limits import MAX_GAP_SECONDS
 
 __all__ = ["ClockError", "Grid", "Placement", "Timeline", "fit_grid"]
 
-MAX_GAP_SECONDS = 7 * 86_400
 # A slow log may pause for longer, as long as that makes few samples.
 HARMLESS_GAP_SAMPLES = 100_000
-MAX_GAP_SAMPLES = 200_000_000
+MAX_GAP_SAMPLES = 1_000_000_000
 MAX_SETBACK_SECONDS = 0.5
 MAX_LISTED_GAPS = 100_000
 
@@ -73,7 +73,7 @@ def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
 def _steady_clock(grid: Grid, times: np.ndarray, before: Position) -> tuple[np.ndarray, float, int]:
     """The stamps in samples, never falling; the shift that breaks have added; their number."""
     stamps = (times - grid.origin) * grid.rate
-    setback = max(MAX_SETBACK_SECONDS * grid.rate, grid.tolerance)
+    setback = max(MAX_SETBACK_SECONDS * grid.rate, grid.tolerance) + grid.stride - 1
     leap = min(max(MAX_GAP_SECONDS * grid.rate, HARMLESS_GAP_SAMPLES), MAX_GAP_SAMPLES)
     clock = np.empty(len(times))
     latest, shift, breaks, done, size = before.clock, before.shift, 0, 0, len(times)

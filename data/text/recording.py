@@ -1,39 +1,133 @@
-"""A text file as a Recording."""
+"""A text file as a Recording: read through once, then block by block on demand."""
 
+import io
+import zlib
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..clock import Timeline, fit_grid
+from ..clock import Timeline
+from ..errors import InputError
+from ..limits import check_size
 from ..recording import Recording
+from .lines import DAMAGE, Extent, to_block, unpacker
+from .parser import State, parse
+from .stream import TextStream, times_and_values
+
+# A table with its newest rows first is turned round in memory.
+MAX_REVERSED_VALUES = 2**24
+
+
+def open_text(
+    path: str | Path, *, rate: float | None = None, keep: Collection[str] = ()
+) -> Recording:
+    """Open a delimited text file, which may be compressed.
+
+    Columns of numbers that `keep` names become channels, after the usual ones, even where the
+    rules would leave them out.
+    """
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            return TextRecording(path, TextStream(file, rate=rate, keep=keep))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 class TextRecording(Recording):
-    def __init__(self, path: Path, rate: float | None) -> None:
-        import pandas as pd
+    def __init__(self, path: Path, stream: TextStream) -> None:
+        self.path, self._layout = path, stream.layout
+        self.channels, self.units, self.rate = stream.channels, stream.units, stream.rate
+        self.start_time, self.clock_start = stream.start_time, stream.clock_start
+        self._source = _Source(path.absolute())
+        self._blocks: list[tuple[Extent, State]] = []
+        self._reversed: tuple[np.ndarray, np.ndarray] | None = None
+        if self._layout.clock and self._layout.clock.descending:
+            self._reverse(stream)
+        else:
+            for extent, state, rows in stream.rows():
+                stream.place(times_and_values(self._layout, rows.values)[0], rows.lines)
+                self._blocks.append((extent, state))
+        self._timeline = stream.timeline
+        self.n_samples, self.gaps = self._timeline.n_samples, tuple(self._timeline.gaps)
+        self.notes = (*stream.notes, *self.notes)
+        check_size("The table", self.n_samples, len(self.channels))
 
-        with path.open() as file:
-            first = file.readline()
-        named = first.lstrip()[0].isalpha()
-        table = pd.read_csv(path, sep="," if "," in first else r"\s+", header=0 if named else None)
-        values = table.to_numpy(float)
-        names = [str(name) for name in table.columns]
-        self.path, self.rate = path, rate
-        if len(names) > 1 and (np.diff(values[:256, 0]) > 0).all():
-            times, rows, names = values[:, 0], values[:, 1:], names[1:]
-            timeline = Timeline(fit_grid(times, rate=rate))
-            timeline.add(times)
-            values = timeline.read(0, timeline.n_samples, lambda _: (times, rows))
-            self.rate, self.gaps = timeline.grid.rate, tuple(timeline.gaps)
-            self.notes = timeline.notes
-        self.channels = tuple(names if named else (f"ch{i}" for i in range(len(names))))
-        self.units = ("",) * len(names)
-        self.n_samples, self._values = len(values), values
+    def _reverse(self, stream: TextStream) -> None:
+        pieces, size = [], 0
+        for _, _, rows in stream.rows():
+            pieces.append(rows)
+            if (size := size + rows.values.size) > MAX_REVERSED_VALUES:
+                raise InputError(
+                    f"The newest rows come first, and there are over {MAX_REVERSED_VALUES:,} "
+                    "values to turn round. Sort the rows by time."
+                )
+        table = np.concatenate([rows.values for rows in pieces])[::-1]
+        times, _ = self._reversed = times_and_values(self._layout, table)
+        grid, first = stream.timeline.grid, int(np.argmax(np.isfinite(times)))
+        self.clock_start = float(times[first] - first / grid.rate)
+        if self.start_time:
+            self.start_time += timedelta(seconds=self.clock_start - grid.origin)
+        stream.timeline = Timeline(replace(grid, origin=self.clock_start))
+        stream.place(times, np.concatenate([rows.lines for rows in pieces])[::-1])
+        self.notes = ("The newest rows come first, so the rows were read from last to first.",)
 
     def _read(self, start: int, stop: int) -> np.ndarray:
-        return self._values[start:stop].copy()
+        return self._timeline.read(start, stop, self._load)
+
+    def _load(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        if self._reversed:
+            return self._reversed
+        extent, state = self._blocks[index]
+        try:
+            data = self._source.bytes_at(extent.offset, extent.size)
+        except DAMAGE as error:
+            raise InputError(f"Cannot read {self.path} any more ({error}).") from error
+        if zlib.crc32(data) != extent.checksum:
+            raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+        rows = parse(to_block(data, extent), self._layout.format, state)
+        return times_and_values(self._layout, rows.values)
+
+    def close(self) -> None:
+        self._source = _Source(self._source.path)
 
 
-def open_text(path: str | Path, *, rate: float | None = None) -> Recording:
-    """Open a delimited text file."""
-    return TextRecording(Path(path), rate)
+class _Source(io.RawIOBase):
+    """A file's unpacked bytes. It is open only during a read, but keeps its place in them."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._offset = path, 0
+        self._unpacked: Any = None
+
+    def bytes_at(self, offset: int, size: int) -> bytes:
+        if self._unpacked is None:
+            self.seek(0)
+            unpack = unpacker(self.read(4))
+            self.seek(0)
+            self._unpacked = unpack(_Source(self.path)) if unpack else False
+        source = self._unpacked or self
+        source.seek(offset)
+        return source.read(size)
+
+    def read(self, size: int = -1) -> bytes:
+        with self.path.open("rb") as file:
+            file.seek(self._offset)
+            data = file.read(size)
+        self._offset += len(data)
+        return data
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._offset = offset + (self._offset if whence == io.SEEK_CUR else 0)
+        return self._offset
+
+    def seekable(self) -> bool:
+        return True
+
+    def __reduce__(self) -> tuple[type, tuple[Path]]:
+        return _Source, (self.path,)

@@ -1,0 +1,130 @@
+"""What is read from each row, and the quick way to read a block of regular ones."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .dates import Stamps
+from .fields import NONE, SPACES
+from .numbers import Numbers
+
+_ONLY_COMMAS = re.compile(r"[-+\d,eE \n]*")
+
+
+@dataclass(frozen=True)
+class Column:
+    # Positions in the row: one, or a date's and a time's.
+    cells: tuple[int, ...]
+    kind: Numbers | Stamps
+    name: str
+    unit: str
+    # It was empty in the opening rows, so it may yet prove to be text, which reads as missing.
+    lax: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.name or f"column {self.cells[0] + 1}"
+
+    def text(self, row: Sequence[str]) -> str:
+        return " ".join(row[cell] for cell in self.cells)
+
+    def parse(self, row: Sequence[str], previous: float) -> float | None:
+        if isinstance(self.kind, Stamps):
+            return self.kind.parse(self.text(row), previous)
+        value = self.kind.parse(row[self.cells[0]])
+        return math.nan if value is None and self.lax else value
+
+    def parse_rows(self, rows: Sequence[Sequence[str]]) -> list[float | None]:
+        if isinstance(self.kind, Stamps):
+            return self.kind.parse_all([self.text(row) for row in rows])
+        return [self.parse(row, math.nan) for row in rows]
+
+
+@dataclass(frozen=True)
+class RowFormat:
+    separator: str
+    # Cells in a usual row, and the most that may hold anything.
+    width: int
+    most_cells: int
+    first_line: int
+    clock: Column | None
+    channels: tuple[Column, ...]
+    header_rows: tuple[tuple[str, ...], ...]
+    skip_totals: bool
+    # The decimals that every row's last cell has, or 0: fewer betray a line that was cut.
+    last_decimals: int
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """The clock, if there is one, and then the channels."""
+        return (self.clock, *self.channels) if self.clock else self.channels
+
+
+def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarray | None:
+    """Values [line, column] by NumPy's C parser; None unless every line is an ordinary row."""
+    quick = {c.cells[0] for c in form.columns if isinstance(c.kind, Numbers) and c.kind.plain}
+    used = {cell for column in form.columns for cell in column.cells}
+    if 0 not in quick and re.search(_UNUSUAL, "\n".join(lines)):
+        return None
+    types = [float if i in quick else object if i in used else "U1" for i in range(form.width)]
+    cells = _load(lines, form, np.dtype([(str(i), kind) for i, kind in enumerate(types)]))
+    if cells is None:
+        return None
+    values = np.empty((len(lines), len(form.columns)))
+    for place, column in enumerate(form.columns):
+        found = cells[str(column.cells[0])]
+        if isinstance(column.kind, Stamps):
+            parts = [cells[str(cell)].tolist() for cell in column.cells]
+            texts = parts[0] if len(parts) == 1 else [" ".join(map(str.strip, p)) for p in zip(*parts, strict=True)]  # fmt: skip
+            found = column.kind.parse_all(texts, previous)
+        elif found.dtype == object:
+            found = _read_numbers(found.tolist(), column.kind)
+        if isinstance(found, list) and None in found:
+            return None
+        values[:, place] = found
+    # Whether a row of nothing is a sample depends on the rows that follow it.
+    return None if np.isnan(values).all(axis=1).any() else values
+
+
+# Comments and totals, which a first column of numbers would fail on by itself.
+_UNUSUAL = re.compile(r"(?im)^\W*?(?:[#%`]|//|total|subtotal|grand|sum|gesamt)")
+
+
+def _load(lines: list[str], form: RowFormat, dtype: np.dtype) -> np.ndarray | None:
+    if not lines[0].strip():
+        return None
+    delimiter = {SPACES: None, NONE: "\0"}.get(form.separator, form.separator)
+    for attempt in range(2):
+        try:
+            cells = np.loadtxt(
+                lines, dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1
+            )
+        except ValueError:
+            if attempt or form.separator in (SPACES, NONE):
+                return None
+            lines = _fill_blanks(lines, form.separator)
+        else:
+            # A quote that the last line leaves open goes on in the next block.
+            return cells if len(cells) == len(lines) and not lines[-1].count('"') % 2 else None
+    return None
+
+
+def _fill_blanks(lines: list[str], mark: str) -> list[str]:
+    """The lines with "nan" for the usual ways to write a missing value."""
+    text = mark + f"{mark}\n{mark}".join(lines) + mark
+    for missing in ("", "", "NA", "NA"):
+        text = text.replace(f"{mark}{missing}{mark}", f"{mark}nan{mark}")
+    return text[1:-1].split(f"{mark}\n{mark}")
+
+
+def _read_numbers(cells: list[str], kind: Numbers) -> np.ndarray | list[float | None]:
+    text = "\n".join(cells)
+    if kind.decimal == "," and _ONLY_COMMAS.fullmatch(text):
+        try:
+            return np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
+        except ValueError:
+            pass
+    return [kind.parse(cell) for cell in cells]
