@@ -11,6 +11,7 @@ from .recording import Packing, Recording
 
 # With no more columns than this, a wide array is more likely short than transposed.
 FEW_CHANNELS = 32
+TRANSPOSED = "Read the shape {shape} as [channel, time]."
 
 
 class ArrayRecording(Recording):
@@ -67,15 +68,30 @@ def check_real(name: object, dtype: np.dtype, shape: tuple[int, ...]) -> None:
         raise InputError(f"{name} has the shape {shape}. It must be [time] or [time, channel].")
 
 
-def as_samples(values: np.ndarray) -> np.ndarray:
-    """A new float64 array, with NaN for whatever is masked or infinite."""
+def as_samples(values: np.ndarray, *, copy: bool = True) -> np.ndarray:
+    """A float64 array, with NaN for whatever is masked or infinite."""
     with np.errstate(invalid="ignore", over="ignore"):
-        samples = np.array(values, dtype=np.float64, order="C")
-    if values.dtype.kind == "f" and (infinite := np.isinf(values)).any():
-        samples[np.asarray(infinite)] = np.nan
+        samples = np.asarray(values).astype(np.float64, order="C", copy=copy)
+    if values.dtype.kind == "f" and (infinite := np.isinf(samples)).any():
+        samples[infinite] = np.nan
     if np.ma.isMaskedArray(values):
         samples[np.ma.getmaskarray(values)] = np.nan
     return samples
+
+
+def numeric_fields(dtype: np.dtype) -> tuple[str, ...]:
+    """The fields of a structured type that hold one number or time each."""
+    return tuple(name for name in dtype.names or () if dtype[name].kind in "biufMm")
+
+
+def stack_columns(columns: Sequence[np.ndarray]) -> np.ndarray:
+    """Samples [time, channel] from columns of any types. Times become seconds, dates since 1970."""
+    stacked = np.empty((len(columns), len(columns[0])))
+    for row, column in zip(stacked, columns, strict=True):
+        if column.dtype.kind == "M":
+            column = column.astype("M8[us]") - np.datetime64(0, "s")
+        row[:] = column / np.timedelta64(1, "s") if column.dtype.kind == "m" else column
+    return as_samples(stacked.T, copy=False)
 
 
 def numbered(count: int) -> tuple[str, ...]:

@@ -1,11 +1,11 @@
 """Which channels are read: those that the user names, or else the EEG."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 import numpy as np
 
+from .arrays import ArrayRecording
 from .electrodes import EARS, electrodes, is_surely_eeg, kind, normalize
 from .errors import InputError, listing
 from .montage import apply_montage
@@ -31,6 +31,11 @@ def usual_channels(names: Sequence[str], *, clinical: bool) -> list[int]:
     return [at for at, found in enumerate(kinds) if found in wanted] or list(range(len(names)))
 
 
+def table_source(format: str, recording: Recording) -> Source:
+    """A recording in a format that may hold anything, EEG or not."""
+    return Source.of(format, recording, usual_channels(recording.channels, clinical=False))
+
+
 def choose(source: Source, channels: Channels, exclude: Channels, montage: str | None) -> Recording:
     """One recording from a source. Names that only the montage has are looked up after it."""
     names = source.channels
@@ -44,6 +49,30 @@ def choose(source: Source, channels: Channels, exclude: Channels, montage: str |
     recording = apply_montage(_take(source, [] if derived else wanted, early), montage)
     late = [item for item in unwanted if item not in early]
     return _take(Source.of(source.format, recording), wanted if derived else [], late)
+
+
+class RowFilter:
+    """The same choice for rows that arrive one batch at a time, with no recording behind them."""
+
+    def __init__(self, rows: ArrayRecording, chosen: Recording) -> None:
+        self._rows, self._chosen = rows, chosen
+        self.channels, self.units, self.notes = chosen.channels, chosen.units, chosen.notes
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        self._rows._values = samples
+        return self._chosen._read(0, len(samples))
+
+
+def row_filter(
+    names: Sequence[str],
+    units: Sequence[str],
+    channels: Channels = None,
+    exclude: Channels = None,
+    montage: str | None = None,
+) -> RowFilter:
+    rows = ArrayRecording(np.empty((0, len(names))), names)
+    rows.units = tuple(units)
+    return RowFilter(rows, choose(table_source("stream", rows), channels, exclude, montage))
 
 
 def positions(source: Source, wanted: list[str | int], unwanted: list[str | int]) -> list[int]:
@@ -72,9 +101,8 @@ def as_list(items: Channels) -> list[str | int]:
 def _take(source: Source, wanted: list[str | int], unwanted: list[str | int]) -> Recording:
     names = source.channels
     kept = positions(source, wanted, unwanted)
-    counts = Counter(source.part_of(at) for at in kept)
-    part = max(counts, key=lambda part: (counts[part], part.rate or 0))
-    if wanted and len(counts) > 1:
+    part = source.parts[source.main_part(kept)]
+    if wanted and any(source.part_of(at) is not part for at in kept):
         rates = listing(f"{names[at]} at {source.part_of(at).rate:g} Hz" for at in kept)
         raise InputError(f"The chosen channels differ in rate: {rates}. Choose those of one rate.")
     columns = [source.places[at][1] for at in kept if source.part_of(at) is part]

@@ -37,13 +37,14 @@ def read_timeline(header: Header) -> Timeline:
     previous, backwards, unstamped = -seconds, None, 0
     for record, (stamp, found) in enumerate(_records(header)):
         labels += found
+        if record == 0:
+            delay = stamp or 0.0
         if not header.signals:
             continue
         if stamp is None:
             unstamped += 1
             previous += seconds
             continue
-        delay = stamp if record == 0 else delay
         time = stamp - delay
         if time < previous + seconds / 2 - tolerance and backwards is None:
             backwards = record

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import open_array
-from .choice import Channels, choose, usual_channels
+from .choice import Channels, as_list, choose, table_source
 from .errors import InputError
 from .limits import checked_rate
 from .recording import Recording
@@ -38,7 +38,9 @@ def open_recording(
     >>> recording.channels, recording.read(0, 10).shape
     (('ch0', 'ch2'), (10, 2))
     """
-    opened = open_source(source, dataset, rate)
+    # An iterator of names would be spent by its first use.
+    channels = None if channels is None else as_list(channels)
+    opened = open_source(source, dataset, rate, channels)
     try:
         recording = choose(opened, channels, exclude, montage)
         if recording is not source:
@@ -49,16 +51,21 @@ def open_recording(
     return recording
 
 
-def open_source(source: Any, dataset: str | None = None, rate: float | None = None) -> Source:
-    """Every channel of a source. Readers are imported late, since each has a heavy library."""
+def open_source(
+    source: Any, dataset: str | None = None, rate: float | None = None, channels: Channels = None
+) -> Source:
+    """Every channel of a source, and any other column of a table that `channels` names."""
+    keep = [name for name in as_list(channels) if isinstance(name, str)]
     rate = None if rate is None else checked_rate(rate)
     path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
     format = sniff(path) if path else None
     if dataset is not None and format != "hdf5":
         raise InputError(f"Only HDF5 files have datasets, and {path or 'the source'} is not one.")
-    opened = _open_file(path, format, dataset, rate) if path else _open_object(source, rate)
+    opened = (
+        _open_file(path, format, dataset, rate, keep) if path else _open_object(source, rate, keep)
+    )
     # With mixed rates the given one is that of the usual channels, and the others keep in step.
-    usual = choose(opened, None, None, None).rate if len(opened.parts) > 1 else None
+    usual = opened.parts[opened.main_part(opened.usual)].rate
     parts = (
         at_rate(part, rate * (part.rate / usual) if rate and usual and part.rate else rate)
         for part in opened.parts
@@ -79,7 +86,10 @@ def check_has_values(recording: Recording, source: Source) -> None:
         raise InputError(f"{name} has no values in the channels read: every sample is missing.")
 
 
-def _open_file(path: Path, format: str | None, dataset: str | None, rate: float | None) -> Source:
+def _open_file(
+    path: Path, format: str | None, dataset: str | None, rate: float | None, keep: list[str]
+) -> Source:
+    # Readers are imported late, since each brings a heavy library.
     if format == "edf":
         from .edf import open_edf
 
@@ -87,17 +97,17 @@ def _open_file(path: Path, format: str | None, dataset: str | None, rate: float 
     if format == "hdf5":
         from .hdf5 import open_hdf5
 
-        return open_hdf5(path, dataset, rate)
+        return open_hdf5(path, dataset, rate, keep)
     if format == "npy":
         from .npy import open_npy
 
-        return _table("NumPy file", open_npy(path, rate))
+        return table_source("NumPy file", open_npy(path, rate, keep))
     from .text import open_text
 
-    return _table("delimited text", open_text(path, rate=rate))
+    return table_source("delimited text", open_text(path, rate=rate, keep=keep))
 
 
-def _open_object(source: Any, rate: float | None) -> Source:
+def _open_object(source: Any, rate: float | None, keep: list[str]) -> Source:
     if isinstance(source, Recording):
         return Source.of("recording", source)
     pandas = sys.modules.get("pandas")
@@ -105,9 +115,5 @@ def _open_object(source: Any, rate: float | None) -> Source:
     if named or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
         from .frames import open_frame
 
-        return _table("table", open_frame(source, rate))
+        return table_source("table", open_frame(source, rate))
     return Source.of("array", open_array(source))
-
-
-def _table(format: str, recording: Recording) -> Source:
-    return Source.of(format, recording, usual_channels(recording.channels, clinical=False))

@@ -36,6 +36,16 @@ class Packing:
     def take(self, columns: np.ndarray) -> Self:
         return type(self)(self.dtype, self.scale[columns], self.offset[columns])
 
+    def is_exact(self) -> bool:
+        """Whether the stored values can be had back from the scaled ones."""
+        if self.dtype.kind == "f":
+            return self.dtype.itemsize <= 8 and bool(
+                (self.scale == 1).all() and not self.offset.any()
+            )
+        # Beside a far larger offset, one step is lost in rounding.
+        distinct = (np.abs(self.offset) < 2**45 * np.abs(self.scale)).all()
+        return self.dtype.kind in "iu" and self.dtype.itemsize <= 4 and bool(distinct)
+
     def apply(self, samples: np.ndarray) -> np.ndarray:
         """Scale stored values [time, channel], already float64, in place."""
         if (self.scale != 1).any():

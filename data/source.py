@@ -1,5 +1,6 @@
 """Every channel of a file, before any is chosen."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -33,6 +34,11 @@ class Source:
 
     def part_of(self, position: int) -> Recording:
         return self.parts[self.places[position][0]]
+
+    def main_part(self, positions: Sequence[int]) -> int:
+        """The part that holds most of these channels, and of equals the fastest."""
+        counts = Counter(self.places[at][0] for at in positions)
+        return max(counts, key=lambda part: (counts[part], self.parts[part].rate or 0))
 
     def close(self) -> None:
         for part in self.parts:

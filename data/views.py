@@ -1,6 +1,7 @@
 """Recordings that show another one differently, without copying it."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import numpy as np
 
@@ -43,6 +44,43 @@ class Columns(View):
 
     def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
         return self._base._read_columns(start, stop, self._columns[columns])
+
+
+class Span(View):
+    """The samples from `start` to `stop`, on a clock that begins with the first of them."""
+
+    def __init__(self, base: Recording, start: int, stop: int) -> None:
+        super().__init__(base)
+        self._start, stop = min(start, base.n_samples), min(stop, base.n_samples)
+        self.n_samples = stop - self._start
+        self.gaps = tuple(
+            (max(first, start) - start, min(last, stop) - start)
+            for first, last in base.gaps
+            if max(first, start) < min(last, stop)
+        )
+        begin, end = start / (base.rate or 1), stop / (base.rate or 1)
+        if base.start_time and base.rate:
+            self.start_time = base.start_time + timedelta(seconds=begin)
+        if base.clock_start is not None:
+            self.clock_start = base.clock_start + begin
+        self.labels = tuple(
+            Label(
+                onset - begin, min(label.duration - (onset - label.onset), end - onset), label.text
+            )
+            for label in base.labels
+            if (onset := max(label.onset, begin)) < end
+            and (label.onset >= begin or label.onset + label.duration > begin)
+        )
+        unit = "s" if base.rate else "samples"
+        self.notes += (
+            f"Cut from {begin:.10g} to {end:.10g} {unit} of its source. Times count from the cut.",
+        )
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return self._base._read(start + self._start, stop + self._start)
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        return self._base._read_columns(start + self._start, stop + self._start, columns)
 
 
 def at_rate(base: Recording, rate: float | None) -> Recording:
