@@ -33,10 +33,19 @@ function setFont(pen, size, bold) {
   pen.font = `${bold ? "600 " : ""}${size}px system-ui, sans-serif`;
 }
 
-function write(pen, text, x, y, { align = "left", colour = COLOURS.faint, size = 11, bold, room } = {}) {
+// Long names tend to differ at their end, so the middle goes.
+function shortened(pen, text, room) {
+  const letters = [...text];
+  const fitting = Math.floor((letters.length * room) / pen.measureText(text).width);
+  if (fitting >= letters.length || letters.length < 6) return text;
+  const half = Math.max(Math.floor((fitting - 1) / 2), 2);
+  return `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
+}
+
+function write(pen, text, x, y, { align = "left", colour = COLOURS.faint, size = 11, bold, room, shorten } = {}) {
   setFont(pen, size, bold);
   Object.assign(pen, { textAlign: align, textBaseline: "middle", fillStyle: colour });
-  pen.fillText(text, x, y, room);
+  pen.fillText(room && shorten ? shortened(pen, text, 1.2 * room) : text, x, y, room);
 }
 
 function line(pen, x1, y1, x2, y2, colour, { width = 1, dash = [] } = {}) {
@@ -81,13 +90,19 @@ function short(value, digits = 3) {
 }
 
 function lengthText(length) {
-  return REPORT.timed ? `${short(length, 4)} s` : `${Math.round(length)} samples`;
+  if (!REPORT.timed) return `${Math.round(length)} samples`;
+  const [seconds, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => length >= 2 * each) ?? [1, "s"];
+  return `${short(length / seconds)} ${unit}`;
 }
 
+// A time on a grid of `step`, spelt as `clock` in wording.py spells it.
 function timeText(time, step) {
-  if (!REPORT.timed || step < 1) return short(time, 12);
+  if (!REPORT.timed) return short(time, 12);
+  if (step < 1) return `${short(time, 12)} s`;
   const whole = Math.round(time);
+  const [days, hours] = [Math.floor(whole / 86400), Math.floor(whole / 3600)];
   const two = (value) => String(Math.floor(value) % 60).padStart(2, "0");
-  const hours = `${Math.floor(whole / 3600)}:${two(whole / 60)}`;
-  return `${REPORT.length >= 3600 ? hours : Math.floor(whole / 60)}:${two(whole)}`;
+  if (step >= 86400) return `${days} d`;
+  if (REPORT.length < 3600) return `${Math.floor(whole / 60)}:${two(whole)}`;
+  return `${days < 2 ? hours : `${days} d ${hours % 24}`}:${two(whole / 60)}:${two(whole)}`;
 }

@@ -6,7 +6,7 @@ from scipy import signal
 from .display import bridged
 
 LEAST_SAMPLES = 8
-MOST_POINTS = 160
+MOST_POINTS = 200
 
 
 def spectrum(

@@ -10,7 +10,7 @@ from scipy import signal
 from mogpcpd.data import Recording
 
 from .montage import Trace, shows_eeg
-from .wording import round_down
+from .wording import round_down, round_down_time
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result
@@ -73,7 +73,10 @@ class Display:
     def _smoothing(self) -> np.ndarray:
         sections = [np.empty((0, 6))]
         if self.high_cut:
-            sections.append(signal.butter(4, self.high_cut, fs=self.rate, output="sos"))
+            # It runs forward and back. Its corner is raised so that both passes together halve
+            # the power at the stated frequency.
+            warped = np.tan(np.pi * self.high_cut / self.rate) / (np.sqrt(2) - 1) ** (1 / 8)
+            sections.append(signal.butter(4, 2 / np.pi * np.arctan(warped), output="sos"))
         if self.notch:
             sections.append(signal.tf2sos(*signal.iirnotch(self.notch, 25, fs=self.rate)))
         return np.concatenate(sections)
@@ -104,7 +107,8 @@ def page_length(result: "Result") -> float:
     if rate and rate >= 10 and result.settings.preset in ("eeg", "motion"):
         return PAGE_SECONDS
     edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
-    return round_down(np.clip(3 * np.median(np.diff(edges)), 50, 2000) / (rate or 1.0))
+    grid = float(np.clip(3 * np.median(np.diff(edges)), 50, 2000)) / 10
+    return 10 * (round_down_time(grid / rate) if rate else round_down(grid))
 
 
 def read_traces(recording: Recording, traces: list[Trace], start: int, stop: int) -> np.ndarray:

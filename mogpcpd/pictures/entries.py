@@ -56,8 +56,8 @@ def event_entries(
         )
         entries.append(
             Entry(
-                onset=event.onset,
-                duration=event.duration,
+                onset=float(event.onset),
+                duration=float(event.duration),
                 channels=event.channels,
                 earliest=max((other for other in ends if other <= event.onset), default=0.0),
                 latest=end,
@@ -87,7 +87,7 @@ def change_entries(result: "Result") -> list[Entry]:
         )
         entries.append(
             Entry(
-                onset=change.time,
+                onset=float(change.time),
                 duration=0.0,
                 channels=change.channels,
                 earliest=earliest,
@@ -146,6 +146,8 @@ def _moment(time: float, recording: Recording) -> str:
 def _length(length: float, recording: Recording) -> str:
     if recording.rate is None:
         return f"{length:.0f} samples"
+    if length >= 600:
+        return clock(length, hours=True)
     return f"{length:,.{_decimals(recording.rate)}f} s"
 
 

@@ -1,5 +1,6 @@
 """The channels of the overview, one above the other."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,35 +45,45 @@ def draw_lanes(
 ) -> None:
     """Draw each channel in its lane, with its name on the left and its scale on the right."""
     low, high = _without_eeg_drift(envelope, lanes, rate)
-    eeg = [lane for lane in lanes if lane.trace.eeg]
-    reach = _eeg_reach(low, high, [lane.trace.position for lane in eeg])
-    beside, size = axes.get_yaxis_transform(), min(8.0, 0.85 * lane_points)
-    for lane in lanes:
+    reach = _eeg_reach(low, high, [lane.trace.position for lane in lanes if lane.trace.eeg])
+    beside, size = axes.get_yaxis_transform(), _type_size(lane_points)
+    lowest_eeg = None
+    for row, lane in enumerate(lanes):
+        lettered = row % math.ceil(size / lane_points) == 0
         trace = lane.trace
         ends = np.stack([low[:, trace.position], high[:, trace.position]])
         colour = SIDE_COLOURS.get(trace.side, INK)
-        name = plain(trace.name, NAME_LENGTH)
-        write(axes, -0.006, lane.middle, name, transform=beside, ha="right", size=size, c=colour)
+        note, offsets = "", ends * 0
         if np.isnan(ends).all():
-            write(axes, 1.006, lane.middle, "no data", transform=beside, size=size, c=FAINT)
-            continue
-        if np.nanmin(ends) == np.nanmax(ends):
-            level = "" if trace.eeg else f" at {np.nanmin(ends):.6g}"
-            write(axes, 1.006, lane.middle, f"flat{level}", transform=beside, size=size, c=FAINT)
-            offsets = ends * 0
+            note = "no data"
+        elif np.nanmin(ends) == np.nanmax(ends):
+            note = "flat" if trace.eeg else f"flat at {np.nanmin(ends):.6g}"
         elif trace.eeg:
             # The axis runs downwards, so negative is up.
             offsets = np.clip(ends / reach * FILL, -EEG_REACH, EEG_REACH)
         else:
             bottom, top = _value_range(ends)
             offsets = FILL * np.clip((top + bottom - 2 * ends) / (top - bottom), -1.05, 1.05)
-            _write_range(axes, lane, bottom, top, lane_points)
+            if lettered:
+                _write_range(axes, lane, bottom, top, lane_points)
+        style = {"transform": beside, "size": size}
+        if lettered:
+            name = plain(trace.name, NAME_LENGTH)
+            write(axes, -0.006, lane.middle, name, ha="right", c=colour, **style)
+        if note:
+            write(axes, 1.006, lane.middle, note, c=FAINT, **style)
+        elif trace.eeg:
+            lowest_eeg = lane
         if not trace.eeg and lane is not lanes[0] and lane_points > 30:
             axes.axhline(lane.middle - 0.5, color=RULE, linewidth=0.5)
         times = envelope.centres / rate
         _draw(axes, times, lane.middle + offsets, colour, len(lanes) > VECTOR_CHANNELS)
-    if eeg:
-        _draw_scale_bar(axes, eeg[-1], reach)
+    if lowest_eeg:
+        _draw_scale_bar(axes, lowest_eeg, reach)
+
+
+def _type_size(lane_points: float) -> float:
+    return float(np.clip(0.85 * lane_points, 4.8, 8))
 
 
 def _without_eeg_drift(
@@ -81,7 +92,7 @@ def _without_eeg_drift(
     """Lows and highs [column, channel] in display units. Only EEG loses its offset."""
     low, high = envelope.low.copy(), envelope.high.copy()
     columns = max(round(DRIFT_SECONDS * rate / envelope.width), 1)
-    drift = pd.DataFrame(envelope.mean).rolling(columns, center=True, min_periods=1).mean()
+    drift = pd.DataFrame(envelope.mean).rolling(columns, center=True, min_periods=1).median()
     for trace in (lane.trace for lane in lanes if lane.trace.eeg):
         ends = low[:, trace.position], high[:, trace.position]
         flat = np.fmin.reduce(ends[0]) == np.fmax.reduce(ends[1])
@@ -114,7 +125,7 @@ def _value_range(ends: np.ndarray) -> tuple[float, float]:
 def _write_range(axes: Axes, lane: Lane, bottom: float, top: float, lane_points: float) -> None:
     low, high = distinct(bottom, top)
     unit = plain(lane.trace.unit, 10)
-    size = min(7.0, 0.85 * lane_points)
+    size = min(7.0, _type_size(lane_points))
     style = {"transform": axes.get_yaxis_transform(), "size": size, "c": FAINT}
     if lane_points < 30:
         write(axes, 1.006, lane.middle, f"{low} to {high} {unit}", **style)

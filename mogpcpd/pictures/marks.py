@@ -25,8 +25,8 @@ CHANGE = "#00876c"
 EVENT = "#f0a202"
 MISSING = "#e3e6ea"
 LABELS = ("#b9a2e0", "#8ecae6", "#f4a9c0", "#b5d98b", "#d9b995", "#8fdccb", "#9fb0f0", "#e6d96a")
-# With more changes than this, lines through every lane would hide the signal.
-MOST_LINES = 60
+# More changes than this are marked in their strip alone, since lines would hide the signal.
+MOST_LINES = 150
 LETTER_INCHES = 0.065
 
 Key = list[tuple[Artist, str]]
@@ -45,14 +45,14 @@ def draw_changes(
     strip.plot(declared, [row + 0.5] * len(times), **{**dot, "markersize": 3.5 if few else 2})
     if few:
         whole = axes.get_xaxis_transform()
-        axes.vlines(times, 0, 1, transform=whole, color=CHANGE, linewidth=0.7, zorder=4)
+        axes.vlines(times, 0, 1, transform=whole, color=CHANGE, linewidth=0.8, zorder=2)
     involved = [(c.time, lane.middle) for c in changes for lane in _named(lanes, c.channels)]
-    if involved:
+    if few and involved and len(lanes) > 1:
         time, middle = np.transpose(involved)
-        style: dict = {"linewidth": 1.8, "zorder": 4} if few else {"linewidth": 0.4, "alpha": 0.5}
-        axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, **style)
+        axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, linewidth=2.2, zorder=2)
     line = Line2D([], [], marker="|", markersize=9, mew=1.8, color=CHANGE, ls="")
-    key: Key = [(line, "change, on its channels"), (Line2D([], [], **dot), "when it was declared")]
+    name = "change, thick on its channels" if few and len(lanes) > 1 else "change"
+    key: Key = [(line, name), (Line2D([], [], **dot), "when it was declared")]
     return key if changes else []
 
 

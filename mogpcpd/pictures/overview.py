@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
 
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
@@ -19,7 +19,7 @@ from .envelope import read_envelope
 from .lanes import NAME_LENGTH, draw_lanes, place_lanes
 from .montage import arrange
 from .sheet import FAINT, INK, LITERAL, Sheet, fonts_for, write
-from .wording import clock, counted, plain
+from .wording import DAY, clock, counted, plain, round_down_time
 
 if TYPE_CHECKING:
     from mogpcpd.annotation import Event
@@ -31,7 +31,6 @@ COLUMNS = 1600
 # In inches.
 WIDTH, RIGHT, STRIP, FOOT, KEY_ROW = 13.0, 1.05, 0.2, 0.5, 0.2
 KEY_COLUMNS = 6
-TICK_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 
 
 def plot_result(
@@ -81,8 +80,7 @@ def draw_overview(
     rows = ["labels"] * bool(labels) + ["candidates"] * bool(events) + ["changes"]
     lanes = place_lanes(arrange(result))
     depth = lanes[-1].middle + 0.5
-    lane_inches = float(np.clip((2.8 if compact else 6.5) / depth, 0.08, 1.0 if compact else 1.6))
-    height = max(depth * lane_inches, 1.6 if compact else 2.6)
+    height = _lanes_height(depth, compact=compact)
     longest = max(len(plain(lane.trace.name, NAME_LENGTH)) for lane in lanes)
     left, top = max(0.8, 0.2 + 0.075 * longest), 0.1 if compact else 0.65
     width, strip_height = WIDTH - left - RIGHT, STRIP * len(rows)
@@ -109,7 +107,7 @@ def draw_overview(
     key += marks.draw_missing(axes, envelope, rate)
     if labels:
         key += marks.draw_labels(strip, 0, labels, inches=width)
-    _draw_time_axis(axes, timed=recording.rate is not None)
+    _draw_time_axis(axes, timed=recording.rate is not None, clock_from=0 if compact else 600)
     _draw_key(figure, key, left)
     if not compact:
         facts = [*describe(result), counted(len(result.changes), "change")]
@@ -142,22 +140,28 @@ def describe(result: "Result") -> list[str]:
     return [f"{channels} at {recording.rate:.5g} Hz", f"duration {length}"]
 
 
-def _draw_time_axis(axes: Axes, *, timed: bool) -> None:
+def _lanes_height(depth: float, *, compact: bool) -> float:
+    """In inches. A picture of its own grows until every name can be read."""
+    if compact:
+        return float(np.clip(0.09 * depth, min(1.0 + 0.6 * depth, 2.8), 6.0))
+    return float(max(np.clip(1.6 * depth, 2.6, 6.5), 0.08 * depth))
+
+
+def _draw_time_axis(axes: Axes, *, timed: bool, clock_from: float) -> None:
+    """Seconds, or a clock where the axis goes beyond `clock_from`."""
     first, last = axes.get_xlim()
-    step = next((step for step in TICK_SECONDS if (last - first) / step <= 14), None)
-    unit, name = 1, "time (s)" if timed else "sample"
-    if timed and step is None:
-        unit, name = 86400, "time (days)"
-        ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(first / unit, last / unit)
-        axes.xaxis.set_major_locator(MultipleLocator((ticks[1] - ticks[0]) * unit))
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10], integer=not timed))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{time / unit:,.10g}"))
-    if timed and step is not None and last > 600 and last - first >= 5:
-        hours = last >= 3600
-        name = "time (h:mm:ss)" if hours else "time (m:ss)"
-        axes.xaxis.set_major_locator(MultipleLocator(step))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(time, hours=hours)))
+    name, hours = "time (s)" if timed else "sample", last >= 3600
+    locator: Locator = MaxNLocator(12, steps=[1, 2, 5, 10], integer=not timed)
+    formatter = FuncFormatter(lambda time, _: f"{time:,.10g}")
+    if timed and last > clock_from and last - first >= 6:
+        step = round_down_time((last - first) / 6)
+        locator = MultipleLocator(step)
+        if step < DAY:
+            name = "time (h:mm:ss)" if hours else "time (m:ss)"
+            formatter = FuncFormatter(lambda time, _: clock(time, hours=hours))
+        else:
+            name, formatter = "time (days)", FuncFormatter(lambda time, _: f"{time / DAY:,.0f}")
+    axes.xaxis.set(major_locator=locator, major_formatter=formatter)
     axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
     axes.set_xlabel(name, size=8, color=INK, **LITERAL)
 

@@ -32,7 +32,7 @@ CHANGE_NOTICE = (
     "A research aid, not a medical device: a change is a difference in the signal, no diagnosis."
 )
 # A lane is this many times as high as what nearly all EEG of the close-ups stays under.
-LANE_AMPLITUDES = 2.5
+LANE_AMPLITUDES = 2.2
 
 
 def write_report(
@@ -120,7 +120,7 @@ def _page_data(result: "Result", entries: list[Entry], labels: Sequence[Label]) 
         "traces": [{**asdict(trace), "name": plain(trace.name)} for trace in traces],
         "bipolar": [asdict(derivation) for derivation in longitudinal_bipolar(traces)],
         "referential": sorted(referential(traces).values()),
-        "changes": [[change.time, change.declared_time] for change in result.changes],
+        "changes": [[float(each.time), float(each.declared_time)] for each in result.changes],
         "labels": [
             [float(label.onset), float(label.onset + label.duration), plain(label.text, 60)]
             for label in sorted(labels, key=lambda label: label.onset)

@@ -20,6 +20,26 @@ function showDecisions() {
   element("verdict").className = element("verdict").textContent = review.decisions[review.current];
 }
 
+function showCaption(entry, rows, montage) {
+  const eeg = rows.some((row) => row.eeg);
+  const onPage = (time) => time >= view.start && time <= view.start + view.length;
+  const slack = REPORT.page / 100;
+  const held = entry.stretches.some(({ start, count }) => start - slack <= view.start && start + count * REPORT.step + slack >= view.start + view.length);
+  const phrases = [
+    `${lengthText(view.length)} a page, grid ${lengthText(REPORT.page / 10)}`,
+    REPORT.filter,
+    eeg && `Montage: ${montage.name}`,
+    eeg && "EEG negative up",
+    rows.some((row) => row.side) && "left blue, right red",
+    entry.places.length < REPORT.traces.length && `${entry.places.length} of ${REPORT.traces.length} channels`,
+    rows.some((row) => row.involved) && "● involved",
+    REPORT.changes.some(([time]) => time !== entry.onset && onPage(time)) && "dotted: a change",
+    !held && "grey: not in this report",
+  ];
+  // Lines break between the phrases only.
+  element("caption").textContent = phrases.filter(Boolean).map((phrase) => phrase.replaceAll(" ", "\u00a0")).join(" · ");
+}
+
 async function draw() {
   const entry = currentEntry();
   document.body.setAttribute("aria-busy", "true");
@@ -29,18 +49,7 @@ async function draw() {
   if (entry !== currentEntry()) return;
   const derived = MONTAGES[view.montage].derive(recorded);
   const rows = derived ?? recorded;
-  const eeg = rows.some((row) => row.eeg);
-  element("caption").textContent = [
-    `${lengthText(view.length)} a page, grid ${lengthText(REPORT.page / 10)}`,
-    REPORT.filter,
-    eeg && `Montage: ${MONTAGES[derived ? view.montage : 0].name}`,
-    eeg && "EEG negative up",
-    rows.some((row) => row.side) && "left blue, right red",
-    recorded.length < REPORT.traces.length && `${recorded.length} of ${REPORT.traces.length} channels`,
-    "● involved",
-    "dotted: other changes",
-    "grey: not in this report",
-  ].filter(Boolean).join(" · ");
+  showCaption(entry, rows, MONTAGES[derived ? view.montage : 0]);
   drawCoupling(entry);
   drawSpectra(entry);
   drawTraces(entry, rows, view);
@@ -64,18 +73,28 @@ function select(index) {
   turnTo(entry.opening);
 }
 
-// Keep the page on what the report holds, and leap over the part of a long event that it lacks.
-function turnTo(start) {
-  const [entry, grid] = [currentEntry(), REPORT.page / 10];
-  const ranges = entry.stretches.map(({ start, count }) => {
-    const first = Math.floor(start / grid + 0.01) * grid;
-    return [first, Math.max(first, Math.ceil((start + (count - 1) * REPORT.step - view.length) / grid - 0.1) * grid)];
+// For each stretch that the report holds, the start nearest to `wanted` of a page on it.
+function startsNear(wanted) {
+  const grid = REPORT.page / 10;
+  const starts = currentEntry().stretches.map(({ start, count }) => {
+    const first = Math.floor(start / grid + 0.1) * grid;
+    const last = Math.ceil((start + (count - 1) * REPORT.step - view.length) / grid - 0.1) * grid;
+    return Math.max(Math.min(wanted, last), first);
   });
-  const allowed = ranges.map(([first, last]) => Math.min(Math.max(start, first), last));
-  const onward = allowed.filter((each) => (each - view.start) * Math.sign(start - view.start) > grid / 2);
-  const nearest = (starts) => starts.sort((a, b) => Math.abs(a - start) - Math.abs(b - start))[0];
-  view.start = nearest(onward) ?? nearest(allowed) ?? start;
-  draw();
+  return starts.sort((one, other) => Math.abs(one - wanted) - Math.abs(other - wanted));
+}
+
+function turnTo(wanted) {
+  adjust({ start: startsNear(wanted)[0] ?? wanted });
+}
+
+// Turning leaps over the part of a long event that the report lacks.
+function turn(direction, { shiftKey }) {
+  const grid = REPORT.page / 10;
+  const starts = startsNear(view.start + direction * (shiftKey ? grid : view.length));
+  const start = starts.find((each) => (each - view.start) * direction > grid / 2);
+  say(start === undefined ? "The report holds no more of the signal here." : "");
+  adjust({ start: start ?? view.start });
 }
 
 function decide(decision) {
@@ -99,13 +118,16 @@ const ACTIONS = {
     const found = [review.current + 1, 0].map((from) => review.decisions.indexOf("", from)).find((at) => at >= 0);
     found === undefined ? say("All decided.") : select(found);
   },
-  earlier: (event) => turnTo(view.start - (event.shiftKey ? REPORT.page / 10 : view.length)),
-  later: (event) => turnTo(view.start + (event.shiftKey ? REPORT.page / 10 : view.length)),
+  earlier: (event) => turn(-1, event),
+  later: (event) => turn(1, event),
   onset: () => turnTo(currentEntry().opening),
   end: () => turnTo((Math.round(currentEntry().end / (REPORT.page / 10)) - 5) * (REPORT.page / 10)),
   larger: () => adjust({ gain: Math.min(view.gain * Math.SQRT2, 64) }),
   smaller: () => adjust({ gain: Math.max(view.gain / Math.SQRT2, 1 / 64) }),
-  page: () => adjust({ length: view.length === REPORT.page ? 2 * REPORT.page : REPORT.page }),
+  page() {
+    view.length = view.length === REPORT.page ? 2 * REPORT.page : REPORT.page;
+    turnTo(view.start);
+  },
   montage: () => adjust({ montage: (view.montage + 1) % MONTAGES.length }),
   save() {
     saveKept();

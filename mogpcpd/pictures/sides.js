@@ -81,13 +81,13 @@ function drawCoupling(entry) {
         if (cell < 30 || (percent === null && row !== column)) continue;
         const text = row === column ? names[row] : (percent / 100).toFixed(2);
         const colour = Math.abs(percent) > 60 ? "white" : COLOURS.ink;
-        write(pen, text, across + cell / 2, down + cell / 2, { align: "center", colour, room: cell - 3 });
+        write(pen, text, across + cell / 2, down + cell / 2, { align: "center", colour, room: cell - 3, shorten: true });
       }
     }
   });
   names.forEach((name, row) => {
     if (row % Math.ceil(7 / cell)) return;
-    const style = { align: "right", size: Math.min(11, Math.max(cell, 8)), room: margin - 5 };
+    const style = { align: "right", size: Math.min(11, Math.max(cell, 8)), room: margin - 5, shorten: true };
     const colour = COLOURS[REPORT.traces[entry.places[row]].side] ?? COLOURS.ink;
     write(pen, name, margin - 4, top + (row + 0.5) * cell, { ...style, colour, bold: entry.involved.includes(row) });
   });

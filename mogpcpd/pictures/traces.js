@@ -59,7 +59,8 @@ function drawPaper({ pen, left, right, top, bottom, x, from, to }, entry, lanes)
   }
   const grid = REPORT.page / 10;
   for (const time of multiples(grid / 5, from, to)) line(pen, x(time), top, x(time), bottom, COLOURS.fine);
-  const every = x(grid) - x(0) < 56 ? 2 : 1;
+  setFont(pen, 11);
+  const every = Math.ceil((pen.measureText(timeText(to, grid)).width + 12) / (x(grid) - x(0)));
   for (const time of multiples(grid, from, to)) {
     line(pen, x(time), top, x(time), bottom + 3, COLOURS.rule);
     if (time >= 0 && Math.round(time / grid) % every === 0) write(pen, timeText(time, grid), x(time), bottom + 12, { align: "center" });
@@ -116,7 +117,7 @@ function drawMarks({ pen, left, right, top, bottom, x, from, to }, entry) {
 
 function drawMargins({ pen, left, right }, { row, y, height, centre, scale }) {
   const colour = COLOURS[row.side] ?? COLOURS.ink;
-  write(pen, row.name, left - 18, y, { align: "right", colour, size: Math.min(12, height), bold: row.involved, room: left - 20 });
+  write(pen, row.name, left - 18, y, { align: "right", colour, size: Math.min(12, height), bold: row.involved, room: left - 20, shorten: true });
   if (row.involved) write(pen, "●", left - 9, y, { align: "center", colour: COLOURS.event });
   if (row.pieces.every((piece) => piece.every(Number.isNaN))) return write(pen, "no data", left + 6, y);
   if (row.eeg) return;
@@ -139,5 +140,4 @@ function drawScaleBar({ pen, right }, { row, y, height, scale }) {
   line(pen, right + 9, foot, right + 9, head, COLOURS.ink, { width: 2 });
   for (const end of [foot, head]) line(pen, right + 5, end, right + 12, end, COLOURS.ink);
   write(pen, `${short(value)} ${row.unit || "units"}`, right + 16, (foot + head) / 2, { colour: COLOURS.ink, room: 55 });
-  write(pen, "−", right + 9, head - 7, { align: "center", colour: COLOURS.ink });
 }
