@@ -1,0 +1,102 @@
+"""Joining a model, a method and their options, from the settings."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from .data.errors import InputError
+from .engine.greedy import Greedy
+from .engine.method import Method
+from .evidence.bands import BandEvidence
+from .evidence.base import Evidence
+from .evidence.series import SeriesEvidence
+from .presets import PRESETS
+from .settings import Settings
+
+MOST_CHANNELS = 1024
+
+
+@dataclass(frozen=True)
+class Assembly:
+    method: Method
+    options: dict[str, float]
+    settings: Settings
+    """With every default filled in."""
+    least_samples: int
+    """The shortest stream in which a change can be declared."""
+
+
+def assemble(
+    settings: Settings, kernel: Any, *, rate: float | None, n_channels: int, n_inputs: int
+) -> Assembly:
+    """`settings` must name a preset."""
+    if n_channels > MOST_CHANNELS:
+        raise InputError(
+            f"{n_channels} channels are more than the {MOST_CHANNELS} that a detector takes. If "
+            "the samples are [channel, time], transpose them; otherwise choose fewer channels."
+        )
+    if settings.method == "paper":
+        return _assemble_paper(settings, kernel, rate, n_channels, n_inputs)
+    if kernel is None and not n_inputs:
+        return _assemble_default(settings, _preset_evidence(settings, rate, n_channels), rate)
+    from .evidence.likelihood import evidence_for_kernel
+
+    evidence = evidence_for_kernel(
+        kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
+    )
+    return _assemble_default(settings, evidence, rate)
+
+
+def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) -> Evidence:
+    if settings.preset == "series":
+        return SeriesEvidence(n_channels)
+    preset = PRESETS[str(settings.preset)]
+    if rate is None or rate < 8:
+        raise InputError(
+            f"The preset {settings.preset!r} needs a sampling rate of at least 8 Hz. "
+            "Give the rate, or choose the preset 'series'."
+        )
+    edges = [edge / rate for edge in preset.band_edges]
+    bands = tuple((low, min(high, 0.5)) for low, high in pairwise(edges) if low < 0.4)
+    return BandEvidence(n_channels, round(preset.block * rate), bands)
+
+
+def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None) -> Assembly:
+    # A model of single samples counts its defaults in samples, whatever the preset.
+    single = evidence.block == 1
+    name = "series" if single else "motion" if settings.preset == "motion" else "eeg"
+    preset, step = PRESETS[name], evidence.block / (rate or 1)
+    unit = step if single or rate is None else 1
+    interval = settings.false_alarm_interval or preset.false_alarm_interval * unit
+    min_segment = settings.min_segment or preset.min_segment * unit
+    min_steps = round(min_segment / step)
+    fewest, most = (10 if single else 2), evidence.window // 3
+    if not fewest <= min_steps <= most:
+        raise InputError(
+            f"min_segment must lie between {fewest * step:.4g} and {most * step:.4g} "
+            f"{'seconds' if rate else 'samples'} here, not {min_segment:g}."
+        )
+    options = {
+        "threshold": evidence.threshold(max(interval / step, 1), min_steps),
+        "min_steps": min_steps,
+        "persistence": preset.persistence,
+        "agreement": preset.agreement,
+    }
+    filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
+    least = (2 * min_steps + 1) * evidence.block
+    return Assembly(Greedy(evidence), options, settings.over(filled), least)
+
+
+def _assemble_paper(
+    settings: Settings, kernel: Any, rate: float | None, n_channels: int, n_inputs: int
+) -> Assembly:
+    from .engine.paper import DEFAULTS, Paper
+    from .models.choice import choose_model
+
+    model = choose_model(
+        kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
+    )
+    settings = settings.over(Settings(**DEFAULTS))
+    options = {name: float(getattr(settings, name)) for name in DEFAULTS}
+    least = int(options["t_ini"] + options["k_max"] + 1) * model.block
+    return Assembly(Paper(model), options, settings, least)

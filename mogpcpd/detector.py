@@ -1,0 +1,230 @@
+"""The streaming detector."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .change import Change
+from .checkpoint import read_checkpoint, write_checkpoint
+from .data.errors import InputError
+from .description import describe
+from .presets import preset_for
+from .samples import as_inputs, as_samples, kernel_identity
+from .settings import Settings, checked_number, read_config
+
+if TYPE_CHECKING:
+    from .engine.stream import Finding, Stream
+
+
+class Detector:
+    """Finds changes in samples as they arrive. How they are cut into chunks never matters.
+
+    >>> import numpy as np
+    >>> samples = np.random.default_rng(0).normal(size=200) + 5 * (np.arange(200) >= 120)
+    >>> [change.index for change in Detector().update(samples)]
+    [120]
+
+    Args:
+        rate: Samples a second. Without it, every time is a number of samples.
+        channels: The channels' names.
+        preset: "eeg", "motion" or "series". Left out, it follows from the rate and the channels.
+        kernel: A GPflow kernel to model the segments with, in place of the preset's model.
+        method: "default", or "paper" for Algorithm 1 as printed.
+        false_alarm_interval: Tolerate one false alarm in this many seconds.
+        min_segment: The shortest segment, in seconds. No change is declared sooner than this.
+        nu_1, nu_2, k_max, t_ini: The parameters of the method "paper".
+        config: A TOML file of settings. Those given here come first.
+        trace: Keep each step's interval, effective interval and evaluations.
+        device: "cpu", "gpu" or "gpu:N". Left out, a GPU where TensorFlow sees one.
+    """
+
+    def __init__(
+        self,
+        *,
+        rate: float | None = None,
+        channels: Sequence[str] | None = None,
+        preset: str | None = None,
+        kernel: Any = None,
+        method: str | None = None,
+        false_alarm_interval: float | None = None,
+        min_segment: float | None = None,
+        nu_1: float | None = None,
+        nu_2: float | None = None,
+        k_max: int | None = None,
+        t_ini: int | None = None,
+        config: str | PathLike[str] | None = None,
+        trace: bool = False,
+        device: str | None = None,
+    ) -> None:
+        given = Settings(
+            preset=preset,
+            method=method,
+            false_alarm_interval=false_alarm_interval,
+            min_segment=min_segment,
+            nu_1=nu_1,
+            nu_2=nu_2,
+            k_max=k_max,
+            t_ini=t_ini,
+        )
+        self._settings = given if config is None else given.over(read_config(config))
+        self._settings.check_method()
+        self._rate = None if rate is None else checked_number("rate", rate)
+        names = [channels] if isinstance(channels, str) else channels
+        self._channels = None if names is None else tuple(map(str, names))
+        self._kernel, self._device, self._keeps_trace = kernel, device, trace
+        self._stream: Stream | None = None
+        self._changes: list[Change] = []
+        self._first_index = self._n_samples = self._n_inputs = self._least_samples = 0
+        self._saw_values = self._finished = False
+
+    @property
+    def changes(self) -> list[Change]:
+        """Every change declared so far."""
+        return list(self._changes)
+
+    @property
+    def n_samples(self) -> int:
+        """How many samples have come in."""
+        return self._n_samples
+
+    @property
+    def settings(self) -> Settings:
+        """The settings. The defaults are filled in once samples have come."""
+        return self._settings
+
+    @property
+    def trace(self) -> dict[str, np.ndarray] | None:
+        """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
+        if not self._keeps_trace:
+            return None
+        steps = (self._stream and self._stream.trace) or [np.empty((0, 3), np.int32)]
+        names = ("interval", "effective_interval", "evaluations")
+        return dict(zip(names, np.concatenate(steps).T, strict=True))
+
+    def update(self, samples: Any, inputs: Any = None) -> list[Change]:
+        """Take in samples [time, channel], NaN where missing, and return the changes declared.
+
+        `inputs` [time, dimension] are the kernel's inputs, where they are not a regular clock.
+        """
+        if self._finished:
+            raise InputError("This stream has been finished. Make a new Detector for another.")
+        rows = as_samples(samples, self._channels, started=self._stream is not None)
+        if not len(rows):
+            return []
+        points = as_inputs(inputs, len(rows), self._n_inputs if self._stream else None)
+        if self._channels is None:
+            self._channels = tuple(f"ch{number}" for number in range(rows.shape[1]))
+        stream = self._stream or self._begin(points.shape[1])
+        self._saw_values = self._saw_values or bool(np.isfinite(rows).any())
+        self._n_samples += len(rows)
+        return self._declare(stream.feed(np.hstack([rows, points]) if points.size else rows))
+
+    def finish(self) -> list[Change]:
+        """End the stream, and return any last changes."""
+        if self._finished:
+            return []
+        self._finished = True
+        if not self._saw_values:
+            warnings.warn("No sample had a value, so no change could be found.", stacklevel=2)
+        elif self._n_samples < self._least_samples:
+            seconds = f" ({self._least_samples / self._rate:.3g} s)" if self._rate else ""
+            warnings.warn(
+                f"{self._n_samples} samples are too few to judge: with these settings a change "
+                f"needs at least {self._least_samples}{seconds}.",
+                stacklevel=2,
+            )
+        elif self._stream:
+            return self._declare(self._stream.finish())
+        return []
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a checkpoint, atomically. It replaces an older checkpoint and no other file."""
+        write_checkpoint(path, *self._snapshot())
+
+    @classmethod
+    def load(
+        cls, path: str | PathLike[str], *, kernel: Any = None, device: str | None = None
+    ) -> "Detector":
+        """Go on from a checkpoint. A detector that was given a kernel object needs it again."""
+        return cls._restored(*read_checkpoint(path), kernel=kernel, device=device)
+
+    def _begin(self, n_inputs: int) -> "Stream":
+        from .assembly import assemble
+        from .engine.runtime import choose_device
+        from .engine.stream import Stream
+
+        names = self._channels or ()
+        settings = self._settings.over(Settings(preset=preset_for(self._rate, names)[0]))
+        parts = assemble(
+            settings, self._kernel, rate=self._rate, n_channels=len(names), n_inputs=n_inputs
+        )
+        self._settings, self._least_samples = parts.settings, parts.least_samples
+        self._n_inputs, n_columns = n_inputs, len(names) + n_inputs
+        self._stream = Stream(parts.method, parts.options, n_columns, choose_device(self._device))
+        self._stream.trace = [] if self._keeps_trace else None
+        return self._stream
+
+    def _declare(self, findings: "list[Finding]") -> list[Change]:
+        if not (findings and self._stream and self._channels):
+            return []
+        changes = [
+            describe(
+                finding._replace(declared_index=min(finding.declared_index, self._n_samples - 1)),
+                self._stream.method.aspects,
+                self._channels,
+                self._rate,
+                self._first_index,
+            )
+            for finding in findings
+        ]
+        self._changes += changes
+        return changes
+
+    def _snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        header = {
+            "rate": self._rate,
+            "channels": self._channels,
+            "settings": self._settings.given(),
+            "kernel": kernel_identity(self._kernel),
+            "changes": [asdict(change) for change in self._changes],
+            **{name: getattr(self, f"_{name}") for name in _COUNTERS},
+        }
+        return header, self._stream.state.arrays() if self._stream else {}
+
+    @classmethod
+    def _restored(
+        cls,
+        header: dict[str, Any],
+        arrays: dict[str, np.ndarray],
+        *,
+        kernel: Any,
+        device: str | None,
+    ) -> "Detector":
+        if kernel is None and isinstance(header["kernel"], str):
+            kernel = header["kernel"]
+        if kernel_identity(kernel) != header["kernel"]:
+            raise InputError(
+                "The checkpoint was made with another kernel. Give that same kernel again."
+            )
+        detector = cls(
+            rate=header["rate"],
+            channels=header["channels"],
+            kernel=kernel,
+            device=device,
+            **header["settings"],
+        )
+        for name in _COUNTERS:
+            setattr(detector, f"_{name}", header[name])
+        for stored in header["changes"]:
+            plain = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
+            detector._changes.append(Change(**plain))
+        if arrays:
+            detector._begin(header["n_inputs"]).restore(arrays)
+        return detector
+
+
+_COUNTERS = ("first_index", "n_samples", "n_inputs", "saw_values", "finished")

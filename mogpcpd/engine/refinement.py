@@ -1,0 +1,44 @@
+"""Placing a change within its block."""
+
+import numpy as np
+
+ORDER = 4
+FITTED_BLOCKS = 4
+
+
+def refine(samples: np.ndarray, split: int, block: int) -> int:
+    """The likeliest first sample of the new segment, within a block of `split`.
+
+    Each side of samples [time, channel] gets a vector autoregression, which sees level, spectrum
+    and coupling alike. It is fitted away from the blocks in doubt.
+    """
+    low = max(split - block, block + ORDER)
+    high = min(split + block, len(samples) - block)
+    begin, end = max(low - FITTED_BLOCKS * block, 0), high + FITTED_BLOCKS * block
+    near = samples[begin:end]
+    near = near[:, np.isfinite(near).all(0)]
+    near = near[:, np.ptp(near, axis=0) > 0]
+    if not near.size or not low <= split <= high:
+        return split
+    near = (near - near.mean(0)) / near.std(0)
+    lagged = [near[ORDER - lag : len(near) - lag] for lag in range(ORDER + 1)]
+    target, past = lagged[0], np.column_stack([*lagged[1:], np.ones(len(lagged[0]))])
+    doubt = slice(low - begin - ORDER, high - begin - ORDER)
+    old, new = (
+        _log_densities(past, target, fitted)[doubt]
+        for fitted in (slice(doubt.start), slice(doubt.stop, None))
+    )
+    return low + int(np.argmax(np.concatenate([[0], np.cumsum(old - new)])))
+
+
+def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.ndarray:
+    """Of every row, under the regression fitted on some. Heavy tails keep one spike from deciding."""
+    inputs, outputs = past[fitted], target[fitted]
+    gram = inputs.T @ inputs + 1e-6 * len(inputs) * np.eye(past.shape[1])
+    errors = target - past @ np.linalg.solve(gram, inputs.T @ outputs)
+    n_channels, freedom = target.shape[1], 8
+    covariance = errors[fitted].T @ errors[fitted] / max(len(inputs) - past.shape[1], 1)
+    covariance += 1e-6 * np.eye(n_channels)
+    distance = (errors * np.linalg.solve(covariance, errors.T).T).sum(1)
+    tails = (freedom + n_channels) * np.log1p(distance / freedom)
+    return -(np.linalg.slogdet(covariance)[1] + tails) / 2

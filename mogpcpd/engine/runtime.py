@@ -1,0 +1,59 @@
+"""TensorFlow, imported without its start-up noise, and the choice of device."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..data.errors import InputError
+
+
+@contextmanager
+def _held_back_stderr() -> Iterator[None]:
+    """Hold back what native code writes to standard error, and show it only on a failure.
+
+    Some lines come before TensorFlow reads its log level, so no setting silences them.
+    """
+    try:
+        original = os.dup(2)
+    except OSError:  # a windowed program has no standard error
+        yield
+        return
+    with tempfile.TemporaryFile() as held:
+        if sys.stderr:
+            sys.stderr.flush()
+        os.dup2(held.fileno(), 2)
+        try:
+            yield
+        except Exception:
+            held.seek(0)
+            os.write(original, held.read())
+            raise
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+
+
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+with _held_back_stderr():
+    import tensorflow as tf
+
+    tf.config.list_physical_devices()
+
+__all__ = ["choose_device", "tf"]
+
+
+def choose_device(name: str | None) -> str:
+    """TensorFlow's name for "cpu", "gpu" or "gpu:1". With None, a GPU where there is one."""
+    with _held_back_stderr():
+        present = [
+            d.name.removeprefix("/device:").lower() for d in tf.config.list_logical_devices()
+        ]
+    if name is None:
+        name = "gpu" if "gpu:0" in present else "cpu"
+    wanted = str(name).lower().removeprefix("/").removeprefix("device:")
+    wanted += "" if ":" in wanted else ":0"
+    if wanted not in present:
+        raise InputError(f"TensorFlow sees no device {name!r}. Choose from: {', '.join(present)}.")
+    return f"/device:{wanted.upper()}"

@@ -1,0 +1,158 @@
+"""Feeding samples to a method's graphs, in chunks of any size."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .graphs import COLUMNS, graphs_for
+from .holes import bridge_holes
+from .method import Method, Watch
+from .refinement import refine
+from .runtime import tf
+
+
+@dataclass
+class State:
+    """All that a stream remembers. What is saved is what runs."""
+
+    page: np.ndarray
+    """Block statistics [page rows, features]; NaN from row `filled` on."""
+    filled: int
+    dropped: int
+    """Steps before the page's first row."""
+    start: int
+    candidate: int
+    streak: int
+    memory: np.ndarray
+    recent: np.ndarray
+    """The last whole blocks [samples, columns], to place a change within its block."""
+    pending: np.ndarray
+    """Samples that do not fill a block yet."""
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {field.name: np.array(getattr(self, field.name)) for field in fields(self)}
+
+
+class Finding(NamedTuple):
+    """A change, in samples from the stream's first."""
+
+    declared_index: int
+    first_index: int
+    score: float
+    shares: np.ndarray
+    """[channels, aspects]"""
+
+
+class Stream:
+    """Pages turn at fixed steps, so the arithmetic is the same however the samples are cut."""
+
+    def __init__(
+        self, method: Method, options: dict[str, float], n_columns: int, device: str
+    ) -> None:
+        self.method, self.device = method, device
+        self.graphs = graphs_for(method, n_columns)
+        self.options = {name: tf.constant(value, tf.float64) for name, value in options.items()}
+        self.trace: list[np.ndarray] | None = None
+        self.state = State(
+            page=np.full((self.graphs.page_rows, self.graphs.n_features), np.nan),
+            filled=0,
+            dropped=0,
+            start=0,
+            candidate=0,
+            streak=0,
+            memory=np.asarray(method.model.initial_memory()),
+            recent=np.empty((0, n_columns)),
+            pending=np.empty((0, n_columns)),
+        )
+
+    def feed(self, samples: np.ndarray) -> list[Finding]:
+        """Take in samples [time, columns]."""
+        state, block = self.state, self.method.model.block
+        if len(state.pending):
+            samples = np.concatenate([state.pending, samples])
+        whole = len(samples) // block * block
+        state.pending = samples[whole:].copy()
+        findings: list[Finding] = []
+        begin = 0
+        with tf.device(self.device):
+            while begin < whole:
+                self._turn_full_page()
+                end = min(begin + (len(state.page) - state.filled) * block, whole)
+                findings += self._advance(samples[begin:end])
+                begin = end
+        return findings
+
+    def finish(self) -> list[Finding]:
+        """Judge the rows that were waiting for later ones. A candidate cannot persist any more."""
+        state, block = self.state, self.method.model.block
+        if "persistence" in self.options:
+            self.options["persistence"] = tf.constant(1.0, tf.float64)
+        n_steps = max(self.method.lag, "persistence" in self.options)
+        missing = max(n_steps * block - len(state.pending), 0)
+        return self.feed(np.full((missing, state.pending.shape[1]), np.nan))
+
+    def restore(self, arrays: dict[str, np.ndarray]) -> None:
+        values: dict[str, Any] = {k: v if v.ndim else int(v) for k, v in arrays.items()}
+        self.state = State(**values)
+
+    def _turn_full_page(self) -> None:
+        state, kept = self.state, self.graphs.kept_rows
+        if state.filled < len(state.page):
+            return
+        shift = state.filled - kept
+        state.page = np.concatenate([state.page[shift:], np.full_like(state.page[:shift], np.nan)])
+        state.filled, state.dropped = kept, state.dropped + shift
+        state.start = max(state.start - shift, 0)
+        state.candidate = max(state.candidate - shift, 0)
+
+    def _advance(self, samples: np.ndarray) -> Iterator[Finding]:
+        state, block = self.state, self.method.model.block
+        if block > 1:
+            samples = bridge_holes(samples, block)
+        done, state.filled = state.filled, state.filled + len(samples) // block
+        state.page[done : state.filled] = self.graphs.summarize(samples)
+        positions = map(_int32, (state.start, state.candidate, state.streak))
+        page = tf.constant(state.page)
+        watch, log = self.graphs.advance(
+            page,
+            Watch(*positions, tf.constant(state.memory)),
+            _int32(done),
+            _int32(state.filled),
+            self.options,
+        )
+        state.start, state.candidate, state.streak = map(int, watch[:3])
+        state.memory = watch.memory.numpy()
+        steps = dict(zip(COLUMNS, log.numpy()[done : state.filled].T, strict=True))
+        stops = np.arange(done, state.filled) + 1 - self.method.lag
+        if self.trace is not None:
+            sizes = [stops - steps["start"], steps["effective_interval"], steps["evaluations"]]
+            self.trace.append(np.stack(sizes, 1)[stops > 0].astype(np.int32))
+        for step in np.flatnonzero(steps["declared"]):
+            bounds = int(steps["start"][step]), int(steps["split"][step]), int(stops[step])
+            shares = self.graphs.explain(page, _int32(bounds)).numpy()
+            yield Finding(
+                declared_index=(state.dropped + done + int(step) + 1) * block - 1,
+                first_index=state.dropped * block + self._locate(samples, bounds, shares),
+                score=float(steps["score"][step]),
+                shares=shares,
+            )
+        if block > 1:
+            kept = self.graphs.kept_rows * block
+            state.recent = np.concatenate([state.recent, samples[-kept:]])[-kept:]
+
+    def _locate(self, newest: np.ndarray, bounds: tuple[int, int, int], shares: np.ndarray) -> int:
+        """The change's sample, counted from the page's first."""
+        state, block = self.state, self.method.model.block
+        start, split, stop = (bound * block for bound in bounds)
+        if block == 1:
+            return split
+        channels = np.argsort(-shares.sum(1), kind="stable")[:4]
+        held = np.concatenate([state.recent[:, channels], newest[:, channels]])
+        offset = state.filled * block - len(held)
+        return start + refine(held[start - offset : stop - offset], split - start, block)
+
+
+def _int32(value: object) -> tf.Tensor:
+    return tf.constant(value, tf.int32)

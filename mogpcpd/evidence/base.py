@@ -1,0 +1,53 @@
+"""The interface of a model for the default method."""
+
+from typing import Protocol
+
+from ..engine.method import Aspect
+from ..engine.runtime import tf
+from ..models.base import Summarizer, Table
+
+
+class Evidence(Summarizer, Protocol):
+    """Compares rows `start` to `split` with rows `split` to `stop`. Hashable."""
+
+    @property
+    def lag(self) -> int:
+        """Rows from `stop` on that the table may have looked at."""
+
+    @property
+    def aspects(self) -> tuple[Aspect, ...]: ...
+
+    def threshold(self, interval: float, min_steps: int) -> float:
+        """The evidence at which a stationary process raises one alarm in `interval` steps."""
+
+    def weigh(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """The evidence for each of `splits` [probes]: about minus the log of its p-value."""
+
+    def leanings(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """How much better the second segment's model fits each row than the first's: [rows].
+
+        NaN for a missing row. Rows outside the window are ignored.
+        """
+
+    def explain(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """How much each channel changed in each aspect: [channels, aspects], as log likelihood."""
+
+
+class ClosedForm:
+    """For a model whose fit needs no starting point."""
+
+    compilable = True
+
+    def initial_memory(self) -> tf.Tensor:
+        return tf.zeros([0], tf.float64)
+
+    def remember(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        return memory

@@ -1,0 +1,161 @@
+"""The `series` preset: RBF processes at single samples, coupled in pairs."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.method import Aspect
+from ..engine.runtime import tf
+from . import coupling, marginals, spikes
+from .base import ClosedForm
+from .marginals import Fit
+from .pairs import channel_pairs, membership
+from .significance import surprise
+from .sums import observed
+
+FREEDOM = 4.0
+"""Mean, scale, lengthscale and noise."""
+
+
+class Table(NamedTuple):
+    marginals: marginals.Marginals
+    coupling: coupling.Coupling
+
+
+class Split(NamedTuple):
+    """The fits [probes, channel, kernel] either side of splits, and their gain [probes, channel]."""
+
+    left: Fit
+    right: Fit
+    gains: tf.Tensor
+
+
+@dataclass(frozen=True)
+class SeriesEvidence(ClosedForm):
+    n_channels: int
+    window: int = 256
+    block: int = 1
+    lag: int = spikes.REACH
+    aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))
+
+    def threshold(self, interval: float, min_steps: int) -> float:
+        return math.log(interval) + 3
+
+    def summarize(self, samples: tf.Tensor) -> tf.Tensor:
+        return tf.where(tf.math.is_finite(samples), samples, tf.constant(np.nan, tf.float64))
+
+    def tabulate(self, rows: tf.Tensor) -> Table:
+        rows = spikes.without_spikes(rows)
+        return Table(marginals.tabulate(rows), coupling.tabulate(rows))
+
+    def weigh(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        gains = _split(table, start, splits, stop).gains
+        one = surprise(tf.reduce_max(gains, -1), FREEDOM) - math.log(self.n_channels)
+        if self.n_channels == 1:
+            return one
+        sums = table.coupling.sums
+        pair_gains = _pair_gains(table, start, splits, stop)
+        n_pairs = pair_gains.shape[-1]
+        # Correlated channels repeat each other's evidence.
+        shared = coupling.correlation(tf.gather(sums, stop) - tf.gather(sums, start))[0] ** 2
+        repeats = 1 + 2 * tf.reduce_sum(shared) / self.n_channels
+        every = surprise(tf.reduce_sum(gains, -1) / repeats, FREEDOM * self.n_channels / repeats)
+        pair = surprise(tf.reduce_max(pair_gains, -1), 1.0) - math.log(n_pairs)
+        return tf.maximum(tf.maximum(one, every), pair)
+
+    def leanings(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        left, right, gains = _split(table, start, split[None], stop)
+        old, new = (_log_densities(table.marginals, side) for side in (left, right))
+        leanings, seen = observed(new - old)
+        total = tf.reduce_sum(leanings * tf.maximum(gains - FREEDOM / 2, 0.0), -1)
+        if self.n_channels > 1:
+            total += self._pair_leanings(table, start, split, stop)
+        return tf.where(tf.reduce_max(seen, -1) > 0, total, tf.constant(np.nan, tf.float64))
+
+    def _pair_leanings(
+        self, table: Table, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        sums, innovations = table.coupling
+        gains = _pair_gains(table, start, split[None], stop)[0]
+        pair = tf.argmax(gains)
+        a, b = (
+            tf.gather(innovations, tf.gather(side, pair), axis=1)
+            for side in channel_pairs(self.n_channels)
+        )
+
+        def log_density(sums: tf.Tensor) -> tf.Tensor:
+            rho = tf.gather(coupling.correlation(sums)[0], pair)
+            distance = (a * a - 2 * rho * a * b + b * b) / (1 - rho**2)
+            return -tf.math.log1p(-(rho**2)) / 2 - 3 * tf.math.log1p(distance / 4)
+
+        old, new = (
+            log_density(tf.gather(sums, split) - tf.gather(sums, start)),
+            log_density(tf.gather(sums, stop) - tf.gather(sums, split)),
+        )
+        return tf.reduce_max(gains) * (new - old)
+
+    def explain(
+        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        left, right, gains = _split(table, start, split[None], stop)
+        left, right, gain = _best(left), _best(right), gains[0]
+        doubt = sum(side.variance / (side.weight + 1e-9) for side in (left, right))
+        level = tf.minimum((right.mean - left.mean) ** 2 / doubt / 2, gain)
+        coupled = tf.zeros_like(gain)
+        if self.n_channels > 1:
+            pair_gains = _pair_gains(table, start, split[None], stop)
+            coupled = tf.reduce_max(membership(self.n_channels) * pair_gains, -1)
+        return tf.stack([level, gain - level, coupled], -1)
+
+
+def _split(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -> Split:
+    opening, closing = table.marginals[:2]
+    first, last = tf.gather(opening, start), tf.gather(closing, stop)
+    # Keeps a flat stretch finite, and above the rounding error of the sums.
+    floor = 1e-12 * last[:, 0, :1] + 1e-200
+    whole = marginals.fit(last - first, floor)
+    floor += 1e-3 * tf.reduce_min(whole.variance, -1, keepdims=True)
+    whole = marginals.fit(last - first, floor)
+    left = marginals.fit(tf.gather(closing, splits) - first, floor)
+    right = marginals.fit(last - tf.gather(opening, splits), floor)
+    best = [tf.reduce_max(side.log_likelihood, -1) for side in (left, right, whole)]
+    n_left, n_right = left.count[..., 0], right.count[..., 0]
+    # Bartlett's correction: a short side gains more by chance.
+    inflation = 1 + 2.0 / tf.maximum(n_left, 1.0) + 2.0 / tf.maximum(n_right, 1.0)
+    enough = tf.cast(tf.minimum(n_left, n_right) >= marginals.ORDER / 2, tf.float64)
+    return Split(left, right, enough * (best[0] + best[1] - best[2]) / inflation)
+
+
+def _pair_gains(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+    sums = table.coupling.sums
+    middle = tf.gather(sums, splits)
+    return coupling.gains(middle - tf.gather(sums, start), tf.gather(sums, stop) - middle)
+
+
+def _choice(fit: Fit) -> tf.Tensor:
+    """[channel, kernel]: 1 for each channel's best kernel at the first probe."""
+    scores = fit.log_likelihood[0]
+    return tf.one_hot(tf.argmax(scores, -1), scores.shape[-1], dtype=tf.float64)
+
+
+def _best(fit: Fit) -> Fit:
+    choice = _choice(fit)
+    return Fit(*(tf.reduce_sum(choice * value[0], -1) for value in fit))
+
+
+def _log_densities(table: marginals.Marginals, fit: Fit) -> tf.Tensor:
+    """[rows, channel]: of each row given its past, and alone, as a level shows only in the latter."""
+
+    def heavy_tailed(error: tf.Tensor, variance: tf.Tensor) -> tf.Tensor:
+        return -tf.math.log(variance) / 2 - 2.5 * tf.math.log1p(error**2 / variance / 4)
+
+    choice, best = _choice(fit), _best(fit)
+    errors, ones = (tf.reduce_sum(choice * part, -1) for part in (table.errors, table.ones))
+    given_past = heavy_tailed(errors - best.mean * ones, best.variance)
+    return given_past + heavy_tailed(table.values - fit.mean[0, :, 0], fit.variance[0, :, 0])

@@ -1,0 +1,34 @@
+"""Sums over runs of rows, at a cost that does not grow with the run."""
+
+from ..engine.runtime import tf
+
+
+def prefix_sums(rows: tf.Tensor) -> tf.Tensor:
+    """[rows, ...] -> [rows + 1, ...], in which entry i sums the rows before i."""
+    return tf.concat([tf.zeros_like(rows[:1]), tf.cumsum(rows)], 0)
+
+
+def trailing_sums(rows: tf.Tensor, length: int) -> tf.Tensor:
+    """Each row plus the `length` - 1 before it."""
+    sums = tf.cumsum(rows)
+    return sums - shifted(sums, length, 0.0)
+
+
+def shifted(rows: tf.Tensor, by: int, fill: float) -> tf.Tensor:
+    """Row i of the result is row i - `by`, or `fill` where there is none."""
+    padding = [[max(by, 0), max(-by, 0)]] + [[0, 0]] * (len(rows.shape) - 1)
+    padded = tf.pad(rows, padding, constant_values=tf.constant(fill, rows.dtype))
+    return padded[: rows.shape[0]] if by >= 0 else padded[-by:]
+
+
+def observed(values: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    """The values with 0 where they are missing, and 1 where they are not."""
+    seen = tf.math.is_finite(values)
+    return tf.where(seen, values, tf.zeros_like(values)), tf.cast(seen, values.dtype)
+
+
+def from_first(values: tf.Tensor) -> tf.Tensor:
+    """Each column of [rows, columns] less its first value, so that no offset swamps the squares."""
+    filled, seen = observed(values)
+    first = tf.one_hot(tf.argmax(seen), values.shape[0], dtype=values.dtype, axis=0)
+    return values - tf.reduce_sum(first * filled, 0)

@@ -1,0 +1,65 @@
+"""What `detect` returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .change import Change
+from .data.recording import Label, Recording
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from .segment import Segment
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """The changes of one recording. Segments, tables and plots read the recording again."""
+
+    changes: list[Change]
+    settings: Settings
+    span: tuple[int, int]
+    """The samples that were watched: the first, and one past the last."""
+    recording: Recording = field(repr=False)
+    kernel: Any = field(default=None, repr=False)
+    inputs: np.ndarray | None = field(default=None, repr=False)
+    trace: dict[str, np.ndarray] | None = field(default=None, repr=False)
+    """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
+
+    @cached_property
+    def segments(self) -> "list[Segment]":
+        """The stretches between the changes, each with its model."""
+        from .segment import split_into_segments
+
+        return split_into_segments(self)
+
+    def segment_table(self) -> "DataFrame":
+        """A row a segment: its times, levels, powers, dominant frequency and regime."""
+        from .activity import segment_table
+
+        return segment_table(self)
+
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        labels: Sequence[Label] | None = None,
+        overwrite: bool = False,
+    ) -> "Figure":
+        """Draw the channels with their changes, and save the picture if given a path."""
+        from .pictures import plot_result
+
+        return plot_result(self, path, labels=labels or (), overwrite=overwrite)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the changes as HDF5, with the settings and the version that found them."""
+        from .result_file import save_result
+
+        save_result(self, path, overwrite=overwrite)

@@ -1,0 +1,61 @@
+"""Checking what a user hands to a detector."""
+
+from typing import Any
+
+import numpy as np
+
+from .data.errors import InputError
+
+
+def as_samples(samples: Any, channels: tuple[str, ...] | None, *, started: bool) -> np.ndarray:
+    """Float64 [time, channel]. A vector is one channel, or one row where several are known."""
+    rows = _as_numbers(samples, "samples")
+    if rows.ndim < 2:
+        one_row = channels is not None and rows.size == len(channels)
+        rows = rows.reshape((1, -1) if one_row else (-1, 1))
+    if not len(rows):
+        return rows
+    if rows.ndim > 2 or not rows.shape[1]:
+        raise InputError(f"Samples must be [time, channel], and these have the shape {rows.shape}.")
+    if channels is not None and rows.shape[1] != len(channels):
+        remedy = "Transpose them." if len(rows) == len(channels) else "Give every channel."
+        known = "The stream has" if started else "There are names for"
+        raise InputError(
+            f"{known} {len(channels)} channels, but samples [time, channel] came with the shape "
+            f"{rows.shape}. {remedy}"
+        )
+    return rows
+
+
+def as_inputs(inputs: Any, n_rows: int, n_inputs: int | None) -> np.ndarray:
+    """Float64 [time, dimension], with no column for None. `n_inputs` is what came before."""
+    points = np.empty((n_rows, 0)) if inputs is None else _as_numbers(inputs, "inputs")
+    points = points.reshape(-1, 1) if points.ndim < 2 else points
+    if points.ndim > 2 or len(points) != n_rows or not np.isfinite(points).all():
+        raise InputError(
+            f"Give finite inputs [time, dimension], a row for each of {n_rows} samples."
+        )
+    if n_inputs not in (None, points.shape[1]):
+        raise InputError(f"The stream has {n_inputs} inputs. Give as many with every update.")
+    return points
+
+
+def kernel_identity(kernel: Any) -> Any:
+    """Plain values that tell one kernel from another."""
+    if kernel is None or isinstance(kernel, str):
+        return kernel
+    parts = [type(part).__name__ for part in (kernel, *kernel.submodules)]
+    return {"parts": parts, "values": [np.asarray(p).tolist() for p in kernel.parameters]}
+
+
+def _as_numbers(values: Any, name: str) -> np.ndarray:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        if isinstance(values, np.ma.MaskedArray):
+            return values.astype(np.float64).filled(np.nan)
+        return np.asarray(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The {name} must be real numbers, NaN where missing ({error})."
+        ) from error

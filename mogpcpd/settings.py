@@ -1,0 +1,102 @@
+"""The settings of a detector, and the TOML file that holds them."""
+
+import math
+import tomllib
+from dataclasses import asdict, dataclass, fields, replace
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from .data.atomic import atomic_write
+from .data.errors import InputError
+
+CONFIG_VERSION = 1
+PRESET_NAMES = ("eeg", "motion", "series")
+METHOD_NAMES = ("default", "paper")
+_ONLY_FOR = {
+    "default": ("false_alarm_interval", "min_segment"),
+    "paper": ("nu_1", "nu_2", "k_max", "t_ini"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What a user may choose. None stands for the default; `Detector` says what each means."""
+
+    preset: str | None = None
+    method: str | None = None
+    false_alarm_interval: float | None = None
+    min_segment: float | None = None
+    nu_1: float | None = None
+    nu_2: float | None = None
+    k_max: int | None = None
+    t_ini: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("preset", PRESET_NAMES), ("method", METHOD_NAMES)):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"There is no {name} {value!r}. Choose {', '.join(choices)}.")
+        for name in (*_ONLY_FOR["default"], *_ONLY_FOR["paper"]):
+            if (value := getattr(self, name)) is not None:
+                number = checked_number(name, value, zero=name in ("nu_1", "nu_2", "k_max"))
+                whole = name in ("k_max", "t_ini")
+                if whole and not number.is_integer():
+                    raise InputError(f"{name} counts steps: give a whole number, not {value!r}.")
+                object.__setattr__(self, name, int(number) if whole else number)
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def over(self, defaults: "Settings") -> "Settings":
+        """These settings, with `defaults` for those left out."""
+        return replace(defaults, **self.given())
+
+    def check_method(self) -> None:
+        """Refuse a setting that the method would ignore."""
+        for method, names in _ONLY_FOR.items():
+            idle = [name for name in names if getattr(self, name) is not None]
+            if idle and method != (self.method or "default"):
+                raise InputError(
+                    f"{idle[0]} belongs to the method {method!r}. Choose that, or leave it out."
+                )
+
+
+def checked_number(name: str, value: Any, *, zero: bool = False) -> float:
+    """The value as a finite float above 0, or from 0 where `zero` allows it."""
+    number = math.nan if isinstance(value, bool) or not isinstance(value, Real) else float(value)
+    if not math.isfinite(number) or number < 0 or (number == 0 and not zero):
+        wanted = "0 or more" if zero else "above 0"
+        raise InputError(f"{name} must be a finite number, {wanted}, not {value!r}.")
+    return number
+
+
+def read_config(path: str | PathLike[str]) -> Settings:
+    try:
+        stored = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+    except ValueError as error:
+        raise InputError(
+            f"{path} is not TOML in UTF-8 ({error}). Mend it, or tune again."
+        ) from error
+    version = stored.pop("version", 1)
+    if version != CONFIG_VERSION:
+        raise InputError(
+            f"{path} has version {version!r}, and this mogpcpd reads {CONFIG_VERSION}. "
+            "Upgrade mogpcpd."
+        )
+    known = [field.name for field in fields(Settings)]
+    if unknown := [name for name in stored if name not in known]:
+        raise InputError(f"{path} has no use for {unknown[0]!r}. Choose from {', '.join(known)}.")
+    try:
+        return Settings(**stored)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def write_config(path: str | PathLike[str], settings: Settings, overwrite: bool = False) -> None:
+    with atomic_write(Path(path), overwrite=overwrite) as draft:
+        draft.write_text(tomli_w.dumps({"version": CONFIG_VERSION, **settings.given()}), "utf-8")
