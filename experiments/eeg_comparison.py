@@ -8,11 +8,12 @@ from mogpcpd.data import Label, Recording, open_recording
 from mogpcpd.data.electrodes import is_eeg
 from mogpcpd.data.errors import InputError
 
-from .comparison import output
 from .comparison.cases import Case, split_recordings
 from .comparison.figures import plot_detections
 from .comparison.inputs import BandPowers, Input, Samples
-from .comparison.methods import Study, check_names, run_methods, usual_methods
+from .comparison.methods import Study, usual_methods
+from .comparison.results import Results
+from .comparison.tables import print_outcomes, titled
 from .comparison.tuning import FULL, QUICK
 
 MARGIN = 15.0
@@ -46,7 +47,6 @@ def compare(
 
     A seizure's start and end are true changes, and detections between them are not judged.
     """
-    check_names(methods)
     cases = [
         Case(name=name, recording=eeg_channels(recording), labels=labels, margin=MARGIN)
         for name, (recording, labels) in recordings.items()
@@ -55,15 +55,15 @@ def compare(
         raise InputError("No recording has labels to compare with. Put label files beside them.")
     if quick:
         cases = [excerpt(case, before=20, after=15) for case in cases[:2]]
-    output.make_folder(out)
     tuning, test = split_recordings(cases, excerpt)
     study = Study(tuning=tuning, test=test, inputs=INPUTS, budget=QUICK if quick else FULL)
-    outcomes = run_methods(usual_methods(preset="eeg"), study, methods)
-    title = output.titled(f"EEG, within {MARGIN:g} s", simulated=simulated)
-    output.print_outcomes(title, outcomes)
+    results = Results(
+        out / "comparison.json", {"eeg": study}, chosen=methods, simulated=simulated, quick=quick
+    )
+    outcomes = results.run("eeg", usual_methods(preset="eeg"))
+    title = titled(f"EEG, within {MARGIN:g} s", simulated=simulated)
+    print_outcomes(title, study, outcomes)
     if not any(case.transitions for case in tuning):
         print("The tuning data holds no seizure, so the methods were tuned for silence alone.")
     shown = max(test, key=lambda case: (bool(case.transitions), len(case.recording.channels)))
     plot_detections(out / "comparison.png", title, {shown.name: (shown, outcomes)})
-    content = {"studies": {"eeg": output.record(study, outcomes)}}
-    output.write_json(out / "comparison.json", content, simulated=simulated, quick=quick)

@@ -16,12 +16,13 @@ from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.labels import find_labels, read_labels
 
-from .comparison import output
 from .comparison.cases import Case, split_recordings
-from .comparison.command import make_parser, run_command
+from .comparison.command import expanded, make_parser, run_command
 from .comparison.figures import plot_detections
 from .comparison.inputs import BandPowers, Input, Samples
-from .comparison.methods import Study, run_methods, usual_methods
+from .comparison.methods import Study, usual_methods
+from .comparison.results import Results
+from .comparison.tables import print_outcomes, titled
 from .comparison.tuning import FULL, QUICK
 from .simulation import simulate_motion
 
@@ -73,30 +74,29 @@ def make_study(cases: Sequence[Case], *, quick: bool) -> Study:
 
 def run(*, data: Path | None, out: Path, methods: Sequence[str] | None, quick: bool) -> None:
     simulated = data is None
-    cases = simulated_cases(2 if quick else 3) if data is None else find_cases(data.expanduser())
+    cases = simulated_cases(2 if quick else 3) if data is None else find_cases(data)
     if quick:
         cases = [replace(case, stop=QUICK_SECONDS) for case in cases[:2]]
-    output.make_folder(out)
     single = [replace(case, recording=magnitude(case.recording)) for case in cases]
     studies = {
         "one channel": make_study(single, quick=quick),
         "three channels": make_study(cases, quick=quick),
     }
-    records, panels = {}, {}
+    results = Results(
+        out / "results.json", studies, chosen=methods, simulated=simulated, quick=quick
+    )
+    panels = {}
     for heading, study in studies.items():
-        outcomes = run_methods(usual_methods(preset="motion"), study, methods)
-        title = f"Human activity, {heading}, within {MARGIN:g} s"
-        output.print_outcomes(output.titled(title, simulated=simulated), outcomes)
-        records[heading] = output.record(study, outcomes)
+        outcomes = results.run(heading, usual_methods(preset="motion"))
+        title = titled(f"Human activity, {heading}, within {MARGIN:g} s", simulated=simulated)
+        print_outcomes(title, study, outcomes)
         panels[f"{study.test[0].name}, {heading}"] = (study.test[0], outcomes)
-    title = output.titled("Human activity", simulated=simulated)
-    plot_detections(out / "detections.png", title, panels)
-    output.write_json(out / "results.json", {"studies": records}, simulated=simulated, quick=quick)
+    plot_detections(out / "detections.png", titled("Human activity", simulated=simulated), panels)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = make_parser("hasc", __doc__)
-    parser.add_argument("--data", type=Path, help="a folder of HASC files (default: simulated)")
+    parser.add_argument("--data", type=expanded, help="a folder of HASC files (default: simulated)")
     return run_command(parser, run, arguments)
 
 

@@ -4,18 +4,20 @@ Each kind of change has five series of 1,000 samples. Their first 30% tune, and 
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mogpcpd.data import open_recording
+from mogpcpd.data.errors import InputError
 
-from .comparison import output
 from .comparison.cases import Case, instants
 from .comparison.command import make_parser, run_command
 from .comparison.figures import plot_detections
 from .comparison.gocpd import Default, Paper
 from .comparison.inputs import Samples
-from .comparison.methods import Method, Outcome, Study, run_methods, tuned, untuned, usual_methods
+from .comparison.methods import Method, Outcome, Study, tuned, untuned, usual_methods
+from .comparison.results import Results
+from .comparison.tables import print_table
 from .comparison.tuning import FULL, QUICK
 from .gaussian_series import KINDS, simulate_series
 from .unimodality import NOISE, count_peaks, plot_unimodality
@@ -48,15 +50,20 @@ def coupling_methods() -> dict[str, Method]:
     }
 
 
-def print_rates(outcomes: dict[str, dict[str, Outcome]], kinds: Sequence[str]) -> None:
-    columns = [(kind, rate) for kind in kinds for rate in ("tpr", "ppv", "fdr")]
-    output.print_table(
-        f"Changes of {', '.join(kinds)}, within {MARGIN} samples (simulated data)",
-        ["method", *(f"{kind} {rate.upper()}" for kind, rate in columns)],
-        [
-            [name, *(getattr(outcomes[kind][name].score, rate) for kind, rate in columns)]
-            for name in outcomes[kinds[0]]
-        ],
+def print_rates(studies: Mapping[str, Study], outcomes: Mapping[str, dict[str, Outcome]]) -> None:
+    """One table for the kinds of change in `outcomes`."""
+    rates = ("tpr", "ppv", "fdr")
+    rows: dict[str, list[str | float]] = {}
+    for kind, own in outcomes.items():
+        for name, outcome in own.items():
+            score = studies[kind].score(outcome.times)
+            rows.setdefault(name, [name]).extend(getattr(score, rate) for rate in rates)
+    header = ["method", *(f"{kind} {rate.upper()}" for kind in outcomes for rate in rates)]
+    print_table(
+        f"Changes of {', '.join(outcomes)}, within {MARGIN} samples (simulated data)",
+        header,
+        # An interrupted run leaves a method with only some of the kinds.
+        [row for row in rows.values() if len(row) == len(header)],
     )
 
 
@@ -70,35 +77,31 @@ def study_peaks() -> list[dict[str, str | float]]:
 
 
 def run(*, out: Path, methods: Sequence[str] | None, quick: bool, seed: int) -> None:
-    output.make_folder(out)
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give 0 or more.")
     studies = {kind: make_study(kind, seed=seed, quick=quick) for kind in KINDS}
-    outcomes = {
-        kind: run_methods(
-            coupling_methods() if kind == "coupling" else usual_methods(preset="series"),
-            study,
-            methods,
-        )
-        for kind, study in studies.items()
-    }
-    for picture, kinds in (("detections", list(KINDS)[:-1]), ("coupling", ["coupling"])):
-        print_rates(outcomes, kinds)
+    results = Results(out / "results.json", studies, chosen=methods, simulated=True, quick=quick)
+    for picture, kinds, rows in (
+        ("detections", ("lengthscale", "mean", "noise"), usual_methods(preset="series")),
+        ("coupling", ("coupling",), coupling_methods()),
+    ):
+        outcomes = {kind: results.run(kind, rows) for kind in kinds}
+        print_rates(studies, outcomes)
         panels = {f"Changes of {kind}": (studies[kind].test[0], outcomes[kind]) for kind in kinds}
         plot_detections(out / f"{picture}.png", "The first run (simulated data)", panels)
     peaks = study_peaks()
-    output.print_table(
+    print_table(
         f"The location score in {DRAWS} draws (simulated data)",
         ["step", "variance", "maximum at the change", "one peak only"],
         [list(row.values()) for row in peaks],
     )
     plot_unimodality(out / "unimodality.png")
-    records = {kind: output.record(study, outcomes[kind]) for kind, study in studies.items()}
-    content = {"studies": records, "unimodality": peaks}
-    output.write_json(out / "results.json", content, simulated=True, quick=quick)
+    results.save(unimodality=peaks)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = make_parser("synthetic", __doc__)
-    parser.add_argument("--seed", type=lambda text: abs(int(text)), default=0, help="of run one")
+    parser.add_argument("--seed", type=int, default=0, help="of the first run (default: 0)")
     return run_command(parser, run, arguments)
 
 

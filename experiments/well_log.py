@@ -15,13 +15,14 @@ from matplotlib.figure import Figure
 
 from mogpcpd.data.errors import InputError
 
-from .comparison import output
 from .comparison.cases import Case
-from .comparison.command import make_parser, run_command
+from .comparison.command import expanded, make_parser, run_command
 from .comparison.figures import plot_detections, save
 from .comparison.gocpd import Default, Paper
 from .comparison.inputs import Samples
-from .comparison.methods import Outcome, Study, run_methods, untuned, usual_methods
+from .comparison.methods import Outcome, Study, figures, untuned, usual_methods
+from .comparison.results import Results
+from .comparison.tables import print_table, titled
 from .comparison.tuning import FULL, QUICK
 from .well_log_data import MARGIN, read_well_log, simulate_well_log
 
@@ -67,16 +68,18 @@ def plot_histograms(path: Path, title: str, traces: Mapping[str, Trace]) -> None
     save(figure, path)
 
 
-def print_rates(title: str, outcomes: Mapping[str, Outcome], whole: Case) -> dict[str, dict]:
+def print_rates(title: str, outcomes: Mapping[str, Outcome], test: Case) -> dict[str, dict]:
     """Print the table, and return what it holds beyond the record of the comparison."""
-    rows, extra = [], {}
+    whole = replace(test, scored_from=0.0)
+    rows: list[list[str | float]] = []
+    extra = {}
     for name, outcome in outcomes.items():
-        held_out, overall = outcome.score, whole.score(outcome.times[whole.name])
+        held_out, overall = (case.score(outcome.times[case.name]) for case in (test, whole))
         pace = 1000 * outcome.seconds / whole.span[1]
         rows.append([name, held_out.tpr, held_out.fdr, overall.tpr, overall.fdr, f"{pace:.2g}"])
-        extra[name] = output.figures(overall) | {"milliseconds_a_point": pace}
+        extra[name] = figures(overall) | {"milliseconds_a_point": pace}
     header = ["method", "second half TPR", "FDR", "all points TPR", "FDR", "CPU ms a point"]
-    output.print_table(title, header, rows)
+    print_table(title, header, rows)
     return extra
 
 
@@ -86,16 +89,18 @@ def run(
     simulated = data is None
     if simulated and marks:
         raise InputError("--marks belongs to a real series. Give --data too, or leave it out.")
-    whole = simulate_well_log(4050) if data is None else read_well_log(data.expanduser(), marks)
+    whole = simulate_well_log(4050) if data is None else read_well_log(data, marks)
     whole = replace(whole, stop=QUICK_POINTS) if quick else whole
-    output.make_folder(out)
     tuning, test = whole.split(TUNING_SHARE)
     study = Study(tuning=[tuning], test=[test], inputs=[Samples()], budget=QUICK if quick else FULL)
     rows = usual_methods(preset="series", kernel="dirac")
     rows |= {name: untuned(default, warm_up=True) for name, default in DEFAULTS.items()}
-    outcomes = run_methods(rows, study, methods)
-    title = output.titled(f"Well-log, within {MARGIN} points", simulated=simulated)
-    overall = print_rates(title, outcomes, whole)
+    results = Results(
+        out / "results.json", {"well-log": study}, chosen=methods, simulated=simulated, quick=quick
+    )
+    outcomes = results.run("well-log", rows)
+    title = titled(f"Well-log, within {MARGIN} points", simulated=simulated)
+    overall = print_rates(title, outcomes, test)
     plot_detections(out / "detections.png", title, {whole.name: (test, outcomes)})
 
     ours = [name for name in outcomes if name == "paper" or name in DEFAULTS]
@@ -105,23 +110,21 @@ def run(
         for name, trace in traces.items()
     }
     if traces:
-        title = output.titled("The search in each step", simulated=simulated)
+        title = titled("The search in each step", simulated=simulated)
         table = [[name, *(f"{mean:.1f}" for mean in own.values())] for name, own in means.items()]
-        output.print_table(title, ["method", *(f"mean {name}" for name in COUNTS.values())], table)
+        print_table(title, ["method", *(f"mean {name}" for name in COUNTS.values())], table)
         plot_histograms(out / "intervals.png", title, traces)
-    records = {"well-log": output.record(study, outcomes)}
-    content = {"studies": records, "all_points": overall, "search_means": means}
-    output.write_json(out / "results.json", content, simulated=simulated, quick=quick)
+    results.save(all_points=overall, search_means=means)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = make_parser("well_log", __doc__)
     parser.add_argument(
-        "--data", type=Path, help="well_log.txt, or a folder that holds it (default: simulated)"
+        "--data", type=expanded, help="well_log.txt, or a folder that holds it (default: simulated)"
     )
     parser.add_argument(
         "--marks",
-        type=Path,
+        type=expanded,
         help="annotations.json, or JSON with a list of indices for each annotator "
         "(default: looked for beside and above the series)",
     )

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from mogpcpd.data import Label, Recording
-from mogpcpd.scoring import ChangeScore, score_changes
+from mogpcpd.scoring import ChangeScore, match, score_changes
 from mogpcpd.truth import find_truth
 
 TUNING_SHARE = 0.3
@@ -39,6 +39,10 @@ class Case:
         return self.start, duration if self.stop is None else min(self.stop, duration)
 
     @property
+    def scored_span(self) -> tuple[float, float]:
+        return max(self.start, self.scored_from), self.span[1]
+
+    @property
     def transitions(self) -> Sequence[tuple[float, float]]:
         """The earliest and the latest time of each true change."""
         return find_truth(
@@ -50,14 +54,22 @@ class Case:
         return self.recording.read(*(round(time * self.rate) for time in self.span))
 
     def score(self, times: Sequence[float]) -> ChangeScore:
-        start = max(self.start, self.scored_from)
+        start, stop = self.scored_span
+        times = sorted(times)
+        # A detection counts on the side of `start` on which its true change lies.
+        pairs = match(self.transitions, times, self.margin)
+        kept = [
+            max(time, start) if position in pairs else time
+            for position, time in enumerate(times)
+            if position not in pairs or sum(pairs[position]) / 2 > start
+        ]
         agreed, marked = (
             score_changes(
-                times,
+                kept,
                 labels,
                 margin=self.margin,
                 start=start,
-                duration=self.span[1] - start,
+                duration=stop - start,
                 activities=self.activities,
             )
             for labels in (self.labels, [*self.labels, *self.disputed])

@@ -7,7 +7,11 @@ from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 
-from .methods import NAMES, check_names
+from .methods import NAMES, wanted_names
+
+
+def expanded(text: str) -> Path:
+    return Path(text).expanduser()
 
 
 def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
@@ -18,15 +22,15 @@ def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
     )
     parser.add_argument(
         "--out",
-        type=Path,
+        type=expanded,
         default=Path("output") / name,
-        help="the folder for JSON and figures, which replace earlier ones (default: %(default)s)",
+        help="the folder for JSON and figures (default: %(default)s)",
     )
     parser.add_argument(
         "--methods",
         type=lambda text: [name.strip() for name in text.split(",")],
         metavar="A,B",
-        help=f"run only these, of {', '.join(NAMES)}",
+        help=f"run only these, of {', '.join(NAMES)}; the others' rows stay if --out has them",
     )
     parser.add_argument(
         "--quick", action="store_true", help="less data and tuning: a check, not a measurement"
@@ -40,10 +44,13 @@ def run_command(
     """Call `run` with the options as keywords, and return the exit status."""
     options = parser.parse_args(arguments)
     try:
-        check_names(options.methods)
+        wanted_names(options.methods)
         run(**vars(options))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        print("Stopped. Finished rows are saved: run the others with --methods.", file=sys.stderr)
+        return 130
     print(f"\nThe JSON and figures are in {options.out}")
     return 0

@@ -1,7 +1,7 @@
 """The rows of a comparison: tuned methods, and the default as it ships."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from time import process_time
 from typing import Any
 
@@ -12,10 +12,13 @@ from ..baselines import BOCPD, GPCPD, NEWMA, PELT, RBOCPDMS
 from .cases import Case
 from .gocpd import Default, Paper
 from .inputs import Input
-from .tuning import Budget, Candidates, Trial, choose, search
+from .tuning import Budget, Candidates, Trial, choose, merit, search
 
 BASELINES = (BOCPD, GPCPD, RBOCPDMS, NEWMA, PELT)
 NAMES = (*(baseline.__name__.lower() for baseline in BASELINES), "paper", "default")
+FIGURES = ("true", "hits", "false", "unjudged", "tpr", "ppv", "fdr", "f1")
+
+Times = dict[str, list[float]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,44 +28,47 @@ class Study:
     inputs: Sequence[Input]
     budget: Budget
 
+    def score(self, times: Times) -> ChangeScore:
+        return pool_changes(case.score(times[case.name]) for case in self.test)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """What one method found in each test case."""
+    """What one method found in each test case, as plain values that JSON can hold."""
 
     input: str
     settings: dict[str, Any]
-    times: dict[str, list[float]]
-    scores: dict[str, ChangeScore]
+    times: Times
     seconds: float
-    """Processor time on the test cases. It includes any graph that had yet to be compiled."""
-    trials: Sequence[Trial]
-
-    @property
-    def score(self) -> ChangeScore:
-        return pool_changes(self.scores.values())
+    """Processor time on the test cases."""
+    inputs: dict[str, dict[str, float]] = field(default_factory=dict)
+    """The test figures with each input."""
+    trials: list[dict[str, Any]] = field(default_factory=list)
+    """Each setting that was tried, with its figures on the tuning cases."""
 
 
 Method = Callable[[Study], Outcome]
 
 
+def figures(score: ChangeScore) -> dict[str, float]:
+    return {name: getattr(score, name) for name in FIGURES}
+
+
 def tuned(candidates: Candidates) -> Method:
-    """Choose the input and the setting on the tuning cases, then run that one choice."""
+    """Choose a setting for each input on the tuning cases, and report the input that tests best."""
 
     def run(study: Study) -> Outcome:
-        trials = [
-            trial
-            for given in study.inputs
-            for trial in search(candidates, given, study.tuning, study.budget)
-        ]
-        best = choose(trials)
-
-        def locate(case: Case) -> list[float]:
-            series = best.input(case)
-            found = best.detector.detect(series.values, prefix=series.prefix)
-            return [series.time(start) for start, _ in found]
-
-        return _test(locate, study, best.input.name, asdict(best.detector), trials)
+        searches = [search(candidates, given, study.tuning, study.budget) for given in study.inputs]
+        outcomes = [_test_trial(choose(trials), study) for trials in searches]
+        return replace(
+            max(outcomes, key=lambda outcome: merit(study.score(outcome.times))),
+            inputs={outcome.input: figures(study.score(outcome.times)) for outcome in outcomes},
+            trials=[
+                {"input": trial.input.name, **asdict(trial.detector), **figures(trial.score)}
+                for trials in searches
+                for trial in trials
+            ],
+        )
 
     return run
 
@@ -73,25 +79,26 @@ def untuned(default: Default, *, warm_up: bool = False) -> Method:
     def run(study: Study) -> Outcome:
         if warm_up:
             default.locate(study.tuning[0])
-        return _test(default.locate, study, "recording", asdict(default), ())
+        return _test(default.locate, study, "recording", asdict(default))
 
     return run
 
 
+def _test_trial(trial: Trial, study: Study) -> Outcome:
+    def locate(case: Case) -> list[float]:
+        series = trial.input(case)
+        found = trial.detector.detect(series.values, prefix=series.prefix)
+        return [series.time(start) for start, _ in found]
+
+    return _test(locate, study, trial.input.name, asdict(trial.detector))
+
+
 def _test(
-    locate: Callable[[Case], list[float]],
-    study: Study,
-    given: str,
-    settings: dict[str, Any],
-    trials: Sequence[Trial],
+    locate: Callable[[Case], list[float]], study: Study, given: str, settings: dict[str, Any]
 ) -> Outcome:
     began = process_time()
     times = {case.name: locate(case) for case in study.test}
-    seconds = process_time() - began
-    scores = {case.name: case.score(times[case.name]) for case in study.test}
-    return Outcome(
-        input=given, settings=settings, times=times, scores=scores, seconds=seconds, trials=trials
-    )
+    return Outcome(input=given, settings=settings, times=times, seconds=process_time() - began)
 
 
 def usual_methods(*, preset: str, kernel: str = "rbf") -> dict[str, Method]:
@@ -103,20 +110,9 @@ def usual_methods(*, preset: str, kernel: str = "rbf") -> dict[str, Method]:
     }
 
 
-def check_names(chosen: Sequence[str] | None) -> None:
+def wanted_names(chosen: Sequence[str] | None) -> set[str]:
+    """The methods to run, in lower case: all of them, unless some are chosen."""
     for name in chosen or ():
         if name.lower() not in NAMES:
             raise InputError(f"There is no method {name!r}. Choose from {', '.join(NAMES)}.")
-
-
-def run_methods(
-    methods: dict[str, Method], study: Study, chosen: Sequence[str] | None
-) -> dict[str, Outcome]:
-    """Run the chosen methods. Choosing "paper" also runs a row named "paper, independent"."""
-    check_names(chosen)
-    wanted = {name.lower() for name in chosen or NAMES}
-    return {
-        name: method(study)
-        for name, method in methods.items()
-        if name.split(",")[0].lower() in wanted
-    }
+    return {name.lower() for name in chosen or NAMES}

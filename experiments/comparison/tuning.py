@@ -62,12 +62,13 @@ def search(
     return coarse + attempt([(best.variant, best.level + offset) for offset in budget.offsets])
 
 
+def merit(score: ChangeScore) -> tuple[float, int]:
+    """F1, then few false changes. Silence is perfect where there is nothing to find."""
+    return float(np.nan_to_num(score.f1, nan=1.0)), -score.false
+
+
 def choose(trials: Sequence[Trial]) -> Trial:
-    """The best F1, then the fewest false changes, then the middle level of those that tie."""
-
-    def merit(trial: Trial) -> tuple[float, int]:
-        return float(np.nan_to_num(trial.score.f1, nan=1.0)), -trial.score.false
-
-    best = max(map(merit, trials))
-    tied = sorted((trial for trial in trials if merit(trial) == best), key=lambda t: t.level)
+    """The best trial, or the middle level of those that tie."""
+    best = max(merit(trial.score) for trial in trials)
+    tied = sorted((trial for trial in trials if merit(trial.score) == best), key=lambda t: t.level)
     return tied[len(tied) // 2]
