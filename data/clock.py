@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import InputError
-from .grid import Grid, fit_grid
+from .grid import Grid
 from .limits import MAX_GAP_SECONDS
-
-__all__ = ["ClockError", "Grid", "Placement", "Timeline", "fit_grid"]
 
 # A slow log may pause for longer, as long as that makes few samples.
 HARMLESS_GAP_SAMPLES = 100_000
@@ -182,6 +180,10 @@ class Timeline:
             pieces.append(placement.samples(values, start, end))
             start = end
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+    def forget(self) -> None:
+        """Let go of the block that was read last."""
+        self._loaded = None
 
     @property
     def notes(self) -> tuple[str, ...]:

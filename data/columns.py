@@ -98,11 +98,15 @@ def choose_columns(
         key=lambda other: (other.column in dated and other is best, other is best),
         default=None,
     )
+    start = as_date(_start(calendar, values)) if calendar else None
+    if start and calendar and calendar.offset:
+        # A spreadsheet's day numbers are local time, where seconds since 1970 are UTC.
+        start = start.replace(tzinfo=None)
     return Choice(
         channels=tuple(channels),
         clock=clock,
         rate=clock.grid.sample_rate if clock and clock.grid else rate,
-        start_time=as_date(_start(calendar, values)) if calendar else None,
+        start_time=start,
         date_column=calendar.column if calendar else None,
         clock_start=_start(best, values) if best else None,
         notes=tuple(notes),

@@ -1,14 +1,15 @@
 """Tables of named columns, which follow the same rules as delimited text."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from .columns import choose_columns
+from .columns import Choice, choose_columns
 from .errors import InputError
+from .grid import MAX_OPENING_ROWS, OPENING_ROWS
 from .recording import Recording
-from .timed import OPENING_ROWS, Timed
-from .views import Columns
+from .timed import REVERSED, Timed
+from .views import Columns, View
 
 
 def open_table(
@@ -18,26 +19,55 @@ def open_table(
     *,
     dated: Collection[int] = (),
     elapsed: Collection[int] = (),
+    names: Sequence[str] = (),
 ) -> Recording:
     """The columns that are signals, placed by the column that is a clock.
 
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
+    The rules go by `names`, if given, where "" marks a column whose own name was made up.
     """
     if not rows.n_samples:
         return rows
-    opening = rows.read(0, OPENING_ROWS)
+
+    def choose(rows: Recording) -> Choice:
+        size = OPENING_ROWS
+        while True:
+            choice = choose_columns(
+                names or rows.channels,
+                rows.read(0, size),
+                dated=dated,
+                elapsed=elapsed,
+                rate=rate or rows.rate,
+                keep=keep,
+                titles=rows.channels,
+            )
+            if choice.settled or size >= min(rows.n_samples, MAX_OPENING_ROWS):
+                return choice
+            size *= 2
+
     try:
-        choice = choose_columns(
-            rows.channels, opening, dated=dated, elapsed=elapsed, rate=rate or rows.rate, keep=keep
-        )
+        choice = choose(rows)
+        if choice.clock and choice.clock.descending:
+            rows = _Reversed(rows)
+            choice = choose(rows)
     except InputError as error:
         raise InputError(f"{rows.path}: {error}" if rows.path else str(error)) from None
     table: Recording = Columns(rows, choice.channels)
     table.rate, table.clock_start = choice.rate, choice.clock_start
     table.start_time, table.notes = choice.start_time, table.notes + choice.notes
     if (clock := choice.clock) and clock.grid:
-        column = np.array([clock.column])
-        table = Timed(
-            table, lambda a, b: clock.seconds(rows._read_columns(a, b, column)[:, 0]), clock.grid
-        )
+        table = Timed(table, Columns(rows, [clock.column]), clock)
     return table
+
+
+class _Reversed(View):
+    def __init__(self, base: Recording) -> None:
+        super().__init__(base)
+        self.notes += (REVERSED,)
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return self._base._read(self.n_samples - stop, self.n_samples - start)[::-1]
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        end = self.n_samples
+        return self._base._read_columns(end - stop, end - start, columns)[::-1]

@@ -12,6 +12,7 @@ import numpy as np
 from .numbers import is_missing
 
 DAY = 86_400.0
+IN_DOUBT = "The opening dates do not show whether day or month is first: no start time."
 _EPOCH = datetime(1970, 1, 1)
 _TIME = re.compile(
     r"(?:(?P<date>.*?)[ T_,]+)??(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d)"
@@ -75,6 +76,12 @@ class Stamps:
     @property
     def in_doubt(self) -> bool:
         return self.day_first is None and self.anchor[0] != self.anchor[1]
+
+    def as_written(self, moment: datetime) -> datetime | None:
+        """A moment that was parsed as UTC, in the column's own zone, or with none if it has none."""
+        if self.in_doubt:
+            return None
+        return moment.astimezone(self.zone) if self.zone else moment.replace(tzinfo=None)
 
 
 def _from_iso(cell: str) -> datetime | None:

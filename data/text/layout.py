@@ -10,11 +10,11 @@ import numpy as np
 from .. import column_names
 from ..arrays import distinct, numbered
 from ..clock_column import Clock
-from ..columns import Choice, choose_columns
+from ..columns import choose_columns
 from ..errors import InputError
 from ..limits import check_size
 from . import preamble
-from .dates import Stamps, find_stamps
+from .dates import IN_DOUBT, Stamps, find_stamps
 from .header import Header, find_header
 from .lines import tidy
 from .numbers import Numbers, is_missing
@@ -67,13 +67,9 @@ def make_layout(
     start, calendar = choice.start_time, stamps.get(choice.date_column or 0)
     if choice.date_column is None:
         start = preamble.stated_start(header.preamble)
-    elif start and calendar and calendar.in_doubt:
-        start = None
-        notes.append("The opening dates do not show whether day or month is first: no start time.")
-    elif start and calendar and calendar.zone:
-        start = start.astimezone(calendar.zone)
-    elif start and (calendar or _is_serial(choice, values)):
-        start = start.replace(tzinfo=None)
+    elif start and calendar:
+        start = calendar.as_written(start)
+        notes += [IN_DOUBT] * calendar.in_doubt
     return Layout(
         format=RowFormat(
             separator=table.separator,
@@ -95,11 +91,6 @@ def make_layout(
         notes=tuple(notes),
         settled=choice.settled,
     )
-
-
-def _is_serial(choice: Choice, values: np.ndarray) -> bool:
-    """A spreadsheet's day numbers are local time, where seconds since 1970 are UTC."""
-    return bool(values[0, choice.date_column] < 1e6)
 
 
 def _find_columns(table: Table, header: Header) -> Iterator[Column]:

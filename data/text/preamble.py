@@ -43,10 +43,10 @@ def stated_day_first(lines: Sequence[str]) -> bool | None:
 def stated_start(lines: Sequence[str]) -> datetime | None:
     text = f"{_value(lines, 'start[ _]date')} {_value(lines, 'start[ _]time')}".strip()
     stamps = find_stamps([text], day_first=stated_day_first(lines)) if text else None
-    if not stamps or not stamps.has_date or stamps.in_doubt:
+    if not stamps or not stamps.has_date:
         return None
     start = as_date(stamps.parse(text))
-    return start and (start.astimezone(stamps.zone) if stamps.zone else start.replace(tzinfo=None))
+    return start and stamps.as_written(start)
 
 
 def stated_for_each(lines: Sequence[str], separator: str, key: str, count: int) -> list[str]:

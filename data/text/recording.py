@@ -14,6 +14,7 @@ from ..clock import Timeline
 from ..errors import InputError
 from ..limits import check_size
 from ..recording import Recording
+from ..timed import REVERSED
 from .lines import DAMAGE, Extent, to_block, unpacker
 from .parser import State, parse
 from .stream import TextStream, times_and_values
@@ -76,7 +77,7 @@ class TextRecording(Recording):
             self.start_time += timedelta(seconds=self.clock_start - grid.origin)
         stream.timeline = Timeline(replace(grid, origin=self.clock_start))
         stream.place(times, np.concatenate([rows.lines for rows in pieces])[::-1])
-        self.notes = ("The newest rows come first, so the rows were read from last to first.",)
+        self.notes = (REVERSED,)
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         return self._timeline.read(start, stop, self._load)
@@ -96,6 +97,7 @@ class TextRecording(Recording):
 
     def close(self) -> None:
         self._source = _Source(self._source.path)
+        self._timeline.forget()
 
 
 class _Source(io.RawIOBase):

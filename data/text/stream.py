@@ -5,8 +5,9 @@ from typing import IO
 
 import numpy as np
 
-from ..clock import ClockError, Grid, Placement, Timeline
+from ..clock import ClockError, Placement, Timeline
 from ..errors import InputError
+from ..grid import Grid
 from ..limits import checked_rate
 from ..recording import CHUNK_VALUES
 from .layout import Layout

@@ -3,19 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..errors import InputError
 from ..limits import MAX_CHANNELS
-from .dates import Stamps, find_stamps
+from .cells import Kind, find_kinds
+from .dates import Stamps
 from .fields import Record, find_separator, records
-from .numbers import Numbers, decimal_shown, is_missing, is_number, shared_unit
+from .numbers import Numbers, is_missing
 
 # Room for clocks and labels beside the most channels.
 MAX_COLUMNS = MAX_CHANNELS + 64
 _TOTALS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"})
-
-Kind = Numbers | Stamps | None
 
 
 @dataclass(frozen=True)
@@ -53,14 +52,14 @@ def find_table(lines: Sequence[str]) -> Table | None:
     width = max(widths, key=lambda width: (widths[width], width))
     sample = [cells for cells in numeric if len(cells) == width][-64:]
     # The first rows of a sample may be the header's, whose names can hold digits.
-    kinds, _ = _find_kinds(sample[min(len(sample) // 2, 3) :], separator)
+    kinds, _ = find_kinds(sample[min(len(sample) // 2, 3) :], separator)
     start = _find_start(found, kinds)
     if start is None:
         return None
     body = [(cells + [""] * width)[:width] for _, cells in found[start:] if _is_row(cells, kinds)]
     if len(body) > 1 and is_total(body[-1]) and not is_total(body[-2]):
         body.pop()
-    kinds, doubtful = _find_kinds(body[: max(20_000 // width, 32)], separator)
+    kinds, doubtful = find_kinds(body[: max(20_000 // width, 32)], separator)
     if not any(isinstance(kind, Numbers) for kind in kinds):
         return None
     empty = frozenset(i for i in range(width) if all(is_missing(cells[i]) for cells in body))
@@ -76,50 +75,6 @@ def rows_of(table: Table, lines: Sequence[str]) -> list[list[str]]:
 
 def _has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
-
-
-def _find_kinds(
-    rows: Sequence[Sequence[str]], separator: str
-) -> tuple[tuple[Kind, ...], tuple[int, ...]]:
-    columns = [
-        [cell for cell in cells if not is_missing(cell)] for cells in zip(*rows, strict=True)
-    ]
-    kinds: list[Kind] = []
-    shown = {}
-    for i, cells in enumerate(columns):
-        unit = shared_unit(cells)
-        bare = columns[i] = [cell.replace(unit, "", 1) for cell in cells]
-        if 2 * sum(map(is_number, bare)) > len(bare):
-            shown[i] = decimal_shown(bare)
-            kinds.append(Numbers(unit=unit))
-        else:
-            kinds.append(find_stamps(cells) if cells else None)
-    # A column that proves no decimal mark takes the table's.
-    proven = set(shown.values()) - {None}
-    doubtful = []
-    for i, mark in shown.items():
-        commas = any("," in cell for cell in columns[i])
-        if mark is None and commas and len(proven) != 1:
-            doubtful.append(i)
-            small = any(cell.lstrip("-").isdigit() and len(cell) > 1 for cell in columns[i])
-            mark = "." if separator == "," or (small and separator != ";") else ","
-        elif mark is None:
-            mark = "," if proven == {","} and (commas or separator != ",") else "."
-        kind = kinds[i]
-        assert isinstance(kind, Numbers)
-        plain = (
-            mark == "." and not kind.unit and 2 * sum(map(_is_plain, columns[i])) > len(rows) / 2
-        )
-        kinds[i] = replace(kind, decimal=mark, plain=plain and not commas)
-    return tuple(kinds), tuple(doubtful)
-
-
-def _is_plain(cell: str) -> bool:
-    try:
-        float(cell)
-    except ValueError:
-        return False
-    return True
 
 
 def _count(cells: Sequence[str], kinds: Sequence[Kind]) -> tuple[int, int]:
