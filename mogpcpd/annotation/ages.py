@@ -15,6 +15,8 @@ class Band:
     """Normal rhythms live here too, so one counts only if its frequency drifts."""
     broad: bool = False
     """Irregular sharp waves count too, which make a hump in the spectrum and no narrow peak."""
+    lone: bool = False
+    """One channel of many is enough."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,8 @@ AGES = {
     "neonate": Age(
         bands={
             2: _ADULT_BANDS,
-            4: (Band(1.25, 3.5),),
+            # A newborn's seizure may keep to one electrode. An electrode's fault does not evolve.
+            4: (Band(1, 3.5), Band(1, 7, must_evolve=True, lone=True)),
             # Breathing is steady and under 1 Hz. Sharp waves as slow have harmonics above that.
             8: (Band(1, 2.5), Band(0.5, 1.5, must_evolve=True)),
         },

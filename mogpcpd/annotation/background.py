@@ -1,6 +1,7 @@
 """The recording's own running background."""
 
 from collections import deque
+from math import ceil
 
 import numpy as np
 
@@ -34,7 +35,8 @@ class Background:
 
     def _refresh(self) -> None:
         count = len(self._levels)
-        older = np.array(self._levels)[: max(count - self._lag, (count + 1) // 2)]
+        # Early on there is nothing that old, and the oldest quarter stands in.
+        older = np.array(self._levels)[: max(count - self._lag, ceil(count / 4))]
         self.level, self._stale = median(older, axis=0), 0
 
 

@@ -1,5 +1,6 @@
 """The streaming half of annotation, which is fed beside a detector."""
 
+import warnings
 from array import array
 from collections.abc import Sequence
 
@@ -11,12 +12,16 @@ from .ages import age_named
 from .background import Background
 from .events import Event
 from .placement import as_event, merge, widen
-from .rhythms import RhythmTracker, spread_level
+from .rhythms import Rhythm, RhythmTracker, spread_level
 from .spectra import BATCH, Spectrogram
 
 LOWEST_RATE = 20
+LEARNING = BATCH + 1
+"""Seconds at the start, which only serve as the first background."""
 LOUD_BAND = (2, 13)
 """Hz. The band whose power is compared between a rhythm and the segments around it."""
+LARGEST_GAIN = 200
+"""Decibels. Over a channel that was all but silent, a ratio of powers would overflow."""
 
 
 class SeizureFinder:
@@ -52,6 +57,11 @@ class SeizureFinder:
             ]
             self._scales.append((frames, background, trackers))
 
+    @property
+    def rhythms(self) -> list[Rhythm]:
+        """The rhythms that have ended and met the rule. None is ever revised."""
+        return [one for *_, trackers in self._scales for each in trackers for one in each.rhythms]
+
     def update(self, samples: np.ndarray) -> None:
         """Take any number of rows [time, channel]."""
         self._n_samples += len(samples)
@@ -61,24 +71,31 @@ class SeizureFinder:
 
     def finish(self, changes: Sequence[Change]) -> list[Event]:
         """The stream has ended: its events, given the detector's changes."""
-        rhythms = []
+        if self._n_samples < (least := LEARNING + self._age.shortest) * self._rate:
+            warnings.warn(
+                f"{self._n_samples / self._rate:.3g} s are too short to annotate: a background and "
+                f"a seizure need at least {least:g} s.",
+                stacklevel=2,
+            )
         for scale, (frames, _, trackers) in enumerate(self._scales):
             for power in frames.finish():
                 self._judge(scale, power)
             for tracker in trackers:
                 tracker.finish()
-                rhythms += tracker.rhythms
         indices = [0, *(change.index - self._first_index for change in changes), self._n_samples]
         edges = sorted(index / self._rate for index in indices)
         loudness, hop = np.array(self._loudness), self._scales[0][0].hop / self._rate
-        widened = [widen(rhythm, edges, loudness, hop) for rhythm in merge(rhythms, 0)]
+        widened = [
+            widen(rhythm, edges, loudness, hop=hop, shortest=self._age.shortest)
+            for rhythm in merge(self.rhythms, 0)
+        ]
         offset = self._first_index / self._rate
         return [as_event(one, self._channels, offset) for one in merge(widened, self._age.gap)]
 
     def _judge(self, scale: int, power: np.ndarray) -> None:
         frames, background, trackers = self._scales[scale]
         decibels = (10 * np.log10(power)).astype(np.float32)
-        gain = decibels - background.level
+        gain = np.clip(decibels - background.level, -LARGEST_GAIN, LARGEST_GAIN)
         background.learn(power)
         for tracker in trackers:
             tracker.update(gain, decibels)

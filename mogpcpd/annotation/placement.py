@@ -17,7 +17,9 @@ LONGEST_TAIL = 60
 RAISED = 3
 
 
-def widen(rhythm: Rhythm, edges: Sequence[float], loudness: np.ndarray, hop: float) -> Rhythm:
+def widen(
+    rhythm: Rhythm, edges: Sequence[float], loudness: np.ndarray, *, hop: float, shortest: float
+) -> Rhythm:
     """The rhythm with the segments around it whose band power says that they are part of it.
 
     A seizure begins quieter than its rhythm, and often ends in irregular spikes or muscle that
@@ -34,7 +36,7 @@ def widen(rhythm: Rhythm, edges: Sequence[float], loudness: np.ndarray, hop: flo
 
     own = level(rhythm.start, rhythm.stop)
     start, stop = _snapped(rhythm.start, edges), _snapped(rhythm.stop, edges)
-    if stop - start < rhythm.stop - rhythm.start - NEAR:
+    if stop - start < shortest:
         start, stop = min(start, rhythm.start), max(stop, rhythm.stop)
     for edge in reversed(
         edges[bisect_left(edges, start - LONGEST_LEAD) : bisect_left(edges, start)]

@@ -6,22 +6,18 @@ from math import ceil
 import numpy as np
 
 from .ages import Band
-from .ridges import (
-    LENGTH,
-    LOWEST,
-    OVER_BACKGROUND,
-    RIDGE,
-    peak_heights,
-    ridge_heights,
-    tallest_ridge,
-)
+from .ridges import LENGTH, LOWEST, RIDGE, peak_heights, ridge_heights, tallest_ridge
 from .spectra import Spectrogram
 
 ENOUGH = 10
 """The evidence that a rhythm needs: decibels above `RIDGE`, summed over its ridges."""
 DRIFT = 1.25
 """A rhythm evolves when its highest frequency is this many times its lowest."""
+LEAP = 2
+"""Bins. A longer step is to a harmonic or to another rhythm, and is no evolution."""
 FEWEST_FRAMES = 5
+HALF_COVERED = 6
+"""Decibels that a frame loses when a rhythm starts or stops at its centre."""
 NAMED_WITHIN = 8
 """Decibels below the strongest channel, down to which channels are named."""
 
@@ -39,37 +35,37 @@ class Rhythm:
 class _Run:
     """Ridges that overlap in time."""
 
-    def __init__(self) -> None:
-        self.first = self.last = -1
+    def __init__(self, first: int) -> None:
+        self.first, self.last = first, first - 1
         self.frames, self.evidence, self.evolves = 0, 0.0, False
         self._levels: np.ndarray | float = 0.0
         self._counts: np.ndarray | int = 0
         self._pitch = self._lowest = self._highest = np.inf
 
-    def extend(self, frames: np.ndarray, bins: np.ndarray, levels: np.ndarray) -> None:
-        """Add a ridge, with the gain and the power along it [frame, 2, trace] in decibels."""
+    def leaps_to(self, pitch: float) -> bool:
+        return abs(pitch - self._pitch) > LEAP
+
+    def extend(self, frames: np.ndarray, pitch: float, levels: np.ndarray) -> None:
+        """Add a ridge, with the height and the power along it [frame, 2, trace] in decibels."""
         new = frames > self.last
-        self.first = self.first if self.frames else int(frames[0])
         self.last = max(self.last, int(frames[-1]))
         self.frames += int(new.sum())
         self._levels += np.nansum(levels[new], axis=0)
         self._counts += np.sum(~np.isnan(levels[new]), axis=0)
-        pitch = float(np.median(bins))
-        # A leap is to a harmonic or to another rhythm, and is no evolution.
-        if abs(pitch - self._pitch) > 2:
+        if self.leaps_to(pitch):
             self._lowest = self._highest = pitch
         self._pitch = pitch
         self._lowest, self._highest = min(self._lowest, pitch), max(self._highest, pitch)
+        # A steady rhythm between two bins shows now in one, now in the other.
         self.evolves |= self._highest >= max(DRIFT * self._lowest, self._lowest + 2)
 
     def channels(self, n_channels: int) -> tuple[int, ...]:
-        """Those that rise above their background with the rhythm, the largest first."""
-        gain, power = np.asarray(self._levels / np.maximum(self._counts, 1))
-        seen = np.asarray(self._counts)[0] > 0
-        raised = seen & (gain >= min(OVER_BACKGROUND, gain[seen].max()))
-        power = np.where(raised, power, -np.inf)
+        """Those that show the rhythm, the largest first. A loose one is large, but has no peak."""
+        height, power = np.asarray(self._levels / np.maximum(self._counts, 1))
+        seen = np.asarray(self._counts)[1] > 0
+        shown = np.where(seen & (height >= min(0, height[seen].max())), power, -np.inf)
         # A rhythm that is largest in the channels' median is in all of them.
-        named = seen if power.argmax() == n_channels else power >= power.max() - NAMED_WITHIN
+        named = seen if shown.argmax() == n_channels else shown >= shown.max() - NAMED_WITHIN
         return tuple(int(i) for i in np.argsort(-power[:n_channels], kind="stable") if named[i])
 
 
@@ -92,23 +88,20 @@ class RhythmTracker:
     def update(self, gain: np.ndarray, power: np.ndarray) -> None:
         """Take the next frames' gain and power [frame, trace, bin], in decibels."""
         heights = peak_heights(gain, self._bins, broad=self._band.broad)
-        new = np.stack([heights, gain[..., self._bins], power[..., self._bins]], axis=1)
+        new = np.stack([heights, power[..., self._bins]], axis=1)
         if self._recent is None:
             self._recent = np.full((LENGTH - 1, *new.shape[1:]), LOWEST, new.dtype)
         joined = np.concatenate([self._recent, new])
         self._recent = joined[1 - LENGTH :]
         ridges = ridge_heights(joined[:, 0])
-        for offset, height in enumerate(spread_level(ridges, self._n_channels).tolist()):
+        reached = ridges.max(axis=1) if self._band.lone else spread_level(ridges, self._n_channels)
+        for offset, height in enumerate(reached.tolist()):
             first = self._n_frames + offset - LENGTH + 1
             if self._run and first > self._run.last + 1:
                 self.finish()
             if height > RIDGE:
-                strongest = ridges[offset].argmax()
-                frames, bins = tallest_ridge(joined[offset : offset + LENGTH, 0, strongest])
-                self._run = self._run or _Run()
-                self._run.evidence += height - RIDGE
-                levels = joined[offset + frames, 1:, :, bins]
-                self._run.extend(first + frames, self._bins.start + bins, levels)
+                window = joined[offset : offset + LENGTH]
+                self._follow(window, first, int(ridges[offset].argmax()), height - RIDGE)
         self._n_frames += len(ridges)
 
     def finish(self) -> None:
@@ -120,6 +113,20 @@ class RhythmTracker:
             start, stop = (run.first + 0.5) * self._hop, (run.last + 1.5) * self._hop
             channels = run.channels(self._n_channels)
             self.rhythms.append(Rhythm(start, stop, run.evidence, channels))
+
+    def _follow(self, window: np.ndarray, first: int, trace: int, evidence: float) -> None:
+        """Add the ridge in one trace of a window [LENGTH, 2, trace, bin] from frame `first` on."""
+        frames, bins = tallest_ridge(window[:, 0, trace])
+        # A loud rhythm shows in frames that it barely touches, which would make it seem longer.
+        power = np.nan_to_num(window[frames, 1, trace, bins], nan=-np.inf)
+        covered = np.flatnonzero(power >= np.median(power) - HALF_COVERED)
+        frames, bins = (values[covered[0] : covered[-1] + 1] for values in (frames, bins))
+        pitch, run = self._bins.start + float(np.median(bins)), self._run
+        # A normal rhythm does not become part of the seizure that interrupts it.
+        if run is None or (self._band.must_evolve and not run.evolves and run.leaps_to(pitch)):
+            run = self._run = _Run(first + int(frames[0]))
+        run.evidence += evidence
+        run.extend(first + frames, pitch, window[frames, :, :, bins])
 
 
 def spread_level(values: np.ndarray, n_channels: int) -> np.ndarray:

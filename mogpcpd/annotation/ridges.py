@@ -4,13 +4,17 @@ Muscle, movement and a loose electrode raise broad stretches of the spectrum, an
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 LENGTH = 9
 """Frames in a ridge. It moves by at most one bin from each to the next."""
+REGION = 21
+"""Bins in a peak's part of the spectrum."""
 RIDGE = 3
 """Decibels, as are the rest. The tallest ridge through noise seldom reaches it."""
-OVER_BACKGROUND = 5
-OVER_ENDS = 6
+MARGIN = 4
+STEP_COST = 2
+"""What a ridge pays to move a bin. A rhythm seldom has to, and a path through noise always."""
 # No single frame makes or breaks a ridge.
 LOWEST, TALLEST = -5, 15
 
@@ -18,9 +22,9 @@ LOWEST, TALLEST = -5, 15
 def peak_heights(gain: np.ndarray, bins: slice, *, broad: bool) -> np.ndarray:
     """Decibels [frame, trace, bin] by which some bins stand out, given the gain of all.
 
-    A peak must clear the background by `OVER_BACKGROUND`, and the higher of its two flanks.
-    A broad one may instead clear both ends of the spectrum by `OVER_ENDS`: the slow end is
-    movement's, and the fast one is muscle's.
+    A peak must clear its two flanks, and by `MARGIN` both the background and the mean gain of
+    its part of the spectrum. A broad one need only clear, by `MARGIN`, the background and both
+    ends of the spectrum: the slow end is movement's, and the fast one is muscle's.
     """
     n_bins = gain.shape[2]
     first, last, _ = bins.indices(n_bins)
@@ -31,11 +35,13 @@ def peak_heights(gain: np.ndarray, bins: slice, *, broad: bool) -> np.ndarray:
     # A flank is two to four bins away: the taper spreads a pure tone over one bin each way.
     around = ratio(gain[..., np.clip(np.arange(first - 4, last + 4), 0, n_bins - 1)])
     threes = (around[..., :-2] + around[..., 1:-1] + around[..., 2:]) / 3
-    floor = 10 * np.log10(np.maximum(threes[..., :-6], threes[..., 6:]))
+    flanks = 10 * np.log10(np.maximum(threes[..., :-6], threes[..., 6:]))
+    region = uniform_filter1d(gain[..., : last + REGION // 2], REGION)[..., first:last]
+    floor = np.maximum(flanks, region + MARGIN)
     if broad:
         slow, fast = (ratio(end).mean(axis=2) for end in (gain[..., :4], gain[..., -n_bins // 6 :]))
-        floor = np.minimum(floor, 10 * np.log10(np.maximum(slow, fast))[..., None] + OVER_ENDS)
-    heights = gain[..., bins] - np.maximum(floor, OVER_BACKGROUND)
+        floor = np.minimum(floor, 10 * np.log10(np.maximum(slow, fast))[..., None] + MARGIN)
+    heights = gain[..., bins] - np.maximum(floor, MARGIN)
     return np.minimum(np.fmax(heights, LOWEST), TALLEST)
 
 
@@ -58,8 +64,8 @@ def tallest_ridge(heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         totals.append(_best_neighbour(totals[-1]) + row)
     backwards = [int(totals.pop().argmax())]
     for total in reversed(totals):
-        low = max(backwards[-1] - 1, 0)
-        backwards.append(low + int(total[low : backwards[-1] + 2].argmax()))
+        near = np.arange(max(backwards[-1] - 1, 0), min(backwards[-1] + 2, len(total)))
+        backwards.append(int(near[np.argmax(total[near] - STEP_COST * (near != backwards[-1]))]))
     frames, bins = np.arange(LENGTH), np.array(backwards[::-1])
     sums = np.cumsum(np.append(0, heights[frames, bins] - RIDGE))
     stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
@@ -68,7 +74,7 @@ def tallest_ridge(heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _best_neighbour(totals: np.ndarray) -> np.ndarray:
-    best = totals.copy()
-    np.maximum(best[..., 1:], totals[..., :-1], out=best[..., 1:])
-    np.maximum(best[..., :-1], totals[..., 1:], out=best[..., :-1])
+    best, moved = totals.copy(), totals - STEP_COST
+    np.maximum(best[..., 1:], moved[..., :-1], out=best[..., 1:])
+    np.maximum(best[..., :-1], moved[..., 1:], out=best[..., :-1])
     return best
