@@ -4,6 +4,8 @@ import re
 
 import typer
 
+from ..data.errors import InputError
+
 _UNITS = {"ms": 0.001, "s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400}
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?"
 _PART = rf"({_NUMBER}) *({'|'.join(_UNITS)}) *"
@@ -28,8 +30,6 @@ def parse_duration(text: str) -> float:
 
 def require_rate_for_units(rate: float | None, **durations: float | None) -> None:
     """Refuse "2h" where there is no rate: it would silently become 7,200 samples."""
-    from ..data.errors import InputError
-
     for name, duration in durations.items():
         if rate is None and isinstance(duration, Seconds):
             raise InputError(

@@ -1,6 +1,7 @@
 """The one place where a failure becomes a message and an exit status."""
 
 import functools
+import io
 import os
 import sys
 import warnings
@@ -8,6 +9,7 @@ from collections.abc import Callable
 
 import typer
 
+from ..data.errors import InputError
 from .terminal import say
 
 FAILED = 1
@@ -21,9 +23,9 @@ def with_plain_failures(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: object) -> None:
-        # Importing `data` loads NumPy, which `--help` does without.
-        from ..data.errors import InputError
-
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A channel's name may have a letter that the terminal's encoding lacks.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", UserWarning)

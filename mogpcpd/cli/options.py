@@ -33,6 +33,13 @@ def _file(flag: str, help: str) -> Any:
 
 
 # What to read.
+Recordings = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="RECORDING",
+        help="EDF, BDF, HDF5, NWB, .npy or delimited text; a folder; or - for standard input.",
+    ),
+]
 Channels = Annotated[
     list[str] | None,
     _names("--channels", "Use these channels: names, or positions from 0, joined by commas."),
@@ -80,7 +87,40 @@ Device = Annotated[
 
 # What to write.
 Out = Annotated[Path | None, _file("--out", "Write to this file.")]
+Format = Annotated[
+    Literal["table", "json", "jsonl", "csv", "tsv", "szcore", "bids", "mne", "edf", "hasc", "hdf5"]
+    | None,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        help="table, json, jsonl, csv, tsv, szcore, bids, mne, edf, hasc or hdf5. "
+        "Left out, the name of --out chooses.",
+    ),
+]
+# Text, since a Path forgets the last slash that marks a folder.
+OutFileOrFolder = Annotated[
+    str | None,
+    typer.Option(
+        "--out", metavar="PATH", help="Write to this file, or for many recordings to this folder."
+    ),
+]
+Plot = Annotated[Path | None, _file("--plot", "Draw the recording: .png, .svg or .pdf.")]
+Report = Annotated[Path | None, _file("--report", "Write a page to review in a browser: .html.")]
+Labels = Annotated[Path | None, _file("--labels", "Labels to show in the plot and the report.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 Quiet = Annotated[
     bool, typer.Option("--quiet", help="Print no notes and no progress, only warnings and errors.")
+]
+
+# How to run.
+Checkpoint = Annotated[
+    Path | None, _file("--checkpoint", "Save progress here, and resume from it if it exists.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, help="Work on this many recordings at once."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Work on an existing Dask cluster."),
 ]
