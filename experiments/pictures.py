@@ -1,9 +1,12 @@
-"""Time, memory and size of the plot and the report of a long simulated EEG.
+"""The manual's pictures, and what a long recording costs to draw. All data is simulated.
 
-python -m experiments.pictures --hours 24 --events 500
+python -m experiments.pictures images docs/images
+python -m experiments.pictures cost --hours 24 --events 500
 """
 
 import argparse
+import base64
+import io
 import resource
 import sys
 import tempfile
@@ -11,14 +14,15 @@ import time
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
-from mogpcpd import Event
+from mogpcpd import Event, InputError, annotate, detect
 from mogpcpd.data import Recording
 from mogpcpd.pictures import plot_result, write_report
 from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
-from .simulation import simulate_eeg
+from .simulation import simulate_eeg, simulate_motion
 
 LOOP_SECONDS = 300
 
@@ -62,11 +66,64 @@ def _peak_megabytes() -> float:
     return peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
 
 
+def draw_images(folder: Path) -> None:
+    """Write overview.png and report.png, from what the detector finds with its defaults."""
+    folder.mkdir(parents=True, exist_ok=True)
+    motion, eeg = simulate_motion(), simulate_eeg(seconds=900)
+    result, annotation = detect(motion, preset="motion"), annotate(eeg)
+    with tempfile.TemporaryDirectory() as scratch:
+        plot, page = Path(scratch, "overview.png"), Path(scratch, "report.html")
+        plot_result(result, plot, labels=motion.labels, title="Simulated accelerometer")
+        _save_small(plot.read_bytes(), folder / "overview.png")
+        write_report(
+            annotation.result,
+            page,
+            events=annotation.events,
+            labels=eeg.labels,
+            title="Simulated EEG",
+        )
+        _save_small(_photograph(page, keys="km"), folder / "report.png")
+
+
+def _photograph(page: Path, *, keys: str) -> bytes:
+    """The whole page as PNG, after pressing `keys`."""
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    from .browser import open_browser
+
+    with open_browser() as browser:
+        browser.get(page.as_uri())
+        body = browser.find_element("tag name", "body")
+        body.send_keys(keys)
+        WebDriverWait(browser, 60).until(lambda _: body.get_attribute("aria-busy") != "true")
+        whole = {"x": 0, "y": 0, **body.size, "scale": 1}
+        options = {"captureBeyondViewport": True, "clip": whole}
+        return base64.b64decode(browser.execute_cdp_cmd("Page.captureScreenshot", options)["data"])
+
+
+def _save_small(png: bytes, path: Path) -> None:
+    """A palette keeps the repository light."""
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--hours", type=float, default=24)
-    parser.add_argument("--events", type=int, default=500)
+    commands = parser.add_subparsers(dest="command", required=True)
+    images = commands.add_parser("images", help="draw overview.png and report.png anew")
+    images.add_argument("folder", type=Path)
+    cost = commands.add_parser("cost", help="measure time, memory and file size")
+    cost.add_argument("--hours", type=float, default=24)
+    cost.add_argument("--events", type=int, default=500)
     options = parser.parse_args()
+    if options.command == "images":
+        try:
+            draw_images(options.folder)
+        except InputError as error:
+            parser.error(str(error))
+        return
     if not 0.05 <= options.hours < np.inf or options.events < 0:
         parser.error("give at least 0.05 hours, and 0 events or more")
     with tempfile.TemporaryDirectory() as folder:

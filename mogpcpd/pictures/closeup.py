@@ -42,13 +42,17 @@ def close_up(
     shown = [traces[place] for place in places]
     involved = [row for row, trace in enumerate(shown) if trace.name in entry.channels]
     opening = _opening(entry, display)
-    stretches, kept = [], []
+    stretches, amplitude = [], 0.0
     for start, stop in _stretches(entry, opening, display.page, pages):
         first = max(round(start * display.rate), 0)
         last = min(round(stop * display.rate) + 1, result.recording.n_samples)
         if first < last:
-            kept.append(display.read(result.recording, shown, first, last))
-            packed = pack(kept[-1], coarse=[trace.eeg for trace in shown])
+            samples = display.read(result.recording, shown, first, last)
+            if not stretches:
+                # The gain suits the onset, which is what is judged, and not the seizure's height.
+                count = (opening + 2 * display.page - first / display.rate) * display.rate
+                amplitude = _eeg_amplitude(samples[: round(count / display.stride)], shown)
+            packed = pack(samples, coarse=[trace.eeg for trace in shown])
             stretches.append({"start": first / display.rate, **packed})
     # Powers are averaged, so only those of one unit.
     strongest = [t for name in entry.channels for t in shown if t.name == name] or shown
@@ -60,7 +64,7 @@ def close_up(
         "heading": entry.heading,
         "places": places,
         "involved": involved,
-        "amplitude": _eeg_amplitude(kept, shown),
+        "amplitude": amplitude,
         "stretches": stretches,
         "averaged": [shown.index(trace) for trace in averaged],
         "sides": [
@@ -132,12 +136,11 @@ def _side(
     }
 
 
-def _eeg_amplitude(stretches: list[np.ndarray], shown: list[Trace]) -> float:
+def _eeg_amplitude(samples: np.ndarray, shown: list[Trace]) -> float:
     """What nineteen in twenty samples of a middling EEG trace stay under. Zero without one."""
     amplitudes = [
         np.quantile(np.abs(values), 0.95)
-        for stretch in stretches[:1]
-        for column, trace in zip(stretch.T, shown, strict=True)
+        for column, trace in zip(samples.T, shown, strict=True)
         if trace.eeg and (values := column[np.isfinite(column)]).any()
     ]
     return float(np.median(amplitudes)) if amplitudes else 0.0

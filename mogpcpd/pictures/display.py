@@ -33,18 +33,6 @@ class Display:
     high_cut: float | None = None
     notch: float | None = None
 
-    def describe(self) -> str:
-        parts = [
-            f"{name} {frequency:g} Hz"
-            for name, frequency in (
-                ("high-pass", self.low_cut),
-                ("low-pass", self.high_cut),
-                ("notch", self.notch),
-            )
-            if frequency
-        ]
-        return f"Display filter: {', '.join(parts) or 'none'}"
-
     def read(self, recording: Recording, traces: list[Trace], start: int, stop: int) -> np.ndarray:
         """Filtered samples [time, trace] in display units, at every `stride`th from `start`."""
         margin = round(SETTLING_SECONDS * self.rate) if self.low_cut or self.high_cut else 0

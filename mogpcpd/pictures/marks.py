@@ -49,7 +49,7 @@ def draw_changes(
     involved = [(c.time, lane.middle) for c in changes for lane in _named(lanes, c.channels)]
     if few and involved and len(lanes) > 1:
         time, middle = np.transpose(involved)
-        axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, linewidth=2.2, zorder=2)
+        axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, linewidth=1.8, zorder=2)
     line = Line2D([], [], marker="|", markersize=9, mew=1.8, color=CHANGE, ls="")
     name = "change, thick on its channels" if few and len(lanes) > 1 else "change"
     key: Key = [(line, name), (Line2D([], [], **dot), "when it was declared")]

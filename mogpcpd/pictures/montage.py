@@ -68,11 +68,16 @@ def arrange(result: "Result") -> list[Trace]:
     # No electrode ends more than three links of a bipolar montage.
     common = {name for name, count in references.items() if count > 3}
     placed = []
+    seen: set[tuple[str, str] | None] = set()
     for position, (name, unit) in enumerate(zip(names, units, strict=True)):
         if position not in pairs:
             placed.append(((NOT_EEG, 0, 0), Trace(position=position, name=name, unit=unit)))
             continue
         place, side = _place(pairs[position], common)
+        # A repeated derivation would break the chain in which a reader looks for a phase reversal.
+        if pairs[position] in seen:
+            place = (OTHER_EEG, 0, 0)
+        seen.add(pairs[position])
         shown, factor = _display_unit(unit)
         trace = Trace(
             position=position,

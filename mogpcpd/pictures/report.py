@@ -27,7 +27,7 @@ from .wording import counted, plain
 if TYPE_CHECKING:
     from mogpcpd.result import Result
 
-SCRIPTS = ("samples.js", "canvas.js", "traces.js", "sides.js", "decisions.js", "review.js")
+SCRIPTS = ("samples", "filters", "canvas", "traces", "sides", "decisions", "review")
 CHANGE_NOTICE = (
     "A research aid, not a medical device: a change is a difference in the signal, no diagnosis."
 )
@@ -114,7 +114,7 @@ def _page_data(result: "Result", entries: list[Entry], labels: Sequence[Label]) 
         "span": [index / display.rate for index in result.span],
         "page": display.page,
         "step": display.stride / display.rate,
-        "filter": display.describe(),
+        "filter": {"lowCut": display.low_cut, "highCut": display.high_cut, "notch": display.notch},
         "eegLane": LANE_AMPLITUDES * float(np.median(amplitudes or [1.0])),
         "sharedScale": result.settings.preset == "motion",
         "traces": [{**asdict(trace), "name": plain(trace.name)} for trace in traces],

@@ -2,7 +2,7 @@
 
 const element = (id) => document.getElementById(id);
 const tableRows = [...document.querySelectorAll("#list tbody tr")];
-const view = { start: 0, length: REPORT.page, gain: 1, montage: 0 };
+const view = { start: 0, length: REPORT.page, gain: 1, montage: 0, filter: 0 };
 const currentEntry = () => REPORT.entries[review.current];
 let unpacked = { entry: null, rows: null };
 
@@ -27,7 +27,7 @@ function showCaption(entry, rows, montage) {
   const held = entry.stretches.some(({ start, count }) => start - slack <= view.start && start + count * REPORT.step + slack >= view.start + view.length);
   const phrases = [
     `${lengthText(view.length)} a page, grid ${lengthText(REPORT.page / 10)}`,
-    REPORT.filter,
+    filterText(HIGH_CUTS[view.filter]),
     eeg && `Montage: ${montage.name}`,
     eeg && "EEG negative up",
     rows.some((row) => row.side) && "left blue, right red",
@@ -48,7 +48,7 @@ async function draw() {
   // The reviewer may have moved on while this was unpacked.
   if (entry !== currentEntry()) return;
   const derived = MONTAGES[view.montage].derive(recorded);
-  const rows = derived ?? recorded;
+  const rows = filteredRows(derived ?? recorded, HIGH_CUTS[view.filter]);
   showCaption(entry, rows, MONTAGES[derived ? view.montage : 0]);
   drawCoupling(entry);
   drawSpectra(entry);
@@ -128,6 +128,7 @@ const ACTIONS = {
     view.length = view.length === REPORT.page ? 2 * REPORT.page : REPORT.page;
     turnTo(view.start);
   },
+  filter: () => adjust({ filter: (view.filter + 1) % HIGH_CUTS.length }),
   montage: () => adjust({ montage: (view.montage + 1) % MONTAGES.length }),
   save() {
     saveKept();
@@ -137,7 +138,7 @@ const ACTIONS = {
 const KEYS = {
   arrowdown: "next", arrowup: "previous", k: "keep", r: "reject", u: "clear", n: "undecided",
   arrowleft: "earlier", arrowright: "later", o: "onset", e: "end", "+": "larger", "=": "larger",
-  "-": "smaller", p: "page", m: "montage", s: "save",
+  "-": "smaller", p: "page", f: "filter", m: "montage", s: "save",
 };
 
 document.addEventListener("keydown", (event) => {
@@ -175,6 +176,7 @@ if (tableRows.length) {
   addEventListener("beforeunload", (event) => {
     if (!review.remembered && review.decisions.some(Boolean)) event.preventDefault();
   });
+  document.querySelector("[data-action=filter]").hidden = HIGH_CUTS.length < 2;
   document.querySelector("[data-action=montage]").hidden = MONTAGES.length < 2;
   document.querySelector("[data-action=end]").hidden = REPORT.entries.every(({ onset, end }) => onset === end);
   recall();

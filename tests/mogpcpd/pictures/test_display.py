@@ -23,7 +23,7 @@ def shown(samples, rate, start=10, stop=20):
 @pytest.mark.parametrize(("frequency", "gain"), [(0.5, 0.707), (10, 1), (70, 0.707), (200, 0)])
 def test_the_stated_cutoffs_are_the_half_power_points(frequency, gain):
     display, samples = shown(sine(frequency, 512) + 1e4, 512)
-    assert display.describe() == "Display filter: high-pass 0.5 Hz, low-pass 70 Hz"
+    assert (display.low_cut, display.high_cut, display.notch) == (0.5, 70, None)
     assert len(samples) == 10 * 256
     assert np.sqrt(2 * np.mean(samples**2)) == pytest.approx(gain, abs=0.02)
 
@@ -31,7 +31,7 @@ def test_the_stated_cutoffs_are_the_half_power_points(frequency, gain):
 @pytest.mark.parametrize("mains", [50, 60])
 def test_hum_is_removed_and_said_to_be(mains):
     display, samples = shown(noise(30 * 256, 1) + 20 * sine(mains, 256), 256)
-    assert display.describe().endswith(f"notch {mains} Hz")
+    assert display.notch == mains
     assert samples.std() < 1
 
 

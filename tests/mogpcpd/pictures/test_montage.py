@@ -29,6 +29,11 @@ def test_bipolar_eeg_runs_as_the_double_banana_with_the_rest_below():
     assert longitudinal_bipolar(traces) == []
 
 
+def test_a_repeated_derivation_stays_out_of_its_chain():
+    traces = arranged([*BANANA.split(), "T4-T6 #2"])
+    assert [trace.name for trace in traces] == [*BANANA.split(), "T4-T6 #2"]
+
+
 def test_the_double_banana_is_derived_in_the_files_own_spelling():
     traces = arranged(TEN_TWENTY.split())
     links = longitudinal_bipolar(traces)

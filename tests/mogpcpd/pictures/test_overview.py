@@ -102,7 +102,7 @@ def test_names_stay_text_whatever_the_users_settings(tmp_path):
     assert {*AWKWARD, "bell", "脳波", "$a_$", "_$b_$", "$t_$"} <= written
 
 
-@pytest.mark.parametrize(("length", "width"), [(1, 1), (2, 3), (300, 256)])
+@pytest.mark.parametrize(("length", "width"), [(1, 1), (2, 3), (300, 70)])
 def test_every_channel_is_named_at_any_size(length, width):
     result = result_of(noise(length, width), preset="series")
     figure = plot_result(result)

@@ -56,14 +56,20 @@ def test_the_sides_of_a_change_stop_at_its_neighbours(data_of):
 def test_a_few_events_are_held_whole(data_of):
     data = data_of(result_of(noise(200 * 256, 1), rate=256), events=[event(40, 120)])
     assert all(holds(data, data["entries"][0], time) for time in range(30, 170))
-    assert "low-pass 70 Hz" in data["filter"]
+    assert data["filter"]["highCut"] == 70
+
+
+def test_the_gain_suits_the_onset_however_large_the_seizure_grows(data_of):
+    samples = noise(120 * 64, 1)
+    samples[40 * 64 :] *= 30
+    assert 2 < data_of(result_of(samples, rate=64), events=[event(20, 90)])["eegLane"] < 6
 
 
 def test_many_events_share_a_budget_but_keep_their_onset_and_end(data_of, monkeypatch):
     monkeypatch.setattr(closeup, "REPORT_VALUES", 110_000)
     events = [event(onset, 60) for onset in range(20, 1600, 80)]
     data = data_of(result_of(noise(1700 * 256, 2), rate=256), events=events)
-    assert "low-pass 35 Hz" in data["filter"]
+    assert data["filter"]["highCut"] == 35
     assert sum(2 * s["count"] for entry in data["entries"] for s in entry["stretches"]) <= 110_000
     for entry in data["entries"]:
         for time in (entry["onset"] - 2, entry["onset"] + 6, entry["end"] - 4, entry["end"] + 4):

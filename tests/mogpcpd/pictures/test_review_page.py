@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+from scipy import signal
 from selenium.webdriver import ActionChains, Keys
 
 from mogpcpd.data.labels import read_labels
@@ -158,6 +159,23 @@ def test_referential_eeg_can_be_read_in_other_montages(review):
     np.testing.assert_allclose(bipolar["F7-T3"], np.subtract(recorded["F7"], recorded["T3"]))
     mean = np.mean(list(recorded.values()), axis=0)
     np.testing.assert_allclose(average["Cz"], recorded["Cz"] - mean, atol=1e-9)
+
+
+def test_a_lower_low_pass_hides_muscle_and_says_so(review):
+    page = review(result_of(noise(20 * 256, 1), rate=256, names=["Cz"], times=[10]))
+    spreads = []
+    for cut in (35, 15, 70):
+        spreads.append(np.std([y for _, y, width in page.drawing("f")["points"] if width < 1]))
+        assert f"high-pass 0.5 Hz, low-pass {cut} Hz ·" in page.texts("#caption")[0]
+    # White noise keeps the share of its power that the filter passes.
+    np.testing.assert_allclose(np.square(spreads) / spreads[2] ** 2, [0.5, 0.21, 1], rtol=0.15)
+
+    samples = noise(600, 1)[:, 0]
+    script = "return [...lowPassed(Float64Array.from(arguments[0], (x) => x ?? NaN), 0.05)]"
+    filtered = page.browser.execute_script(script, [*samples, None, *samples])
+    corner = 2 / np.pi * np.arctan(np.tan(0.05 * np.pi) / (np.sqrt(2) - 1) ** 0.25)
+    expected = signal.filtfilt(*signal.butter(2, corner), samples, padlen=0)
+    np.testing.assert_allclose(np.array(filtered, float), [*expected, np.nan, *expected])
 
 
 def test_the_page_unpacks_what_was_packed(review):
