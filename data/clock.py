@@ -15,6 +15,7 @@ HARMLESS_GAP_SAMPLES = 100_000
 MAX_GAP_SAMPLES = 1_000_000_000
 MAX_SETBACK_SECONDS = 0.5
 MAX_LISTED_GAPS = 100_000
+HOUR = 3600.0
 
 
 class ClockError(InputError):
@@ -85,7 +86,8 @@ def _steady_clock(grid: Grid, times: np.ndarray, before: Position) -> tuple[np.n
         latest, done = peak[sound], done + sound
         size = 2 * sound + 64  # Keeps a clock with many breaks linear in time.
         if len(broken):
-            if not grid.forgiving:
+            fell_back = grid.local and abs(steps[sound] + HOUR * grid.rate - 1) <= setback
+            if not (grid.forgiving or fell_back):
                 raise ClockError(_describe_break(steps[sound] / grid.rate), done)
             latest += 1
             clock[done], shift = latest, latest - stamps[done]
@@ -199,9 +201,15 @@ class Timeline:
                 f"To stay with the clock, rows were dropped ({self._dropped:,}) or repeated "
                 f"({self._repeated:,}) among {self.n_samples:,} samples."
             )
-        if self._breaks:
+        if self._dropped + self._repeated > self.n_samples / 10:
             notes.append(
-                f"Places where the clock turns back or leaps: {self._breaks:,}. Rows follow on "
-                "there at the given rate, so later times are not the clock's."
+                "That is many: the clock is irregular, or its rate changes. To take the rows as "
+                "they come, remove the clock."
+            )
+        if self._breaks:
+            fault = "turns back or leaps" if self.grid.forgiving else "is set back an hour"
+            notes.append(
+                f"Places where the clock {fault}: {self._breaks:,}. The rows follow on there, "
+                "so later times count the time that passed, and are not the clock's."
             )
         return tuple(notes)

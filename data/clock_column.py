@@ -51,15 +51,15 @@ def is_even(stamps: np.ndarray) -> bool:
     return len(steps) > 1 and steps[0] > 0 and bool(np.ptp(steps) < 1e-3 * steps[0])
 
 
-def looks_like_clock(stamps: np.ndarray) -> bool:
-    """Whether the values alone mark a column as a clock: it rises at a steady pace."""
+def looks_like_clock(stamps: np.ndarray, *, likely: bool = True) -> bool:
+    """Whether a column rises at a clock's steady pace. One that is `likely` may jitter more."""
     stamps = stamps[np.isfinite(stamps)]
     steps = np.diff(stamps)
     if is_even(stamps):
         return True
     if len(steps) < 8 or np.mean(steps < 0) > 0.05 or not shows_rate(stamps):
         return False
-    if (scale := _epoch_scale(stamps[0])) and np.median(steps) * scale < 86_401:
+    if (scale := epoch_scale(stamps[0])) and np.median(steps) * scale < 86_401:
         return True
     if np.median(steps) == 0:
         sizes = np.diff(np.flatnonzero(steps > 0))
@@ -73,7 +73,9 @@ def looks_like_clock(stamps: np.ndarray) -> bool:
         return False
     rows = np.arange(len(stamps))
     scatter = np.std(stamps - np.polyval(np.polyfit(rows, stamps - stamps[0], 1), rows))
-    return bool(np.mean(np.abs(clipped - 1) < 0.15) > 0.75 or scatter < min(np.std(steps), usual))
+    # A clock's errors cancel, where those of a running total add up.
+    steady = np.mean(np.abs(clipped - 1) < (0.25 if likely else 0.03)) > 0.75
+    return bool(steady or scatter < min(np.std(steps), usual))
 
 
 def read_clock(
@@ -106,7 +108,7 @@ def has_settled(clock: Clock, stamps: np.ndarray, *, named: bool) -> bool:
     return len(stamps) >= OPENING_ROWS or (slow and (named or clock.absolute))
 
 
-def _epoch_scale(stamp: float) -> float | None:
+def epoch_scale(stamp: float) -> float | None:
     return next((s for s in UNITS if EPOCH_SPAN[0] <= stamp * s < EPOCH_SPAN[1]), None)
 
 
@@ -115,16 +117,16 @@ def _with_unit(
 ) -> Clock:
     first, steps = stamps[0], np.diff(stamps)
     if scale := column_names.seconds_in(name, unit):
-        return replace(clock, scale=scale, absolute=scale == _epoch_scale(first))
+        return replace(clock, scale=scale, absolute=scale == epoch_scale(first))
     step = float(np.median(steps) or np.mean(steps)) if len(steps) else 0.0
     if column_names.mentions(name, column_names.DATE) and SERIAL_SPAN[0] < first < SERIAL_SPAN[1]:
         return replace(clock, scale=86_400.0, offset=SERIAL_ORIGIN, absolute=True)
     for scale in UNITS:
         if rate and step > 0 and agrees(rate, 1 / (step * scale)):
-            return replace(clock, scale=scale, absolute=scale == _epoch_scale(first))
+            return replace(clock, scale=scale, absolute=scale == epoch_scale(first))
     # A phone counts nanoseconds from its start, which can pass for a date in a coarser unit.
     uptime = fast and 1e5 < step < 1e9 and np.any(steps % 1000)
-    if (scale := _epoch_scale(first)) and not (uptime and step * scale > 2):
+    if (scale := epoch_scale(first)) and not (uptime and step * scale > 2):
         return replace(clock, scale=scale, absolute=True)
     if step < 2:
         return replace(clock, guessed=step >= 1)

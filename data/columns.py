@@ -1,25 +1,24 @@
 """Choose a table's clock and channels from its names and opening rows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from . import column_names as naming
+from .axes import find_axes
 from .clock_column import (
     UNITS,
     Clock,
     agrees,
     direction,
     has_settled,
-    is_even,
-    looks_like_clock,
     read_clock,
 )
-from .errors import InputError
-from .grid import OPENING_ROWS, fit_grid
-from .side_columns import is_counter, side_columns
+from .errors import InputError, listing
+from .grid import Grid, fit_grid
+from .side_columns import LABEL, refuse_mixed_series, side_columns
 
 
 @dataclass(frozen=True)
@@ -48,25 +47,30 @@ def choose_columns(
     dated: Collection[int] = (),
     elapsed: Collection[int] = (),
     rate: float | None = None,
+    stated: float | None = None,
     keep: Collection[str] = (),
     titles: Sequence[str] = (),
+    text: Mapping[str, Sequence[str]] | None = None,
 ) -> Choice:
     """Choose from the opening `values` [row, column] of the columns that hold numbers or times.
 
     A name is "" where the column has none; `titles` are what notes and `keep` call the columns.
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
+    `rate` is the user's and `stated` the source's own. `text` has the cells of the other columns.
     """
     titles = titles or [name or f"column {i + 1}" for i, name in enumerate(names)]
     units = units or [naming.unit_in(name) for name in names]
     numbers = [i for i in range(len(names)) if i not in dated and i not in elapsed]
     if not numbers:
         raise InputError("The table has no column of numbers. Check that it is the right one.")
-    stamped, counters, doubt = _find_clocks(names, values, numbers)
+    stamped, counters, doubt = find_axes(names, units, values, numbers)
+    # A column that is empty so far has no say in what the others are.
+    filled = [i for i in numbers if np.isfinite(values[:, i]).any()]
+    if filled and set(filled) <= {*stamped, *counters} and not _awaits(names, numbers, filled):
+        stamped = [i for i in stamped if i != filled[-1]]
+        counters.pop(filled[-1], None)
     signals = [i for i in numbers if i not in stamped and i not in counters]
-    if not signals:
-        signals = [numbers[-1]]
-        stamped, counters = ([i for i in found if i != signals[0]] for found in (stamped, counters))
-    fast = len(signals) >= 3
+    fast = len(set(signals) & set(filled)) >= 3
     clocks = [
         read_clock(
             Clock(i, absolute=i in dated),
@@ -79,19 +83,30 @@ def choose_columns(
         for i in sorted([*dated, *elapsed, *stamped])
     ]
     best = max(clocks, key=lambda clock: _merit(clock, values[:, clock.column]), default=None)
+    reasons = {other.column: "a clock" for other in clocks if other is not best}
+    reasons |= counters | side_columns(names, values, signals, best.column if best else 0)
     clock, notes = None, []
     if best:
-        clock, note = _use(best, values[:, best.column], titles[best.column], rate)
+        stamps = values[:, best.column]
+        clock, note = _use(_at_stated(best, stamps, stated), stamps, titles[best.column], rate)
         notes.append(note)
-        doubt = not has_settled(best, values[:, best.column], named=bool(names[best.column]))
-
-    reasons = {other.column: "a clock" for other in clocks if other is not best}
-    reasons |= dict.fromkeys(counters, "a row counter") | side_columns(names, values, signals)
+        doubt = not has_settled(best, stamps, named=bool(names[best.column]))
+    if clock and clock.grid:
+        labels = {titles[i]: values[:, i].tolist() for i in reasons if reasons[i] == LABEL}
+        refuse_mixed_series(values[:, clock.column], {**labels, **(text or {})})
+        clock = replace(clock, grid=replace(clock.grid, local=clock.column not in numbers))
+    notes += [
+        f"{titles[i]} does not rise from row to row, so it is a channel and not the clock."
+        for i in signals
+        if naming.is_clock(names[i]) and i in filled and not direction(values[:, i])
+    ]
     wanted = {name.strip().casefold() for name in keep}
     channels = [i for i in signals if i not in reasons]
     channels += [i for i in numbers if i not in channels and titles[i].casefold() in wanted]
     if left := [f"{titles[i]} ({why})" for i, why in sorted(reasons.items()) if i not in channels]:
-        notes.append(f"Columns left out, unless named as channels: {', '.join(left)}.")
+        notes.append(f"Columns left out, unless named as channels: {listing(left, 12)}.")
+    if text:
+        notes.append(f"Columns of text left out: {listing(text, 12)}.")
 
     calendar = max(
         (other for other in clocks if other.absolute),
@@ -121,47 +136,28 @@ def as_date(seconds: float | None) -> datetime | None:
     return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
 
 
-def _find_clocks(
-    names: Sequence[str], values: np.ndarray, numbers: list[int]
-) -> tuple[list[int], list[int], bool]:
-    """The numeric clocks, the row counters, and whether more rows might reveal a clock."""
-    clocks: list[int] = []
-    counters: list[int] = []
-    doubt = False
-    for place, i in enumerate(numbers):
-        name, column = names[i], values[:, i]
-        leading = place == len(counters)
-        if len(numbers) == 1 or not np.isfinite(column).any():
-            continue
-        if naming.is_clock(name):
-            clocks.append(i)
-        elif naming.may_be_clock(name) and (looks_like_clock(column) or _at_epoch(column)):
-            clocks.append(i)
-        elif is_counter(name, column, first=i == 0):
-            counters.append(i)
-        elif (leading or (not name and column[0] >= 1e9)) and direction(column) > 0:
-            if (not name and looks_like_clock(column)) or _at_epoch(column, moving=bool(name)):
-                clocks.append(i)
-            elif name and i == 0 and len(column) >= 8 and is_even(column):
-                counters.append(i)
-            elif not name or naming.may_be_clock(name):
-                doubt |= column[-1] > column[0] and len(column) < OPENING_ROWS
-    return clocks, counters, doubt
+def _awaits(names: Sequence[str], numbers: list[int], filled: list[int]) -> bool:
+    """Whether a named column has yet to show its first value."""
+    return any(names[i] for i in numbers if i not in filled)
 
 
-def _at_epoch(column: np.ndarray, *, moving: bool = False) -> bool:
-    """Whether the values could be whole dates that lie close together, in order."""
-    near = any(1e9 <= column[0] * scale < 4.1e9 for scale in UNITS)
-    if not (near and len(column) >= 8 and np.all(np.diff(column) >= 0)):
-        return False
-    return bool(np.ptp(column) < 1e-4 * column[0] and (not moving or looks_like_clock(column)))
-
-
-def _merit(clock: Clock, stamps: np.ndarray) -> tuple[bool, bool, int, bool, bool]:
+def _merit(clock: Clock, stamps: np.ndarray) -> tuple[bool, bool, bool, int, bool, bool]:
     """An ordered clock is best, then the finest, then one whose unit is sure."""
-    ticks = len(np.unique(stamps[np.isfinite(stamps)]))
-    ordered = direction(stamps) != 0
-    return ordered, clock.grid is not None, ticks, not clock.guessed, clock.scale == 1
+    known = stamps[np.isfinite(stamps)]
+    order, ticks = direction(stamps), len(np.unique(known))
+    wraps = ticks > 1 and bool((order * np.diff(known) < -np.ptp(known) / 2).any())
+    return order != 0, not wraps, clock.grid is not None, ticks, not clock.guessed, clock.scale == 1
+
+
+def _at_stated(clock: Clock, stamps: np.ndarray, stated: float | None) -> Clock:
+    """Stamps that come in bunches show their rate only roughly, so the device's word is better."""
+    if not (stated and clock.grid and clock.grid.stride > 1 and agrees(stated, clock.grid.rate)):
+        return clock
+    return replace(clock, grid=replace(_refit(clock, stamps, stated), forgiving=False))
+
+
+def _refit(clock: Clock, stamps: np.ndarray, rate: float) -> Grid:
+    return fit_grid(clock.seconds(stamps[::-1] if clock.descending else stamps), rate=rate)
 
 
 def _start(clock: Clock, values: np.ndarray) -> float | None:
@@ -182,8 +178,7 @@ def _use(
     if grid is None:
         return None, f"The clock in {title} advances too little to show a rate."
     if rate:
-        seconds = clock.seconds(stamps[::-1] if clock.descending else stamps)
-        clock = replace(clock, grid=fit_grid(seconds, rate=rate))
+        clock = replace(clock, grid=_refit(clock, stamps, rate))
         return clock, f"The clock in {title} places the rows, at the given {rate:g} Hz."
     if grid.months:
         step = {1: "month", 3: "quarter", 12: "year"}.get(grid.months, f"{grid.months} months")

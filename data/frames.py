@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from .arrays import FEW_CHANNELS, as_samples, distinct
-from .clock_column import looks_like_clock
+from .clock_column import direction, looks_like_clock
 from .column_names import is_clock, may_be_clock, unit_in
 from .errors import InputError, listing
 from .grid import OPENING_ROWS
 from .limits import check_size
 from .recording import Recording
 from .tables import open_table
-from .text.cells import find_kinds
+from .text.cells import compact_stamps, find_kinds
 from .text.dates import IN_DOUBT, Stamps, find_stamps
-from .text.numbers import is_missing
+from .text.numbers import Numbers
 
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")
 
@@ -51,11 +51,16 @@ class _Rows(Recording):
 
 def open_frame(source: Any, rate: float | None, keep: Collection[str] = ()) -> Recording:
     frame = _as_frame(source)
-    found = [(title, _read(name, title, cells)) for name, title, cells in _cells(frame)]
-    columns = [column for _, column in found if column]
-    text = listing((title for title, column in found if column is None), 12)
+    columns, text = [], {}
+    # True and False are text in a file, so they are channels only where there are no others.
+    flags = all(dtype.kind not in "iuf" for dtype in frame.dtypes)
+    for i, (name, title, cells) in enumerate(_cells(frame)):
+        if (flags or cells.dtype.kind != "b") and (column := _read(name, title, cells, i == 0)):
+            columns.append(column)
+        else:
+            text[title] = [str(cell) for cell in cells.iloc[:OPENING_ROWS]]
     if all(column.stamps for column in columns):
-        held = f", only text ({text})" if text else ""
+        held = f", only text ({listing(text, 12)})" if text else ""
         raise InputError(f"The table has no column of numbers{held}. Check how it was loaded.")
     timed = {i: column.stamps for i, column in enumerate(columns) if column.stamps}
     recording = open_table(
@@ -65,9 +70,8 @@ def open_frame(source: Any, rate: float | None, keep: Collection[str] = ()) -> R
         dated=[i for i, stamps in timed.items() if stamps.has_date],
         elapsed=[i for i, stamps in timed.items() if not stamps.has_date],
         names=[column.name for column in columns],
+        text=text,
     )
-    if text:
-        recording.notes += (f"Columns of text left out: {text}.",)
     calendar = next((stamps for stamps in timed.values() if stamps.has_date), None)
     if calendar and recording.start_time:
         recording.start_time = calendar.as_written(recording.start_time)
@@ -110,17 +114,18 @@ def _cells(frame: pd.DataFrame) -> list[tuple[str, str, pd.Series]]:
 def _may_be_clock(level: pd.Index, name: str) -> bool:
     """An index is never a channel, so one of numbers counts only if it is named as a clock."""
     if level.dtype.kind in "biuf":
-        return is_clock(name) or (may_be_clock(name) and looks_like_clock(_opening(level)))
+        opening = level[:OPENING_ROWS].to_numpy(float, na_value=np.nan)
+        return (
+            may_be_clock(name)
+            and bool(direction(opening))
+            and (is_clock(name) or looks_like_clock(opening))
+        )
     if level.dtype.kind in "Mm" or isinstance(level.dtype, pd.PeriodDtype):
         return True
     return find_stamps([str(cell) for cell in level[:OPENING_ROWS]]) is not None
 
 
-def _opening(level: pd.Index) -> np.ndarray:
-    return level[:OPENING_ROWS].to_numpy(float, na_value=np.nan)
-
-
-def _read(name: str, title: str, cells: pd.Series) -> _Column | None:
+def _read(name: str, title: str, cells: pd.Series, first: bool) -> _Column | None:
     """A column as numbers or times, or None if it is neither."""
     if isinstance(cells.dtype, pd.CategoricalDtype):
         return None
@@ -135,24 +140,26 @@ def _read(name: str, title: str, cells: pd.Series) -> _Column | None:
         zone: tzinfo | None = cells.dt.tz
         since = (cells.dt.tz_convert(None) if zone else cells) - pd.Timestamp(0).as_unit("s")
         return _Column(name, title, _seconds(since), Stamps(True, True, zone))
+    if kind in "iu" and (stamps := compact_stamps(name, _opening_text(cells), first=first)):
+        return _parse(name, title, cells, stamps)
     if kind in "biuf" and isinstance(cells.dtype, np.dtype):
         return _Column(name, title, cells.to_numpy())
     if kind in "biuf" or pd.api.types.infer_dtype(cells) in _NUMBERS:
         return _Column(name, title, cells.to_numpy(float, na_value=np.nan))
-    return _read_text(name, title, cells)
+    # Dates, and numbers with a decimal comma or a stray mark, are what `read_csv` leaves as text.
+    kinds, _ = find_kinds([[cell] for cell in _opening_text(cells)], ";")
+    return _parse(name, title, cells, kinds[0]) if kinds and kinds[0] else None
 
 
 def _seconds(spans: pd.Series) -> np.ndarray:
     return spans.dt.total_seconds().to_numpy(float, na_value=np.nan)
 
 
-def _read_text(name: str, title: str, cells: pd.Series) -> _Column | None:
-    """Dates, and numbers with a decimal comma or a stray mark, which `read_csv` leaves as text."""
-    opening = [str(cell).strip() for cell in cells.dropna().iloc[:OPENING_ROWS]]
-    opening = [cell for cell in opening if not is_missing(cell)]
-    kind = find_kinds([[cell] for cell in opening], ";")[0][0] if opening else None
-    if kind is None:
-        return None
+def _opening_text(cells: pd.Series) -> list[str]:
+    return [str(cell).strip() for cell in cells.dropna().iloc[:OPENING_ROWS]]
+
+
+def _parse(name: str, title: str, cells: pd.Series, kind: Numbers | Stamps) -> _Column:
     texts = [str(cell) for cell in cells.to_numpy(object, na_value="")]
     stamps = kind if isinstance(kind, Stamps) else None
     values = stamps.parse_all(texts) if stamps else [kind.parse(text) for text in texts]

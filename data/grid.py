@@ -14,6 +14,8 @@ LEAST_TICKS = 6
 TOLERANCE = 2.0
 # A step of two periods is a lost row, but phones also deliver a row up to 0.8 periods late.
 LEAST_GAP = 0.85
+# In seconds.
+LONGEST_PACKET = 2.0
 MONTH = 2_629_746.0
 
 
@@ -31,6 +33,8 @@ class Grid:
     tolerance: float = TOLERANCE
     # Whether a clock that turns back or leaps is stepped over, and not refused.
     forgiving: bool = False
+    # Whether the stamps are times of day, which fall back an hour when summer time ends.
+    local: bool = False
     # Calendar months from one sample to the next, or 0.
     months: int = 0
 
@@ -80,7 +84,8 @@ def fit_grid(times: np.ndarray, *, rate: float | None = None) -> Grid:
 
 def shows_rate(times: np.ndarray) -> bool:
     """Whether the stamps have advanced often enough to measure the rate."""
-    return np.count_nonzero(np.diff(times[np.isfinite(times)]) > 0) >= LEAST_TICKS
+    steps = np.diff(np.maximum.accumulate(times[np.isfinite(times)]))
+    return np.count_nonzero(steps) >= LEAST_TICKS and not 0 < len(_ticks(steps)) < LEAST_TICKS
 
 
 def _ticks(steps: np.ndarray) -> np.ndarray:
@@ -95,6 +100,10 @@ def _ticks(steps: np.ndarray) -> np.ndarray:
     # Evenly spaced rows between pauses are true samples between gaps.
     uneven = np.median(np.abs(within - usual)) > 0.1 * usual
     if len(ticks) >= LEAST_TICKS and uneven and within.sum() < np.median(steps[ticks]) * len(ticks):
+        return ticks + 1
+    # Rows stamped as a packet is unpacked are even, but take next to no time.
+    pauses = steps[ticks]
+    if len(ticks) > 1 and np.median(pauses) < LONGEST_PACKET and within.sum() < pauses.sum() / 10:
         return ticks + 1
     return ticks[:0]
 

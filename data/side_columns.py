@@ -1,33 +1,31 @@
 """Columns of numbers that are not signals."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
 from . import column_names as naming
+from .errors import InputError
+from .grid import OPENING_ROWS
+
+LABEL = "a label"
 
 
-def is_counter(name: str, column: np.ndarray, *, first: bool) -> bool:
-    """Whether a column numbers the rows. It may skip or wrap now and then."""
-    called = naming.is_only(name, naming.COUNTER)
-    if not (called or first) or len(column) < (2 if called or not name else 8):
-        return False
-    steps = np.diff(column)
-    if called and np.all(steps > 0) and "year" in naming.words(name):
-        return True
-    return bool(np.mean(steps == 1) >= 0.8 and column[0] % 1 == 0)
-
-
-def side_columns(names: Sequence[str], values: np.ndarray, signals: list[int]) -> dict[int, str]:
+def side_columns(
+    names: Sequence[str], values: np.ndarray, signals: list[int], clock: int
+) -> dict[int, str]:
     """Why each of the `signals` that is no channel is left out. One at least remains."""
+    signals = [i for i in signals if np.isfinite(values[:, i]).any()]
     reasons = {}
     axes = naming.has_axes([names[i] for i in signals])
     calendar = any(naming.words(name) == ["year"] for name in names)
     for i in signals:
         name, column = names[i], values[:, i]
         whole = not np.any(column[np.isfinite(column)] % 1)
-        if whole and _names_label(name):
-            reasons[i] = "a label"
+        # With no header, a constant ahead of the clock is the number of a person or a device.
+        ahead = not name and i < clock and bool(np.all(column == column[0]))
+        if whole and (ahead or _names_label(name)):
+            reasons[i] = LABEL
         elif whole and calendar and naming.is_only(name, naming.CALENDAR):
             reasons[i] = "part of a date"
         elif axes and naming.mentions(name, naming.HOUSEKEEPING):
@@ -40,6 +38,21 @@ def side_columns(names: Sequence[str], values: np.ndarray, signals: list[int]) -
             if len(triple) == 3 and _is_magnitude(names[i], values[:, i], values[:, triple]):
                 reasons[i] = "a magnitude of other columns"
     return reasons if len(reasons) < len(signals) else {}
+
+
+def refuse_mixed_series(stamps: np.ndarray, labels: Mapping[str, Sequence[Hashable]]) -> None:
+    """Rows that share a stamp and take turns in a label are several series, not one."""
+    stamps = stamps[:OPENING_ROWS]
+    shared = np.flatnonzero(np.diff(stamps) == 0)
+    if len(stamps) < 6 or len(shared) < 0.45 * len(stamps):
+        return
+    for title, cells in labels.items():
+        if all(cells[i] != cells[i + 1] for i in shared) and 2 * len(set(cells)) <= len(cells):
+            first, second = (str(cells[shared[0] + i])[:40] for i in (0, 1))
+            raise InputError(
+                f"Rows with the same time differ in {title} ({first}, {second}): they are "
+                "several series. Give each series a column or a file of its own."
+            )
 
 
 def _names_label(name: str) -> bool:

@@ -1,6 +1,6 @@
 """Tables of named columns, which follow the same rules as delimited text."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -20,11 +20,13 @@ def open_table(
     dated: Collection[int] = (),
     elapsed: Collection[int] = (),
     names: Sequence[str] = (),
+    text: Mapping[str, Sequence[str]] | None = None,
 ) -> Recording:
     """The columns that are signals, placed by the column that is a clock.
 
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
     The rules go by `names`, if given, where "" marks a column whose own name was made up.
+    `text` has the opening cells of the columns that hold no numbers.
     """
     if not rows.n_samples:
         return rows
@@ -40,6 +42,7 @@ def open_table(
                 rate=rate or rows.rate,
                 keep=keep,
                 titles=rows.channels,
+                text=text,
             )
             if choice.settled or size >= min(rows.n_samples, MAX_OPENING_ROWS):
                 return choice

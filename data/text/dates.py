@@ -17,9 +17,13 @@ _EPOCH = datetime(1970, 1, 1)
 _TIME = re.compile(
     r"(?:(?P<date>.*?)[ T_,]+)??(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d|60))?(?:[.,:](?P<fraction>\d+))?\s*(?P<half>[AP]M)?\s*"
-    r"(?P<zone>Z|(?:UTC|GMT)?(?:(?P<sign>[-+])(?P<ahead>\d\d?):?(?P<more>\d\d)?)?)",
+    r"(?P<zone>Z|(?:UTC|GMT)?(?:(?P<sign>[-+])(?P<ahead>\d\d?):?(?P<more>\d\d)?)?)(?-i:[A-Z]{2,3}T)?",
     re.IGNORECASE,
 )
+_COMPACT = re.compile(r"([12]\d{7})[T_ -]?(\d\d)(\d\d)?(\d\d(?:\.\d+)?)?")
+# As C and the date command write it: Mon Jan  1 09:30:00 UTC 2024.
+_YEAR_LAST = re.compile(r"(.*\d) (\d\d:\d\d:\d\d(?:\.\d+)?(?: \S+)?) (\d{4})")
+_SECONDS = re.compile(r"\d:\d\d:(\d\d)(?:[.,:](\d{1,15}))?(?!\d)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- ](\d{4})")
 _NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y %b %d", "%b %Y", "%B %Y")
@@ -73,12 +77,38 @@ class Stamps:
                 previous = value
         return values
 
+    def parse_aligned(self, cells: Sequence[str], previous: float) -> np.ndarray | None:
+        """The same as `parse_all`, if the cells all have their digits in the same places.
+
+        Each minute is parsed once, and the seconds are added to it.
+        """
+        found = _SECONDS.search(cells[0])
+        if not found or len(set(map(len, cells))) > 1:
+            return None
+        text = np.array(cells)
+        codes = text.view(np.int32).reshape(len(cells), -1)
+        digits = (codes >= ord("0")) & (codes <= ord("9"))
+        tens, colons = found.start(1), [found.start(1) - 4, found.start(1) - 1]
+        if (digits != digits[0]).any() or (codes[:, colons] != ord(":")).any():
+            return None
+        if codes[:, tens].max() > ord("5"):
+            return None
+        places = [tens, tens + 1, *range(*found.span(2))]
+        scale = 10 ** (len(places) - 2)
+        seconds = (codes[:, places] - ord("0")) @ 10 ** np.arange(len(places))[::-1] / scale
+        codes[:, places] = ord("0")
+        starts = np.flatnonzero(np.concatenate([[True], text[1:] != text[:-1]]))
+        minutes = self.parse_all(text[starts].tolist(), previous)
+        if None in minutes:
+            return None
+        return np.repeat(np.array(minutes), np.diff(starts, append=len(cells))) + seconds
+
     @property
     def in_doubt(self) -> bool:
         return self.day_first is None and self.anchor[0] != self.anchor[1]
 
     def as_written(self, moment: datetime) -> datetime | None:
-        """A moment that was parsed as UTC, in the column's own zone, or with none if it has none."""
+        """A moment that was parsed as UTC, in the column's own zone or lack of one."""
         if self.in_doubt:
             return None
         return moment.astimezone(self.zone) if self.zone else moment.replace(tzinfo=None)
@@ -86,14 +116,23 @@ class Stamps:
 
 def _from_iso(cell: str) -> datetime | None:
     try:
-        return datetime.fromisoformat(cell)
+        # It would take the ninth of many digits for the "T".
+        return None if cell[:9].isdigit() and len(cell) > 8 else datetime.fromisoformat(cell)
     except ValueError:
         return None
 
 
 def split_stamp(cell: str) -> tuple[str, float | None, bool]:
     """The date's text, the time in seconds (less its zone's lead), and whether it has a zone."""
-    if len(cell) > 64 or not (found := _TIME.fullmatch(cell)):
+    if len(cell) > 64:
+        return cell, None, False
+    if cell.startswith("[") and cell.endswith("]"):
+        cell = cell[1:-1]
+    if parts := _COMPACT.fullmatch(cell):
+        cell = f"{parts[1]} {parts[2]}:{parts[3] or '00'}:{parts[4] or '00'}"
+    elif parts := _YEAR_LAST.fullmatch(cell):
+        cell = f"{parts[1]} {parts[3]} {parts[2]}"
+    if not (found := _TIME.fullmatch(cell)):
         return cell, None, False
     date, hours, minutes = found["date"] or "", int(found["hours"]), int(found["minutes"])
     if found["half"]:
@@ -137,7 +176,7 @@ def is_stamp(cell: str) -> bool:
     if not date:
         return seconds is not None
     return any(read_date(date, first) is not None for first in (True, False)) or bool(
-        len(cell) > 8 and _from_iso(cell)
+        len(cell) >= 8 and _from_iso(cell)
     )
 
 

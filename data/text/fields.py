@@ -4,10 +4,11 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from ..errors import InputError
 from .dates import is_stamp
-from .numbers import is_missing, is_number, shared_unit
+from .numbers import is_missing, is_number, undress
 
 SPACES = " "
 # A table of one column has a separator that no line holds.
@@ -15,6 +16,7 @@ NONE = "\n"
 SEPARATORS = ("\t", ";", "|", ",")
 MAX_QUOTED_LINES = 100
 _SPACED = re.compile(r'"([^"]*)"|([^ \t]+)')
+_ARROW = re.compile(r"^([\d:.]{8,15}) -> ")
 
 Record = tuple[int, list[str]]
 
@@ -22,16 +24,25 @@ Record = tuple[int, list[str]]
 def split(line: str, separator: str) -> list[str]:
     """The cells of one record, unquoted and trimmed."""
     if separator == SPACES:
-        return [(quoted or bare).strip() for quoted, bare in _SPACED.findall(line)]
-    if separator == NONE:
-        return [line.strip().removeprefix('"').removesuffix('"').strip()]
+        cells = [quoted or bare for quoted, bare in _SPACED.findall(line)]
+    elif separator == NONE:
+        cells = [line.strip().removeprefix('"').removesuffix('"')]
+    else:
+        # A serial monitor puts an arrow between its time stamp and the line.
+        cells = _split_at(_ARROW.sub(rf"\1{separator}", line), separator)
+    cells = [cell.strip() for cell in cells]
+    return [unquote(cell) for cell in cells] if "'" in line else cells
+
+
+def _split_at(line: str, separator: str) -> list[str]:
     if '"' in line:
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            return [cell.strip() for cell in cells]
-        except csv.Error:
-            pass
-    return [cell.strip() for cell in line.split(separator)]
+        with suppress(csv.Error):
+            return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator)
+
+
+def unquote(cell: str) -> str:
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell
 
 
 def is_comment(line: str) -> bool:
@@ -92,8 +103,8 @@ def _unread(lines: Sequence[str], separator: str) -> float:
     unread, numeric = 0, False
     for column in zip(*(cells for cells in rows if len(cells) == width), strict=True):
         cells = [cell for cell in column if not is_missing(cell)]
-        unit = shared_unit(cells)
-        other = [cell for cell in cells if not is_number(cell.replace(unit, ""))]
+        kind = undress(cells)[0]
+        other = [cell for cell in cells if kind.parse(cell) is None]
         numeric |= 2 * len(other) < len(cells)
         unread += sum(len(cell) for cell in other if not is_stamp(cell))
     return unread if numeric else float("inf")

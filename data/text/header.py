@@ -9,10 +9,11 @@ from ..errors import InputError
 from .fields import NONE, SEPARATORS, SPACES, is_comment, records, split
 from .lines import tidy
 from .numbers import Numbers, is_number
+from .preamble import stated_in_rows
 from .table import Table
 
 _UNITS = re.compile(
-    r"[(\[].*[)\]]|[-%$€£¥1]|°.*|.*\w/\w.*|deg.{0,6}|a\.?u\.?|hh:mm.*|yyyy.*|TS|RN|"
+    r"[(\[].*[)\]]|[-%$€£¥1]|°.*|.*\w/\w.*|[Dd]eg.{0,6}|[Vv]olts?|a\.?u\.?|hh:mm.*|yyyy.*|TS|RN|"
     r"[kMmµμunh]?(?:g|G|V|A|m|T|Hz|N|Pa|W|Wh|l|L|bar)|K|C|F|rad|dps|lux|lx|bpm|rpm|ppm|dB|mmHg|"
     r"counts?|units?|EUR|USD|" + "|".join(SECONDS_IN)
 )
@@ -34,6 +35,8 @@ def find_header(lines: Sequence[str], table: Table) -> Header:
     above = lines[: table.first_line - 1]
     found = [record for record in records(above, table.separator) if any(record[1])]
     _refuse_other_rows(found, table)
+    if stated_in_rows([*(cells for _, cells in found[-2:]), table.rows[0]]):
+        found = found[:-2]
     rows: list[tuple[int, list[str]]] = []
     for number, cells in reversed(found[-3:]):
         names = _align(cells, above[number - 1], table)
@@ -42,7 +45,8 @@ def find_header(lines: Sequence[str], table: Table) -> Header:
         rows.insert(0, (number, names))
     # The nearest line that fills its cells names the columns, unless it gives their units.
     units = next((i for i in range(1, len(rows)) if _gives_units(*rows[i - 1 : i + 1])), None)
-    named = units - 1 if units else max((i for i, row in enumerate(rows) if _fills(row[1], table)), default=-1)  # fmt: skip
+    filled = [i for i, row in enumerate(rows) if _fills(row[1], table)]
+    named = units - 1 if units else max(filled, default=-1)
     if named < 0:
         return _commented_header(above, table)
     names = rows[named][1]
@@ -129,4 +133,5 @@ def _commented_header(above: Sequence[str], table: Table) -> Header:
             names = None if prose or any(map(is_number, cells)) else _align(cells, line, table)
             if names and len(names) == width and _fills(names, table):
                 return Header(tuple(names), tuple(map(unit_in, names)), (), tuple(above[:last]))
-    return Header(("",) * width, ("",) * width, (), tuple(above))
+    keys = tuple(tidy(kind.key or "") if isinstance(kind, Numbers) else "" for kind in table.kinds)
+    return Header(keys, tuple(map(unit_in, keys)), (), tuple(above))

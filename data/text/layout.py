@@ -8,13 +8,14 @@ from datetime import datetime
 import numpy as np
 
 from .. import column_names
-from ..arrays import distinct, numbered
+from ..arrays import distinct
 from ..clock_column import Clock
 from ..columns import choose_columns
-from ..errors import InputError
 from ..limits import check_size
 from . import preamble
+from .cells import compact_stamps
 from .dates import IN_DOUBT, Stamps, find_stamps
+from .fields import split
 from .header import Header, find_header
 from .lines import tidy
 from .numbers import Numbers, is_missing
@@ -37,13 +38,15 @@ class Layout:
 
 
 def make_layout(
-    lines: Sequence[str], table: Table, *, rate: float | None, keep: Collection[str]
+    lines: Sequence[str], table: Table, *, rate: float | None, keep: Collection[str], spare: bool
 ) -> Layout:
+    """With `spare`, even a nameless empty column at the end is read, in case values come."""
     header = find_header(lines, table)
-    columns = _with_stated_names(list(_find_columns(table, header)), header, table)
+    columns = _with_stated_names(list(_find_columns(table, header, spare)), header, table)
     values = np.array([column.parse_rows(table.rows) for column in columns], dtype=float).T
     values[np.isinf(values)] = np.nan
     stamps = {i: c.kind for i, c in enumerate(columns) if isinstance(c.kind, Stamps)}
+    start, stated = _stated(header, table)
     choice = choose_columns(
         [column.name for column in columns],
         values,
@@ -51,25 +54,23 @@ def make_layout(
         dated=[i for i, kind in stamps.items() if kind.has_date],
         elapsed=[i for i, kind in stamps.items() if not kind.has_date],
         rate=rate,
+        stated=stated,
         keep=[tidy(name) for name in keep],
         titles=[column.title for column in columns],
+        text=_text_columns(table, header, columns),
     )
     channels = [columns[i] for i in choice.channels]
     check_size("The table", 0, len(channels))
     clock = columns[choice.clock.column] if choice.clock else None
-    if choice.clock:
-        _refuse_mixed_series(table, header, values[:, choice.clock.column])
-    notes = [*choice.notes, *_notes(table, header, columns, channels)]
-    stated = None if choice.clock or rate else preamble.stated_rate(header.preamble)
+    notes = [*choice.notes, *_notes(table, header, channels)]
+    stated = None if choice.clock or rate else stated
     if stated:
         notes.append(f"The rate, {stated:g} Hz, is the one stated above the table.")
-
-    start, calendar = choice.start_time, stamps.get(choice.date_column or 0)
-    if choice.date_column is None:
-        start = preamble.stated_start(header.preamble)
-    elif start and calendar:
-        start = calendar.as_written(start)
-        notes += [IN_DOUBT] * calendar.in_doubt
+    if choice.start_time and choice.date_column is not None:
+        start = choice.start_time
+        if calendar := stamps.get(choice.date_column):
+            start = calendar.as_written(start)
+            notes += [IN_DOUBT] * calendar.in_doubt
     return Layout(
         format=RowFormat(
             separator=table.separator,
@@ -83,7 +84,7 @@ def make_layout(
             last_decimals=_fixed_decimals([cells[-1] for cells in table.rows]),
         ),
         clock=choice.clock,
-        channels=_channel_names(channels, keep),
+        channels=channel_names(channels, keep),
         units=tuple(column.unit for column in channels),
         rate=choice.rate or stated,
         start_time=start,
@@ -93,21 +94,42 @@ def make_layout(
     )
 
 
-def _find_columns(table: Table, header: Header) -> Iterator[Column]:
+def _stated(header: Header, table: Table) -> tuple[datetime | None, float | None]:
+    """The start and the rate that the lines above the table give."""
+    above = [split(line, table.separator) for line in header.preamble[-2:] if line.strip()]
+    return preamble.stated_in_rows([*above, table.rows[0]]) or (
+        preamble.stated_start(header.preamble),
+        preamble.stated_rate(header.preamble),
+    )
+
+
+def _text_columns(table: Table, header: Header, columns: list[Column]) -> dict[str, list[str]]:
+    used = {cell for column in columns for cell in column.cells} | table.empty
+    return {
+        header.names[i] or f"column {i + 1}": [row[i] for row in table.rows]
+        for i in range(len(table.kinds))
+        if i not in used
+    }
+
+
+def _find_columns(table: Table, header: Header, spare: bool) -> Iterator[Column]:
     """The columns of numbers and of times. A date and a time that follows it are one column."""
     kinds, joined = list(table.kinds), set()
     day_first = preamble.stated_day_first(header.preamble)
+    numbers = [kind for kind in kinds if isinstance(kind, Numbers)]
+    unseen = Numbers(min(kind.decimal for kind in numbers), plain=False, grouped=numbers[0].grouped)
     for i, (kind, name) in enumerate(zip(kinds, header.names, strict=False)):
-        if i in table.empty and name and not column_names.mentions(name, column_names.LABEL):
-            marks = {other.decimal for other in kinds if isinstance(other, Numbers)}
-            yield Column((i,), Numbers(min(marks), plain=False), name, header.units[i], lax=True)
+        if i in table.empty and not column_names.mentions(name, column_names.LABEL):
+            # A separator at either end of every line is only a habit.
+            edge = not (any(kinds[:i]) and any(kinds[i:]))
+            if name or spare or not edge:
+                yield Column((i,), unseen, name, header.units[i], lax=True)
         if kind is None or i in joined:
             continue
         column = Column((i,), kind, name, header.units[i] or getattr(kind, "unit", ""))
         cells = [cell for row in table.rows if not is_missing(cell := row[i])]
-        compact = bool(re.fullmatch(r"(19|20)\d\d[01]\d([0-3]\d)?", cells[0]))
-        if isinstance(kind, Numbers) and compact and column_names.is_only(name, column_names.DATE):
-            kind = find_stamps(cells) or kind
+        if isinstance(kind, Numbers):
+            kind = compact_stamps(name, cells, first=i == 0) or kind
         if isinstance(kind, Stamps):
             times = [j for j, k in enumerate(kinds) if isinstance(k, Stamps) and not k.has_date]
             if not kind.has_time and times and times[0] not in joined:
@@ -120,7 +142,7 @@ def _find_columns(table: Table, header: Header) -> Iterator[Column]:
 
 def _with_stated_names(columns: list[Column], header: Header, table: Table) -> list[Column]:
     """With no header, a device may describe each sensor in a paragraph above the table."""
-    numbers = [i for i, column in enumerate(columns) if isinstance(column.kind, Numbers)]
+    numbers = [i for i, c in enumerate(columns) if isinstance(c.kind, Numbers) and not c.lax]
     if not any(header.names):
         names, units = (
             preamble.stated_for_each(header.preamble, table.separator, key, len(numbers))
@@ -131,14 +153,9 @@ def _with_stated_names(columns: list[Column], header: Header, table: Table) -> l
     return columns
 
 
-def _channel_names(channels: list[Column], keep: Collection[str]) -> tuple[str, ...]:
+def channel_names(channels: Sequence[Column], keep: Collection[str]) -> tuple[str, ...]:
     wanted = {name.casefold() for name in keep}
-    return distinct(
-        [
-            column.title if column.name or column.title in wanted else fallback
-            for column, fallback in zip(channels, numbered(len(channels)), strict=True)
-        ]
-    )
+    return distinct([c.title if c.name or c.title in wanted else "" for c in channels])
 
 
 def _fixed_decimals(cells: list[str]) -> int:
@@ -147,28 +164,7 @@ def _fixed_decimals(cells: list[str]) -> int:
     return counts.pop() if len(counts) == 1 and len(cells) > 16 else 0
 
 
-def _refuse_mixed_series(table: Table, header: Header, stamps: np.ndarray) -> None:
-    """Rows that share a stamp and take turns in a text column are several series, not one."""
-    shared = np.diff(stamps) == 0
-    if len(shared) < 5 or shared.mean() < 0.45:
-        return
-    for i in (i for i, kind in enumerate(table.kinds) if kind is None):
-        cells = np.array([row[i][:64] for row in table.rows])
-        if (cells[1:] != cells[:-1])[shared].all() and 2 * len(set(cells)) <= len(cells):
-            raise InputError(
-                f"From line {table.first_line:,}, rows with the same time differ in "
-                f"{header.names[i] or f'column {i + 1}'} ({str(cells[0])!r}, {str(cells[1])!r}): "
-                "they are several series. Give each series a column or a file of its own."
-            )
-
-
-def _notes(
-    table: Table, header: Header, columns: list[Column], channels: list[Column]
-) -> Iterator[str]:
-    used = {cell for column in columns for cell in column.cells}
-    unused = [i for i in range(len(table.kinds)) if i not in used and i not in table.empty]
-    if text := [header.names[i] or f"column {i + 1}" for i in unused]:
-        yield f"Columns of text left out: {', '.join(text)}."
+def _notes(table: Table, header: Header, channels: list[Column]) -> Iterator[str]:
     if any(line.strip() for line in header.preamble):
         yield f"The table starts at line {len(header.preamble) + 1:,}."
     for column in channels:

@@ -49,6 +49,8 @@ class Extent:
 class Block:
     extent: Extent
     lines: list[str]
+    # Whether any line was in a code page, which had to be guessed.
+    guessed: bool = False
 
 
 def unpacker(head: bytes) -> Callable[[Any], Any] | None:
@@ -97,7 +99,16 @@ def tidy(name: str) -> str:
 
 def to_block(data: bytes, extent: Extent) -> Block:
     lines = decode_text(data, extent.encoding).split("\n")
-    return Block(extent, lines[:-1] if extent.complete else lines)
+    guessed = extent.encoding == "utf-8" and not (data.isascii() or _is_utf8(data))
+    return Block(extent, lines[:-1] if extent.complete else lines, guessed)
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def read_blocks(file: Any) -> Iterator[Block]:

@@ -27,6 +27,11 @@ _PLAIN = {
 _UNIT = re.compile(
     r"^[-+(]*([$€£¥₹])|(?<=\d) ?((?:[^\W\d_]|[%°$€£¥])[^\s\d,.]{0,7}(?:\^?[23])?)\)?$"
 )
+# What programs print round a value: x=1.5, "x": 1.5, the brackets of a list, a closing semicolon.
+_WRAPPING = re.compile(
+    r"""\s*[\[{(]*\s*(?:["']?(?P<key>[^\W\d][^:="']{0,40}?)["']?\s*[:=])?\s*"""
+    r"(?P<value>[^\]});]*)[\]});\s]*"
+)
 
 
 @dataclass(frozen=True)
@@ -38,10 +43,16 @@ class Numbers:
     unit: str = ""
     # Whether `float` reads its cells.
     plain: bool = True
+    # Where each value is wrapped, as in "x=1.5" or "[1.5": the key, or "" if there is none.
+    key: str | None = None
+    # Whether "1,234" is over a thousand, where the decimal mark is the point.
+    grouped: bool = True
 
     def parse(self, cell: str) -> float | None:
         """The value, NaN if the cell says that it is missing, or None if it is no number."""
-        if self.decimal == ".":
+        if self.key is not None:
+            cell = unwrap(cell, self.key)
+        if self.decimal == "." and "_" not in cell:
             try:
                 return float(cell)
             except ValueError:
@@ -50,9 +61,10 @@ class Numbers:
             return math.nan
         if self.unit:
             cell = cell.replace(self.unit, "", 1)
-        value = read_number(cell, self.decimal)
+        marks = ",." if self.decimal == "," or ("," in cell and not self.grouped) else ".,"
+        value = read_number(cell, marks[0])
         # What only the other convention can read is not in doubt.
-        return read_number(cell, ",."[self.decimal == ","]) if value is None else value
+        return read_number(cell, marks[1]) if value is None else value
 
 
 def is_missing(cell: str) -> bool:
@@ -93,6 +105,31 @@ def shared_unit(cells: Sequence[str]) -> str:
     found = Counter(match[1] or match[2] for cell in cells if (match := _UNIT.search(cell)))
     unit, count = found.most_common(1)[0] if found else ("", 0)
     return unit if 2 * count > len(cells) else ""
+
+
+def shared_key(cells: Sequence[str]) -> str | None:
+    """The key that most of the cells are wrapped with, "" for bare brackets, or None."""
+    found = Counter(
+        match["key"] or ""
+        for cell in cells
+        if (match := _WRAPPING.fullmatch(cell)) and match["value"] != cell and not is_number(cell)
+    )
+    key, count = found.most_common(1)[0] if found else ("", 0)
+    return key if 2 * count > len(cells) else None
+
+
+def unwrap(cell: str, key: str) -> str:
+    match = _WRAPPING.fullmatch(cell)
+    return match["value"] if match and (match["key"] or "") == key else cell
+
+
+def undress(cells: Sequence[str]) -> tuple[Numbers, list[str]]:
+    """The wrapping and unit that a column's cells share, and the cells that remain without."""
+    key = shared_key(cells)
+    bare = [cell if key is None else unwrap(cell, key) for cell in cells]
+    bare = [cell for cell in bare if not is_missing(cell)]
+    unit = shared_unit(bare)
+    return Numbers(unit=unit, key=key), [cell.replace(unit, "", 1) for cell in bare]
 
 
 def decimal_shown(cells: Sequence[str]) -> str | None:

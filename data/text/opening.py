@@ -14,10 +14,13 @@ FIRST_LINES = 32
 LEAST_ROWS = 24
 MAX_PREAMBLE_LINES = 4096
 MAX_OPENING_CHARACTERS = 2**24
+_CODE_PAGE = (
+    "The text is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8."
+)
 
 
 def read_opening(
-    blocks: Iterator[Block], *, rate: float | None, keep: Collection[str]
+    blocks: Iterator[Block], *, rate: float | None, keep: Collection[str], spare: bool
 ) -> tuple[Layout, Iterator[Block]]:
     """The layout, and all the blocks again.
 
@@ -39,8 +42,10 @@ def read_opening(
         last |= size >= MAX_PREAMBLE_LINES and not found
         found = table is not None and (last or _is_sure(table))
         if table and found:
-            layout = make_layout(opening, table, rate=rate, keep=keep)
+            layout = make_layout(opening, table, rate=rate, keep=keep, spare=spare)
             if layout.settled or last:
+                if any(block.guessed for block in seen) and not "".join(layout.channels).isascii():
+                    layout = replace(layout, notes=(*layout.notes, _CODE_PAGE))
                 return layout, _again(seen, blocks)
         elif last:
             raise _no_table(opening)

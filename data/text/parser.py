@@ -27,6 +27,8 @@ class State:
     unfinished: tuple[int, str] | None = None
     # Rows with no values. They are missing samples only if a row with values follows.
     blank_rows: int = 0
+    # Blank lines in a table of one column, which may have been meant as missing values.
+    blank_lines: int = 0
     # A faulty line is an error if a row follows it, and else the footer or a cut last line.
     fault: str = ""
     fault_line: int = 0
@@ -70,9 +72,8 @@ def closing_notes(state: State) -> list[str]:
         raise InputError(state.fault) if state.fault else unclosed_quote(state.unfinished[0])
     notes = []
     if state.skipped:
-        notes.append(
-            f"Lines skipped as no rows: {state.skipped:,}, the first at line {state.skipped_line:,}."
-        )
+        first = f"the first at line {state.skipped_line:,}"
+        notes.append(f"Lines that hold no sample were skipped: {state.skipped:,}, {first}.")
     if line := state.unfinished[0] if state.unfinished else state.fault_line:
         notes.append(f"The end, from line {line:,}, is left out: a footer, or a row cut short.")
     return notes
@@ -109,7 +110,10 @@ class _Reader:
                 raise unclosed_quote(number)
             self.state = replace(self.state, unfinished=(number, line))
             return
-        if is_comment(line) or not (line.strip() or form.separator in line.strip(" ")):
+        if not (line.strip() or form.separator in line.strip(" ")):
+            self.state = replace(self.state, blank_lines=self.state.blank_lines + (form.width == 1))
+            return
+        if is_comment(line):
             return
         cells = split(line, form.separator)
         if tuple(cells) in form.header_rows or (form.skip_totals and is_total(cells)):
@@ -153,9 +157,10 @@ class _Reader:
         if state.fault:
             raise InputError(state.fault)
         stamps = values[:, 0][np.isfinite(values[:, 0])]
-        self.state = replace(
-            state, stamp=float(stamps[-1]) if len(stamps) else state.stamp, blank_rows=0
-        )
+        if state.blank_lines:
+            self._skip(first - state.blank_lines, state.blank_lines)
+        stamp = float(stamps[-1]) if len(stamps) else state.stamp
+        self.state = replace(self.state, stamp=stamp, blank_rows=0, blank_lines=0)
         self.values += [np.full((state.blank_rows, values.shape[1]), np.nan), values]
         self.lines.append(np.arange(first - state.blank_rows, first + len(values)))
 
@@ -172,8 +177,8 @@ class _Reader:
             faults=state.faults + 1,
         )
 
-    def _skip(self, number: int) -> None:
+    def _skip(self, number: int, count: int = 1) -> None:
         state = self.state
         self.state = replace(
-            state, skipped=state.skipped + 1, skipped_line=state.skipped_line or number
+            state, skipped=state.skipped + count, skipped_line=state.skipped_line or number
         )

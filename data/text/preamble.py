@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
+from ..clock_column import EPOCH_SPAN
 from ..columns import as_date
 from ..limits import MAX_RATE
 from .dates import find_stamps, split_stamp
@@ -47,6 +48,15 @@ def stated_start(lines: Sequence[str]) -> datetime | None:
         return None
     start = as_date(stamps.parse(text))
     return start and stamps.as_written(start)
+
+
+def stated_in_rows(rows: Sequence[Sequence[str]]) -> tuple[datetime | None, float] | None:
+    """The start and rate, if the first two of three rows give them for each column (Empatica)."""
+    if len(rows) < 3 or len(set(rows[0])) > 1 or len(set(rows[1])) > 1:
+        return None
+    start, rate, value = (Numbers().parse(cells[0]) or 0 for cells in rows)
+    stated = EPOCH_SPAN[0] <= start < EPOCH_SPAN[1] and 0 < rate <= 1e4 and abs(value) < 1e6
+    return (as_date(start), rate) if stated else None
 
 
 def stated_for_each(lines: Sequence[str], separator: str, key: str, count: int) -> list[str]:

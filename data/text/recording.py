@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import FEW_CHANNELS
 from ..clock import Timeline
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..limits import check_size
 from ..recording import Recording
 from ..timed import REVERSED
+from .layout import channel_names
 from .lines import DAMAGE, Extent, to_block, unpacker
 from .parser import State, parse
 from .stream import TextStream, times_and_values
@@ -34,33 +36,61 @@ def open_text(
     path = Path(path)
     try:
         with path.open("rb") as file:
-            return TextRecording(path, TextStream(file, rate=rate, keep=keep))
+            return TextRecording(path, _FirstPass(file, rate=rate, keep=keep), keep)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
+class _FirstPass(TextStream):
+    _spare = True
+
+
 class TextRecording(Recording):
-    def __init__(self, path: Path, stream: TextStream) -> None:
-        self.path, self._layout = path, stream.layout
-        self.channels, self.units, self.rate = stream.channels, stream.units, stream.rate
+    def __init__(self, path: Path, stream: TextStream, keep: Collection[str]) -> None:
+        self.path, self._layout, self.rate = path, stream.layout, stream.rate
         self.start_time, self.clock_start = stream.start_time, stream.clock_start
         self._source = _Source(path.absolute())
         self._blocks: list[tuple[Extent, State]] = []
         self._reversed: tuple[np.ndarray, np.ndarray] | None = None
+        filled = np.array([not column.lax for column in self._layout.format.channels])
         if self._layout.clock and self._layout.clock.descending:
-            self._reverse(stream)
+            filled |= np.isfinite(self._reverse(stream)).any(axis=0)
         else:
             for extent, state, rows in stream.rows():
-                stream.place(times_and_values(self._layout, rows.values)[0], rows.lines)
+                times, values = times_and_values(self._layout, rows.values)
+                stream.place(times, rows.lines)
                 self._blocks.append((extent, state))
+                filled[~filled] = np.isfinite(values[:, ~filled]).any(axis=0)
         self._timeline = stream.timeline
         self.n_samples, self.gaps = self._timeline.n_samples, tuple(self._timeline.gaps)
         self.notes = (*stream.notes, *self.notes)
-        check_size("The table", self.n_samples, len(self.channels))
+        self._keep_filled(filled, keep)
+        self._check_shape()
 
-    def _reverse(self, stream: TextStream) -> None:
+    def _keep_filled(self, filled: np.ndarray, keep: Collection[str]) -> None:
+        columns = self._layout.format.channels
+        self._filled = np.flatnonzero(filled)
+        self.channels = channel_names([columns[i] for i in self._filled], keep)
+        self.units = tuple(columns[i].unit for i in self._filled)
+        if empty := [c.name for c, has in zip(columns, filled, strict=True) if c.name and not has]:
+            self.notes += (f"Columns with no numbers left out: {listing(empty, 12)}.",)
+
+    def _check_shape(self) -> None:
+        width = len(self.channels)
+        if not width:
+            raise InputError("It has times, but every other column is empty. Export it again.")
+        check_size("The table", self.n_samples, width)
+        named = any(c.isalpha() for column in self._layout.format.channels for c in column.name)
+        if width > max(self.n_samples, FEW_CHANNELS) and not (named or self._layout.clock):
+            raise InputError(
+                f"It has {width:,} columns and only {self.n_samples:,} in each, so time seems to "
+                "run along the lines. Transpose it: a table needs a line for each moment."
+            )
+
+    def _reverse(self, stream: TextStream) -> np.ndarray:
+        """Place the rows from last to first, and return their values."""
         pieces, size = [], 0
         for _, _, rows in stream.rows():
             pieces.append(rows)
@@ -70,7 +100,7 @@ class TextRecording(Recording):
                     "values to turn round. Sort the rows by time."
                 )
         table = np.concatenate([rows.values for rows in pieces])[::-1]
-        times, _ = self._reversed = times_and_values(self._layout, table)
+        times, values = self._reversed = times_and_values(self._layout, table)
         grid, first = stream.timeline.grid, int(np.argmax(np.isfinite(times)))
         self.clock_start = float(times[first] - first / grid.rate)
         if self.start_time:
@@ -78,9 +108,11 @@ class TextRecording(Recording):
         stream.timeline = Timeline(replace(grid, origin=self.clock_start))
         stream.place(times, np.concatenate([rows.lines for rows in pieces])[::-1])
         self.notes = (REVERSED,)
+        return values
 
     def _read(self, start: int, stop: int) -> np.ndarray:
-        return self._timeline.read(start, stop, self._load)
+        samples = self._timeline.read(start, stop, self._load)
+        return samples if samples.shape[1] == len(self._filled) else samples.take(self._filled, 1)
 
     def _load(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         if self._reversed:

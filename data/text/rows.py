@@ -3,15 +3,19 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from .dates import Stamps
-from .fields import NONE, SPACES
+from .fields import NONE, SPACES, unquote
 from .numbers import Numbers
+from .table import TOTALS
 
-_ONLY_COMMAS = re.compile(r"[-+\d,eE \n]*")
+_DIGITS = {mark: re.compile(rf"[-+0-9{mark}eE \n]*") for mark in ".,"}
+# Comments and totals, which a first column of numbers would fail on by itself.
+_UNUSUAL = re.compile(r"(?im)^[^\w\n]*?(?:[#%`]|//|" + "|".join(sorted(TOTALS)) + ")")
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,10 @@ class Column:
     def parse(self, row: Sequence[str], previous: float) -> float | None:
         if isinstance(self.kind, Stamps):
             return self.kind.parse(self.text(row), previous)
-        value = self.kind.parse(row[self.cells[0]])
+        return self.parse_cell(row[self.cells[0]])
+
+    def parse_cell(self, cell: str) -> float | None:
+        value = self.kind.parse(cell)
         return math.nan if value is None and self.lax else value
 
     def parse_rows(self, rows: Sequence[Sequence[str]]) -> list[float | None]:
@@ -67,7 +74,7 @@ def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarr
     """Values [line, column] by NumPy's C parser; None unless every line is an ordinary row."""
     quick = {c.cells[0] for c in form.columns if isinstance(c.kind, Numbers) and c.kind.plain}
     used = {cell for column in form.columns for cell in column.cells}
-    if 0 not in quick and re.search(_UNUSUAL, "\n".join(lines)):
+    if 0 not in quick and _UNUSUAL.search("\n".join(lines)):
         return None
     types = [float if i in quick else object if i in used else "U1" for i in range(form.width)]
     cells = _load(lines, form, np.dtype([(str(i), kind) for i, kind in enumerate(types)]))
@@ -75,13 +82,7 @@ def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarr
         return None
     values = np.empty((len(lines), len(form.columns)))
     for place, column in enumerate(form.columns):
-        found = cells[str(column.cells[0])]
-        if isinstance(column.kind, Stamps):
-            parts = [cells[str(cell)].tolist() for cell in column.cells]
-            texts = parts[0] if len(parts) == 1 else [" ".join(map(str.strip, p)) for p in zip(*parts, strict=True)]  # fmt: skip
-            found = column.kind.parse_all(texts, previous)
-        elif found.dtype == object:
-            found = _read_numbers(found.tolist(), column.kind)
+        found = _read_column(column, [cells[str(cell)] for cell in column.cells], previous)
         if isinstance(found, list) and None in found:
             return None
         values[:, place] = found
@@ -89,8 +90,18 @@ def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarr
     return None if np.isnan(values).all(axis=1).any() else values
 
 
-# Comments and totals, which a first column of numbers would fail on by itself.
-_UNUSUAL = re.compile(r"(?im)^\W*?(?:[#%`]|//|total|subtotal|grand|sum|gesamt)")
+def _read_column(
+    column: Column, parts: list[np.ndarray], previous: float
+) -> np.ndarray | list[float | None]:
+    if parts[0].dtype != object:
+        return parts[0]
+    if isinstance(column.kind, Numbers):
+        return _read_numbers(parts[0].tolist(), column)
+    texts = parts[0].tolist()
+    if len(parts) > 1:
+        texts = [f"{date.strip()} {time.strip()}" for date, time in zip(*parts, strict=True)]
+    aligned = column.kind.parse_aligned(texts, previous)
+    return column.kind.parse_all(texts, previous) if aligned is None else aligned
 
 
 def _load(lines: list[str], form: RowFormat, dtype: np.dtype) -> np.ndarray | None:
@@ -120,11 +131,12 @@ def _fill_blanks(lines: list[str], mark: str) -> list[str]:
     return text[1:-1].split(f"{mark}\n{mark}")
 
 
-def _read_numbers(cells: list[str], kind: Numbers) -> np.ndarray | list[float | None]:
-    text = "\n".join(cells)
-    if kind.decimal == "," and _ONLY_COMMAS.fullmatch(text):
-        try:
+def _read_numbers(cells: list[str], column: Column) -> np.ndarray | list[float | None]:
+    kind, text = column.kind, "\n".join(cells)
+    if not any(cells):
+        return np.full(len(cells), np.nan)
+    if isinstance(kind, Numbers) and _DIGITS[kind.decimal].fullmatch(text):
+        with suppress(ValueError):
             return np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
-        except ValueError:
-            pass
-    return [kind.parse(cell) for cell in cells]
+    read = {cell: column.parse_cell(unquote(cell.strip())) for cell in set(cells)}
+    return [read[cell] for cell in cells]

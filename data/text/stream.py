@@ -23,11 +23,16 @@ class TextStream:
     same samples as `open_text` gives for the same bytes. `notes` grows as rows are mended.
     """
 
+    # A stream cannot take back a channel that stays empty, so it leaves out the unlikely ones.
+    _spare = False
+
     def __init__(
         self, file: IO[bytes], *, rate: float | None = None, keep: Collection[str] = ()
     ) -> None:
         rate = None if rate is None else checked_rate(rate)
-        self.layout, self._blocks = read_opening(read_blocks(file), rate=rate, keep=keep)
+        self.layout, self._blocks = read_opening(
+            read_blocks(file), rate=rate, keep=keep, spare=self._spare
+        )
         layout = self.layout
         self.channels, self.units, self.rate = layout.channels, layout.units, layout.rate
         self.start_time, self.clock_start = layout.start_time, layout.clock_start

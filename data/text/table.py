@@ -11,10 +11,14 @@ from .cells import Kind, find_kinds
 from .dates import Stamps
 from .fields import Record, find_separator, records
 from .numbers import Numbers, is_missing
+from .preamble import stated_in_rows
 
 # Room for clocks and labels beside the most channels.
 MAX_COLUMNS = MAX_CHANNELS + 64
-_TOTALS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"})
+TOTALS = frozenset(
+    {"total", "totals", "subtotal", "grand total", "sum", "mean", "average"}
+    | {"summe", "gesamt", "mittelwert"}
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Table:
 
 
 def is_total(cells: Sequence[str]) -> bool:
-    return next(filter(None, cells), "").casefold().rstrip(":") in _TOTALS
+    return next(filter(None, cells), "").casefold().rstrip(":") in TOTALS
 
 
 def find_table(lines: Sequence[str]) -> Table | None:
@@ -106,6 +110,8 @@ def _find_start(found: Sequence[Record], kinds: Sequence[Kind]) -> int | None:
         return None
     if _numbers_columns(rows[start:]) and not (start and _is_names(rows[start - 1], kinds)):
         return start + 1
+    if stated_in_rows(rows[start : start + 3]):
+        return start + 2
     if len(kinds) > 1 and not isinstance(kinds[0], Numbers | Stamps):
         # Lines such as "Channels,3" above the header pass for rows of a label and a value.
         headers = [i for i in range(start, len(rows) - 1) if _is_names(rows[i], kinds)]
@@ -129,11 +135,13 @@ def _find_start(found: Sequence[Record], kinds: Sequence[Kind]) -> int | None:
 
 def _is_spoilt_row(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
     right, wrong = _count(cells, kinds)
-    return _fits(cells, kinds) and (right > 0 or not wrong) and not _is_units(cells)
+    return _fits(cells, kinds) and (right > 0 or not wrong) and not _is_dashes(cells)
 
 
-def _is_units(cells: Sequence[str]) -> bool:
-    return any(cells) and all(cell in ("", "-") for cell in cells) and "" in cells
+def _is_dashes(cells: Sequence[str]) -> bool:
+    """Dashes under a header: a rule, or a row that says there are no units."""
+    marks = set(cells)
+    return marks == {"", "-"} or marks - {""} == {"---"}
 
 
 def _has_numbered_names(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
