@@ -68,15 +68,21 @@ def check_real(name: object, dtype: np.dtype, shape: tuple[int, ...]) -> None:
         raise InputError(f"{name} has the shape {shape}. It must be [time] or [time, channel].")
 
 
-def as_samples(values: np.ndarray, *, copy: bool = True) -> np.ndarray:
-    """A float64 array, with NaN for whatever is masked or infinite."""
+def as_samples(values: np.ndarray) -> np.ndarray:
+    """A new float64 array, with NaN for whatever is masked or infinite."""
+    samples = np.empty(values.shape)
+    put_samples(values, samples)
+    return samples
+
+
+def put_samples(values: np.ndarray, samples: np.ndarray) -> None:
+    """The same, into an array that exists."""
     with np.errstate(invalid="ignore", over="ignore"):
-        samples = np.asarray(values).astype(np.float64, order="C", copy=copy)
+        samples[...] = values
     if values.dtype.kind == "f" and (infinite := np.isinf(samples)).any():
         samples[infinite] = np.nan
     if np.ma.isMaskedArray(values):
         samples[np.ma.getmaskarray(values)] = np.nan
-    return samples
 
 
 def numeric_fields(dtype: np.dtype) -> tuple[str, ...]:
@@ -91,7 +97,7 @@ def stack_columns(columns: Sequence[np.ndarray]) -> np.ndarray:
         if column.dtype.kind == "M":
             column = column.astype("M8[us]") - np.datetime64(0, "s")
         row[:] = column / np.timedelta64(1, "s") if column.dtype.kind == "m" else column
-    return as_samples(stacked.T, copy=False)
+    return as_samples(stacked.T)
 
 
 def numbered(count: int) -> tuple[str, ...]:

@@ -18,8 +18,12 @@ Channels = str | int | Iterable[str | int] | None
 
 def usual_channels(names: Sequence[str], *, clinical: bool) -> list[int]:
     """The positions to read when none are named. `clinical` marks a format made for EEG."""
-    kinds = [kind(name) for name in names]
-    if any(map(is_surely_eeg, names)) and (clinical or 2 * kinds.count("eeg") >= len(names)):
+    # Beside Fx and Fy, Fz is a force and no electrode.
+    lower = {name.lower() for name in names}
+    axes = {f"{name[:-1]}z" for name in lower if name[-1:] == "x" and f"{name[:-1]}y" in lower}
+    kinds = ["unknown" if name.lower() in axes else kind(name) for name in names]
+    sure = any(is_surely_eeg(name) for name in names if name.lower() not in axes)
+    if sure and (clinical or 2 * kinds.count("eeg") >= len(names)):
         wanted = {"eeg"}
     elif not clinical:
         return list(range(len(names)))
@@ -90,6 +94,12 @@ def positions(source: Source, wanted: list[str | int], unwanted: list[str | int]
     if not kept:
         raise InputError("Every channel is excluded. Leave at least one in.")
     return kept
+
+
+def part_read(source: Source, channels: Channels) -> Recording:
+    """The part whose rate the chosen channels will have."""
+    named = [at for item in as_list(channels) for at in _matches(source.channels, item)]
+    return source.parts[source.main_part(named or source.usual)]
 
 
 def as_list(items: Channels) -> list[str | int]:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -17,7 +18,7 @@ from .errors import InputError
 from .opening import check_has_values, open_source
 from .recording import CHUNK_VALUES, Packing, Recording
 from .source import Source
-from .store_layout import describe_part, describe_store
+from .store_layout import check_store_name, describe_part, describe_store
 from .views import Columns, Span
 
 # Whole rows in chunks of this size inflate about twice as fast as a chunk for each channel.
@@ -45,7 +46,9 @@ def convert(
     done and their total.
     """
     _check_differs(source.path if isinstance(source, Recording) else source, path)
+    check_store_name(path)
     check_writable(path, overwrite=overwrite)
+    channels = None if channels is None else as_list(channels)
     with closing(open_source(source, dataset, rate, channels)) as opened:
         kept = _narrowed(opened, channels, exclude, montage)
         check_has_values(kept.parts[0], kept)
@@ -125,18 +128,27 @@ def _write_part(group: h5py.Group, part: Recording, where: list[int]) -> Iterato
         packing.dtype,
         maxshape=(None, width),
         chunks=(min(rows, max(part.n_samples, 1)), width),
-        shuffle=True,
+        shuffle=_gains_by_shuffle(_packed(part.read(0, rows), packing)),
         compression="gzip",
         fillvalue=np.nan if packing.dtype.kind == "f" else 0,
     )
     step = rows * max(CHUNK_VALUES // (rows * width), 1)
     for begin in range(0, part.n_samples, step):
         values = part.read(begin, begin + step)
-        missing = np.isnan(values)
         # What is never written takes no room, and reads as the fill value.
-        if not missing.all():
-            if packing.dtype.kind != "f":
-                values = np.rint((values - packing.offset) / packing.scale)
-                values[missing] = 0
-            samples[begin : begin + len(values)] = values.astype(packing.dtype)
+        if not np.isnan(values).all():
+            samples[begin : begin + len(values)] = _packed(values, packing)
         yield len(values)
+
+
+def _packed(values: np.ndarray, packing: Packing) -> np.ndarray:
+    if packing.dtype.kind != "f":
+        values = np.nan_to_num(np.rint((values - packing.offset) / packing.scale), copy=False)
+    return values.astype(packing.dtype)
+
+
+def _gains_by_shuffle(stored: np.ndarray) -> bool:
+    """Grouping like bytes suits measurements, but hides the repeats of numbers with few digits."""
+    planes = stored.view(np.uint8).reshape(-1, stored.itemsize).T
+    shuffled, plain = (len(zlib.compress(order.tobytes(), 1)) for order in (planes, stored))
+    return shuffled < 1.1 * plain

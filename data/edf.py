@@ -21,7 +21,8 @@ from .limits import check_size, checked_rate
 from .recording import Packing, Recording
 from .source import Source
 
-BATCH_BYTES = 2**20
+# As float64, this much still fits a processor's second cache.
+BATCH_BYTES = 2**17
 
 
 def open_edf(path: Path) -> Source:
@@ -93,6 +94,7 @@ class EdfRecording(Recording):
         shape = (stop - start, len(columns))
         samples = np.full(shape, np.nan) if self.gaps else np.empty(shape)
         pieces = self._batches if self._header.record_bytes <= BATCH_BYTES else self._slices
+        packing = self._packing.take(columns)
         nearest = bisect_right(self._runs, start, key=lambda run: run[1])
         with read_errors(self.path), self._header.path.open("rb") as file:
             for first, last, stored in self._runs[nearest:]:
@@ -100,9 +102,11 @@ class EdfRecording(Recording):
                     break
                 at, shift = max(first, start), stored - first
                 for piece in pieces(file, at + shift, min(last, stop) + shift, columns):
-                    samples[at - start : at - start + len(piece)] = piece
+                    target = samples[at - start : at - start + len(piece)]
+                    target[...] = piece
+                    packing.apply(target)
                     at += len(piece)
-        return self._packing.take(columns).apply(samples)
+        return samples
 
     def _batches(
         self, file: BinaryIO, start: int, stop: int, columns: np.ndarray

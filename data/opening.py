@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import open_array
-from .choice import Channels, as_list, choose, table_source
-from .errors import InputError
+from .arrays import numbered, open_array
+from .choice import Channels, as_list, choose, part_read, table_source
+from .errors import InputError, listing
 from .limits import checked_rate
 from .recording import Recording
 from .sniff import sniff
 from .source import Source
 from .views import at_rate
+
+_ALREADY_OPEN = "recording"
+_OPENING_ROWS = 64
 
 
 def open_recording(
@@ -42,13 +45,33 @@ def open_recording(
     channels = None if channels is None else as_list(channels)
     opened = open_source(source, dataset, rate, channels)
     try:
-        recording = choose(opened, channels, exclude, montage)
-        if recording is not source:
-            check_has_values(recording, opened)
+        return choose_checked(opened, channels, exclude, montage)
     except BaseException:
         opened.close()
         raise
+
+
+def choose_checked(
+    source: Source, channels: Channels, exclude: Channels, montage: str | None
+) -> Recording:
+    recording = choose(source, channels, exclude, montage)
+    if source.format == _ALREADY_OPEN:
+        return recording
+    check_has_values(recording, source)
+    if channels is None and _opens_with_clock(recording):
+        recording.notes += (
+            "The channel ch0 rises like a clock, but has no name, and is read as a signal. "
+            "If it is one, use --exclude 0 and --rate.",
+        )
     return recording
+
+
+def _opens_with_clock(recording: Recording) -> bool:
+    if recording.channels[:2] != numbered(2) or recording.n_samples < _OPENING_ROWS:
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = np.diff(recording.read(0, _OPENING_ROWS)[:, 0])
+        return bool((steps > 0).all() and steps.std() < steps.mean() / 2)
 
 
 def open_source(
@@ -64,10 +87,10 @@ def open_source(
     opened = (
         _open_file(path, format, dataset, rate, keep) if path else _open_object(source, rate, keep)
     )
-    # With mixed rates the given one is that of the usual channels, and the others keep in step.
-    usual = opened.parts[opened.main_part(opened.usual)].rate
+    # With mixed rates the given one is that of the channels read, and the others keep in step.
+    own = part_read(opened, channels).rate
     parts = (
-        at_rate(part, rate * (part.rate / usual) if rate and usual and part.rate else rate)
+        at_rate(part, rate * (part.rate / own) if rate and own and part.rate else rate)
         for part in opened.parts
     )
     return replace(opened, parts=tuple(parts))
@@ -79,11 +102,14 @@ def check_has_values(recording: Recording, source: Source) -> None:
         return
     name = recording.path or f"The {source.format}"
     if not recording.n_samples:
-        raise InputError(f"{name} holds no samples.")
+        raise InputError(f"{name} holds no samples. Check how it was recorded or saved.")
     if np.isnan(recording.read(0, 16)).all() and all(
         np.isnan(chunk).all() for chunk in recording.chunks()
     ):
-        raise InputError(f"{name} has no values in the channels read: every sample is missing.")
+        raise InputError(
+            f"{name} has no values: every sample of {listing(recording.channels, 6)} is missing. "
+            "Choose other channels, or check how it was saved."
+        )
 
 
 def _open_file(
@@ -109,11 +135,11 @@ def _open_file(
 
 def _open_object(source: Any, rate: float | None, keep: list[str]) -> Source:
     if isinstance(source, Recording):
-        return Source.of("recording", source)
+        return Source.of(_ALREADY_OPEN, source)
     pandas = sys.modules.get("pandas")
     named = isinstance(source, np.ndarray) and source.dtype.names
     if named or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
         from .frames import open_frame
 
-        return table_source("table", open_frame(source, rate))
+        return table_source("table", open_frame(source, rate, keep))
     return Source.of("array", open_array(source))

@@ -1,15 +1,20 @@
 """The lazy interface that every source of samples has."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
+from .errors import InputError
+
 CHUNK_VALUES = 2**19
+_JOINED_ROWS = 64
 
 
 @dataclass(frozen=True)
@@ -46,13 +51,21 @@ class Packing:
         distinct = (np.abs(self.offset) < 2**45 * np.abs(self.scale)).all()
         return self.dtype.kind in "iu" and self.dtype.itemsize <= 4 and bool(distinct)
 
-    def apply(self, samples: np.ndarray) -> np.ndarray:
-        """Scale stored values [time, channel], already float64, in place."""
-        if (self.scale != 1).any():
-            samples *= self.scale
-        if self.offset.any():
-            samples += self.offset
-        return samples
+    def apply(self, samples: np.ndarray) -> None:
+        """Scale stored values [time, channel], already float64 and contiguous, in place."""
+        whole = len(samples) - len(samples) % _JOINED_ROWS
+        # NumPy's loop is slow over a few channels, so it is given many rows as one.
+        for block in (samples[:whole].reshape(-1, _JOINED_ROWS * len(self.scale)), samples[whole:]):
+            for operation, operands in self._steps if len(block) else ():
+                operation(block, operands[: block.shape[1]], out=block)
+
+    @cached_property
+    def _steps(self) -> list[tuple[np.ufunc, np.ndarray]]:
+        return [
+            (operation, np.repeat([values], _JOINED_ROWS, axis=0).ravel())
+            for operation, values in ((np.multiply, self.scale), (np.add, self.offset))
+            if (values != operation.identity).any()
+        ]
 
 
 class Recording(ABC):
@@ -80,17 +93,27 @@ class Recording(ABC):
 
     def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Samples [time, channel] as float64 in physical units, NaN where missing."""
-        first, last, _ = slice(start, stop).indices(self.n_samples)
+        first, last = self._bounds(start, stop)
         if first >= last:
             return np.empty((0, len(self.channels)))
         return self._read(first, last)
 
     def chunks(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
         """The same samples as `read`, in pieces of bounded size."""
-        first, last, _ = slice(start, stop).indices(self.n_samples)
+        first, last = self._bounds(start, stop)
         size = max(CHUNK_VALUES // len(self.channels), 1)
         for begin in range(first, last, size):
             yield self.read(begin, min(begin + size, last))
+
+    def _bounds(self, start: float, stop: float | None) -> tuple[int, int]:
+        """As a slice has them. Floats are taken too, since `60 * rate` is one."""
+        ends = (start or 0, self.n_samples if stop is None else stop)
+        if not all(math.isfinite(end) and abs(end - round(end)) < 1e-6 for end in ends):
+            raise InputError(
+                f"Cannot read from {start} to {stop}: these count samples, and must be whole. "
+                "For a time, give round(seconds * rate)."
+            )
+        return slice(*map(round, ends)).indices(self.n_samples)[:2]
 
     @abstractmethod
     def _read(self, start: int, stop: int) -> np.ndarray:

@@ -15,6 +15,7 @@ _EXPECTED = {
     ".bdf": "a BDF",
     ".npy": "a NumPy",
 }
+_PACKED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 _EXPORT = "Export it as EDF, HDF5 or delimited text."
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive (as .npz, .xlsx and .gt3x are). Unpack it, or export it as CSV.",
@@ -24,6 +25,15 @@ _FOREIGN = {
     b"Brain Vision Data": f"a BrainVision header. {_EXPORT}",
     b"BrainVision Data": f"a BrainVision header. {_EXPORT}",
     b"GDF ": f"a GDF file. {_EXPORT}",
+    b"XDF:": f"an XDF file. {_EXPORT}",
+    b"\0\0\0\x64\0\0\0\x1f": f"a FIF file. {_EXPORT}",
+    b"MD\xfc\x03": "an Axivity CWA file. Export it as CSV.",
+    b"CDF\x01": "a netCDF 3 file. Save it as netCDF 4, which is HDF5.",
+    b"CDF\x02": "a netCDF 3 file. Save it as netCDF 4, which is HDF5.",
+    b"RIFF": "a sound or video file. Load its samples, and pass the array.",
+    b"SQLite format 3": "an SQLite database. Export its table as CSV.",
+    b"\x80\x04\x95": "a pickle, which is never loaded. Save the samples with numpy.save.",
+    b"\x80\x05\x95": "a pickle, which is never loaded. Save the samples with numpy.save.",
     b"%PDF": "a PDF document, not a recording.",
     b"\x89PNG": "a picture, not a recording.",
     b"\xff\xd8\xff": "a picture, not a recording.",
@@ -53,6 +63,8 @@ def sniff(path: Path) -> Format:
     for magic, description in _FOREIGN.items():
         if head.startswith(magic):
             raise InputError(f"{path} is {description}")
+    if head.startswith(_PACKED) and _EXPECTED.keys() & {end.lower() for end in path.suffixes[-2:]}:
+        raise InputError(f"{path} is compressed, and only text is read so. Unpack it first.")
     expected = _EXPECTED.get(path.suffix.lower())
     if expected and not _is_table(head):
         raise InputError(

@@ -21,7 +21,7 @@ from .errors import InputError
 from .limits import check_size, checked_rate
 from .opening import open_source
 from .recording import CHUNK_VALUES, Packing
-from .store_layout import StoreRecording, describe_part, describe_store
+from .store_layout import StoreRecording, check_store_name, describe_part, describe_store
 
 CHUNK_BYTES = 2**17
 POLL_SECONDS = 0.02
@@ -51,8 +51,8 @@ class StoreWriter:
         overwrite: bool = False,
     ) -> None:
         self.path, self.n_samples = Path(path), 0
-        names = _names(channels)
-        self.channels = names
+        check_store_name(path)
+        names = self.channels = _names(channels)
         empty = ArrayRecording(np.empty((0, len(names))), names)
         empty.rate, empty.start_time = None if rate is None else checked_rate(rate), start_time
         empty.units = (units,) * len(names) if isinstance(units, str) else tuple(units)

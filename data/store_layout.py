@@ -1,5 +1,6 @@
 """The layout of our HDF5 store, both ways. docs/formats.md describes it."""
 
+import os
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +16,7 @@ from .source import Source
 
 FORMAT = "mogpcpd-store"
 VERSION = 1
+_OTHER_SUFFIXES = (".edf", ".bdf", ".nwb", ".mat", ".npy", ".csv", ".tsv", ".txt", ".gz", ".json")
 
 
 class StoreRecording(DatasetRecording):
@@ -57,7 +59,7 @@ class StoreRecording(DatasetRecording):
                 committed = file["committed"]
                 committed.refresh()
                 rows, closed = committed[()]
-                samples.refresh()
+                samples.dataset.refresh()
             self.n_samples, self.growing = int(rows), not closed
 
 
@@ -80,6 +82,14 @@ def read_store(path: Path, file: h5py.File) -> Source:
         raise ValueError("its usual channels are not among those it holds")
     ordered = tuple(places[position] for position in range(len(places)))
     return Source(f"HDF5 store, version {version}", parts, ordered, usual, parts[0].growing)
+
+
+def check_store_name(path: str | os.PathLike[str]) -> None:
+    """`convert *.edf` on two files would take the second for the store."""
+    if (suffix := Path(path).suffix.lower()) in _OTHER_SUFFIXES:
+        raise InputError(
+            f"A store is HDF5, and cannot be named {path}. End it in .h5, not {suffix}."
+        )
 
 
 def describe_store(file: h5py.File, recording: Recording, usual: Sequence[int]) -> None:

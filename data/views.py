@@ -46,6 +46,32 @@ class Columns(View):
         return self._base._read_columns(start, stop, self._columns[columns])
 
 
+class SideBySide(View):
+    """The channels of several recordings that have one length and one clock."""
+
+    def __init__(self, parts: Sequence[Recording]) -> None:
+        super().__init__(parts[-1])
+        self._parts, self._packing = parts, None
+        self.channels = tuple(name for part in parts for name in part.channels)
+        self.units = tuple(unit for part in parts for unit in part.units)
+        self._owners = np.array([at for at, part in enumerate(parts) for _ in part.channels])
+        self._own_columns = np.concatenate([np.arange(len(part.channels)) for part in parts])
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return np.hstack([part._read(start, stop) for part in self._parts])
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        samples, owners = np.empty((stop - start, len(columns))), self._owners[columns]
+        for owner in np.unique(owners):
+            own = self._own_columns[columns[owners == owner]]
+            samples[:, owners == owner] = self._parts[owner]._read_columns(start, stop, own)
+        return samples
+
+    def close(self) -> None:
+        for part in self._parts:
+            part.close()
+
+
 class Span(View):
     """The samples from `start` to `stop`, on a clock that begins with the first of them."""
 

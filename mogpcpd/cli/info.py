@@ -27,12 +27,10 @@ def info(
     ] = "table",
 ) -> None:
     """Show what was understood of a file: channels, rate, length, gaps and annotations."""
-    from ..data.choice import choose
-    from ..data.opening import check_has_values, open_source
+    from ..data.opening import choose_checked, open_source
 
     with closing(open_source(file, dataset, rate, channels)) as source:
-        recording = choose(source, channels, exclude, montage)
-        check_has_values(recording, source)
+        recording = choose_checked(source, channels, exclude, montage)
     step = 1 / (recording.rate or 1)
     positions = {} if montage else {name: at for at, name in enumerate(source.channels)}
     facts = {
