@@ -1,13 +1,17 @@
 """The `mogpcpd` program and its commands."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from .annotate import annotate
+from .convert import convert
+from .detect import detect
 from .failures import with_plain_failures
+from .info import info
+from .score import score
+from .tune import tune
 
 app = typer.Typer(
     add_completion=False,
@@ -35,6 +39,5 @@ def program(
     """Find changes in multichannel recordings, such as EEG and accelerometry, as they stream."""
 
 
-for name in ("detect", "annotate", "convert", "info", "score", "tune"):
-    if find_spec(f"{__package__}.{name}"):
-        app.command()(with_plain_failures(getattr(import_module(f".{name}", __package__), name)))
+for command in (detect, annotate, convert, info, score, tune):
+    app.command()(with_plain_failures(command))

@@ -38,7 +38,7 @@ def run_cohort(
     tasks = {member: Task(member.path, job, format) for member in waiting}
     # What each row of the summary says, unless its recording succeeds.
     unfinished = {member: {"status": "waiting"} for member in waiting}
-    with _outcomes(tasks, jobs, scheduler) as outcomes:
+    with _outcomes(tasks, jobs, scheduler, job.device) as outcomes:
         folder.create()
         try:
             with progress_bar(out.name, quiet=quiet) as progress:
@@ -93,13 +93,18 @@ def _refuse_to_replace(
 
 
 def _outcomes(
-    tasks: dict[Member, Task], jobs: int | None, scheduler: str | None
+    tasks: dict[Member, Task], jobs: int | None, scheduler: str | None, device: str | None
 ) -> AbstractContextManager[Iterator[tuple[Member, Outcome]]]:
     workers = min(jobs or 1, len(tasks))
     if workers > 1 or (tasks and scheduler is not None):
         from .cohort_cluster import examine_on_cluster
 
         return examine_on_cluster(tasks, workers, scheduler)
+    if tasks and device:
+        from ..engine.runtime import choose_device
+
+        # A wrong name is one error, and not one for each recording.
+        choose_device(device)
     return nullcontext((member, examine(task)) for member, task in tasks.items())
 
 

@@ -1,6 +1,6 @@
 """`mogpcpd detect`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -19,14 +19,8 @@ def detect(
     preset: options.Preset = None,
     false_alarm_interval: options.FalseAlarmInterval = None,
     min_segment: options.MinSegment = None,
-    kernel: Annotated[
-        Literal["rbf", "dirac", "lmc"] | None,
-        typer.Option(help="Model the segments with this kernel, not with the preset's model."),
-    ] = None,
-    method: Annotated[
-        Literal["default", "paper"] | None,
-        typer.Option(help="paper is Algorithm 1 as printed. Its parameters go in --config."),
-    ] = None,
+    kernel: options.Kernel = None,
+    method: options.Method = None,
     config: options.Config = None,
     device: options.Device = None,
     segments: Annotated[

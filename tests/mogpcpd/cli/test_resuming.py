@@ -1,0 +1,159 @@
+import contextlib
+import json
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mogpcpd import Detector
+from mogpcpd.checkpoint import read_checkpoint
+from mogpcpd.cli import resuming
+from mogpcpd.data import StoreWriter
+
+from .helpers import (
+    JUMPS,
+    assert_refused,
+    json_lines,
+    places,
+    press_ctrl_c,
+    roughly,
+    step_samples,
+    wait_until,
+    write_steps,
+)
+
+
+class Crash(BaseException):
+    """Nothing handles it, so it stands for a kill."""
+
+
+@pytest.fixture
+def state(tmp_path):
+    return tmp_path / "state"
+
+
+def reached(state):
+    return read_checkpoint(state)[0]["n_samples"] if state.exists() else 0
+
+
+def test_a_file_run_that_is_killed_twice_gives_the_unbroken_result(run, start, state, tmp_path):
+    random, length = np.random.default_rng(1), 20_000
+    path, out = write_steps(tmp_path / "long.npy", length), tmp_path / "a.jsonl"
+    command = ("detect", path, "--checkpoint", state, "--out", out)
+    for _ in range(2):
+        goal = reached(state) + random.integers(100, 1000)
+        child = start(*command)
+        wait_until(lambda goal=goal: reached(state) > goal, child)
+        time.sleep(random.uniform(0, 0.05))
+        child.kill()
+        assert child.wait() == -signal.SIGKILL
+    assert not out.exists()
+    assert 0 < reached(state) < length
+    assert "Resuming at" in run(*command).err
+    assert out.read_text() == run("detect", path, "--format", "jsonl").out
+    assert len(out.read_text().splitlines()) > length // 200
+
+
+def test_a_killed_follower_prints_each_change_once(run, start, state, tmp_path):
+    random, samples = np.random.default_rng(2), step_samples(4000)
+    store, log = tmp_path / "live.h5", tmp_path / "log"
+    command = ("detect", store, "--follow", "--checkpoint", state)
+    with StoreWriter(store, ["level"]) as writer, log.open("a") as output:
+        for _ in range(2):
+            child = start(*command, stdout=output)
+            writer.append(samples[writer.n_samples :][:400])
+            wait_until(lambda: reached(state) == writer.n_samples, child)
+            printed = places(json_lines(log.read_text()))
+            assert printed[:2] == [150, 300]
+            # The follower is up to date, and is killed while it works on a new burst.
+            for _ in range(random.integers(5, 15)):
+                writer.append(samples[writer.n_samples :][:100])
+                time.sleep(random.uniform(0, 0.01))
+            child.kill()
+            assert child.wait() == -signal.SIGKILL
+        writer.append(samples[writer.n_samples :])
+    with log.open("a") as output, contextlib.redirect_stdout(output):
+        assert run(*command).status == 0
+    assert log.read_text() == run("detect", store, "--format", "jsonl").out
+    assert run(*command).out == ""
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux")
+@pytest.mark.parametrize("seed", range(4))
+def test_no_crash_around_a_save_loses_or_repeats_a_change(run, state, tmp_path, monkeypatch, seed):
+    random, write, crashes = np.random.default_rng(seed), resuming.write_checkpoint, []
+
+    def crashing(*arguments):
+        before, after = random.random(2) < 0.3
+        if not before:
+            write(*arguments)
+        if before or after:
+            crashes.append(before)
+            raise Crash
+
+    store, log = tmp_path / "live.h5", tmp_path / "log"
+    with StoreWriter(store, ["level"]) as writer:
+        writer.append(step_samples(1000, seed))
+    monkeypatch.setattr(resuming, "write_checkpoint", crashing)
+    status = None
+    while status is None:
+        with log.open("a") as out, contextlib.redirect_stdout(out), contextlib.suppress(Crash):
+            status = run("detect", store, "--follow", "--checkpoint", state, "--format=csv").status
+    assert (status, bool(crashes)) == (0, True)
+    assert log.read_text() == run("detect", store, "--format=csv").out
+
+
+def test_ctrl_c_prints_what_was_found_and_the_next_run_prints_all(run, steps, state, meddle):
+    command = ("detect", steps, "--checkpoint", state, "--format", "jsonl")
+    meddle(200, press_ctrl_c)
+    first, second = run(*command), run(*command)
+    assert (first.status, places(json_lines(first.out))) == (130, [150])
+    assert "Run the same command" in first.err
+    assert (second.status, places(json_lines(second.out))) == (0, JUMPS)
+
+
+def test_a_recording_may_move_and_grow(run, steps, state, tmp_path):
+    run("detect", steps, "--checkpoint", state)
+    grown = write_steps(tmp_path / "grown.csv", 1000)
+    outcome = run("detect", grown, "--checkpoint", state, "--format", "json")
+    assert "Resuming at sample 600." in outcome.err
+    assert json.loads(outcome.out) == json.loads(run("detect", grown, "--format", "json").out)
+
+
+@pytest.mark.parametrize(
+    ("edit", "flags", "words"),
+    [
+        (lambda lines: [*lines[:333], "1.5", *lines[334:]], "", "samples differ"),
+        (lambda lines: lines[:500], "", "samples differ"),
+        (lambda lines: ["height", *lines[1:]], "", "channels differ"),
+        (list, "--rate 2", "rate differs"),
+        (list, "--min-segment 20", "min_segment was left out, and is now 20"),
+        (list, "--kernel dirac", "kernel"),
+        (list, "--method paper", "method"),
+        (list, "--start 5", "start"),
+        (list, "--stop 400", "past --stop"),
+    ],
+)
+def test_another_recording_or_other_settings_are_refused(run, steps, state, edit, flags, words):
+    run("detect", steps, "--checkpoint", state)
+    saved = state.read_bytes()
+    steps.write_text("\n".join(edit(steps.read_text().splitlines())) + "\n")
+    assert_refused(run("detect", steps, "--checkpoint", state, *flags.split()), words)
+    assert state.read_bytes() == saved
+
+
+def test_a_file_that_is_no_checkpoint_is_left_alone(run, steps, state):
+    state.write_text("my notes")
+    assert_refused(run("detect", steps, "--checkpoint", state, "--overwrite"), "not a mogpcpd")
+    assert state.read_text() == "my notes"
+
+
+def test_python_goes_on_from_the_commands_checkpoint_but_not_the_reverse(run, steps, state):
+    run("detect", steps, "--checkpoint", state, "--stop", 200)
+    detector = Detector.load(state)
+    detector.update(step_samples()[200:])
+    assert roughly(change.index for change in detector.changes) == JUMPS
+    detector.save(state)
+    assert_refused(run("detect", steps, "--checkpoint", state), "saved from Python")
