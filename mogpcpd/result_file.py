@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 FORMAT = "mogpcpd-result"
 VERSION = 1
 # A column of `object` holds JSON text: lists of any length, and any letter that a name may have.
-_CHANGE_COLUMNS = {
+_CHANGE_COLUMNS: dict[str, type] = {
     "index": int,
     "time": float,
     "declared_index": int,
@@ -36,7 +36,12 @@ _CHANGE_COLUMNS = {
     "kind": str,
     "band": object,
 }
-_EVENT_COLUMNS = {"onset": float, "duration": float, "confidence": float, "channels": object}
+_EVENT_COLUMNS: dict[str, type] = {
+    "onset": float,
+    "duration": float,
+    "confidence": float,
+    "channels": object,
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -57,7 +57,9 @@ class Bookmark:
 
     def add(self, samples: np.ndarray) -> None:
         """Take note of samples that the detector has been given."""
-        self._checksum = zlib.crc32(np.ascontiguousarray(samples, "<f8"), self._checksum)
+        self._checksum = zlib.crc32(
+            np.ascontiguousarray(samples, "<f8").ravel().data, self._checksum
+        )
 
     def is_due(self) -> bool:
         """A crash costs at most a tenth of the time spent so far, and at most a minute."""

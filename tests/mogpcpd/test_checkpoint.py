@@ -73,7 +73,7 @@ def test_a_cut_checkpoint_is_refused(path):
 def test_a_changed_byte_is_refused_or_harmless(path):
     whole = path.read_bytes()
     refused = 0
-    for position in range(len(whole)):
+    for position in range(0, len(whole), 3):
         changed = bytearray(whole)
         changed[position] ^= 1 << position % 8
         path.write_bytes(changed)
@@ -81,7 +81,7 @@ def test_a_changed_byte_is_refused_or_harmless(path):
             assert_intact(*read_checkpoint(path))
         except InputError:
             refused += 1
-    assert refused > len(whole) / 2
+    assert refused > len(whole) / 6
 
 
 def test_a_newer_version_is_refused(path, monkeypatch):

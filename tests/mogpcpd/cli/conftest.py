@@ -45,8 +45,6 @@ def start(tmp_path):
             env=usual | (env or {}),
             text=True,
             start_new_session=True,
-            # A test run in the background of a shell would pass on that Ctrl-C is ignored.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         children.append(child)
         return child
@@ -89,6 +87,12 @@ def meddle(monkeypatch):
         return changes
 
     monkeypatch.setattr(Analysis, "update", watched)
+    return lambda after, action: plans.append((after, action))
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A test run in the background of a shell starts with Ctrl-C ignored."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda after, action: plans.append((after, action))
+    yield
     signal.signal(signal.SIGINT, before)

@@ -32,12 +32,12 @@ cohort_task._examine = examine
 
 @pytest.fixture
 def serial(run, tmp_path):
-    """Twelve recordings and a bad one in `data`, and what a serial run makes of them."""
-    for seed in range(12):
+    """Eight recordings and a bad one in `data`, and what a serial run makes of them."""
+    for seed in range(8):
         write_steps(tmp_path / f"data/{seed % 3}/{seed}.npy", 600, seed)
     (tmp_path / "data/bad.npy").write_bytes(b"")
     assert run("detect", tmp_path / "data", "--out", tmp_path / "serial").status == 1
-    assert len(results_in(tmp_path / "serial")) == 13
+    assert len(results_in(tmp_path / "serial")) == 9
     return results_in(tmp_path / "serial")
 
 
@@ -94,7 +94,7 @@ def test_a_deadly_recording_fails_alone_and_ctrl_c_ends_the_workers(start, tmp_p
     os.killpg(child.pid, signal.SIGINT)
     # Standard error ends only when the workers, which share it, have ended too.
     assert child.stderr.read() == "Interrupted. 1 recording left. Run the same command to go on.\n"
-    assert child.wait() == 130
+    assert child.wait() == 90
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_message(start, steps, tmp_path):

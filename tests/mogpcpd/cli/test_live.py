@@ -1,9 +1,12 @@
 import functools
 import io
 import json
+import os
+import select
 import signal
-import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
@@ -41,17 +44,27 @@ def store(tmp_path):
     return tmp_path / "live.h5"
 
 
-def test_a_pipe_gets_each_change_while_it_is_open_and_no_noise(start):
-    child = start("detect", "-", "--quiet", stdin=subprocess.PIPE)
-    lines = as_text(SAMPLES).splitlines(keepends=True)
-    for jump in JUMPS:
-        child.stdin.writelines(lines[jump - 50 if jump > 150 else 0 : jump + 100])
-        child.stdin.flush()
-        assert places([json.loads(child.stdout.readline())]) == [jump]
-    child.send_signal(signal.SIGINT)
-    assert child.wait(60) == 130
-    (message,) = child.stderr.readlines()
-    assert message.startswith("Interrupted. The results reach only to sample ")
+def test_an_open_pipe_gets_each_change_at_once_and_ctrl_c_ends_the_wait(run, monkeypatch):
+    lines, heard = as_text(SAMPLES).splitlines(keepends=True), []
+    (stdin, feed), (listen, stdout) = os.pipe(), os.pipe()
+
+    def device():
+        with open(listen) as answers:
+            for jump in JUMPS:
+                os.write(feed, "".join(lines[jump - 50 if heard else 0 : jump + 100]).encode())
+                if select.select([answers], [], [], 120)[0]:
+                    heard.append(json.loads(answers.readline()))
+            time.sleep(0.2)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    with open(stdin) as source, open(stdout, "w") as sink, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdin", source)
+        patch.setattr(sys, "stdout", sink)
+        threading.Thread(target=device, daemon=True).start()
+        outcome = run("detect", "-", "--quiet")
+    os.close(feed)
+    assert (places(heard), outcome.status) == (JUMPS, 130)
+    assert outcome.err.startswith("Interrupted. The results reach only to sample ")
 
 
 @pytest.mark.parametrize("format", ["jsonl", "table", "csv", "bids", "mne"])

@@ -1,6 +1,9 @@
 import contextlib
 import json
+import os
+import shutil
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -24,6 +27,8 @@ from .helpers import (
     write_steps,
 )
 
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads its output file back")
+
 
 class Crash(BaseException):
     """Nothing handles it, so it stands for a kill."""
@@ -38,49 +43,70 @@ def reached(state):
     return read_checkpoint(state)[0]["n_samples"] if state.exists() else 0
 
 
-def test_a_file_run_that_is_killed_twice_gives_the_unbroken_result(run, start, state, tmp_path):
-    random, length = np.random.default_rng(1), 20_000
-    path, out = write_steps(tmp_path / "long.npy", length), tmp_path / "a.jsonl"
-    command = ("detect", path, "--checkpoint", state, "--out", out)
-    for _ in range(2):
-        goal = reached(state) + random.integers(100, 1000)
-        child = start(*command)
-        wait_until(lambda goal=goal: reached(state) > goal, child)
-        time.sleep(random.uniform(0, 0.05))
-        child.kill()
-        assert child.wait() == -signal.SIGKILL
-    assert not out.exists()
-    assert 0 < reached(state) < length
-    assert "Resuming at" in run(*command).err
-    assert out.read_text() == run("detect", path, "--format", "jsonl").out
-    assert len(out.read_text().splitlines()) > length // 200
+def kill_at_random_moments(child, folder, pauses):
+    """Copies of the folder as a kill after each pause would leave it. The last kill is real.
+
+    A frozen process has left on disk just what a killed one has, and costs no new start.
+    """
+    copies = []
+    for number, pause in enumerate(pauses):
+        child.send_signal(signal.SIGCONT)
+        pause()
+        child.send_signal(signal.SIGSTOP)
+        assert os.WIFSTOPPED(os.waitpid(child.pid, os.WUNTRACED)[1])
+        copies.append(shutil.copytree(folder, f"{folder}-{number}"))
+    child.kill()
+    assert child.wait() == -signal.SIGKILL
+    return [*map(Path, copies[:-1]), folder]
 
 
-def test_a_killed_follower_prints_each_change_once(run, start, state, tmp_path):
-    random, samples = np.random.default_rng(2), step_samples(4000)
-    store, log = tmp_path / "live.h5", tmp_path / "log"
-    command = ("detect", store, "--follow", "--checkpoint", state)
-    with StoreWriter(store, ["level"]) as writer, log.open("a") as output:
-        for _ in range(2):
-            child = start(*command, stdout=output)
-            writer.append(samples[writer.n_samples :][:400])
-            wait_until(lambda: reached(state) == writer.n_samples, child)
-            printed = places(json_lines(log.read_text()))
-            assert printed[:2] == [150, 300]
-            # The follower is up to date, and is killed while it works on a new burst.
-            for _ in range(random.integers(5, 15)):
-                writer.append(samples[writer.n_samples :][:100])
-                time.sleep(random.uniform(0, 0.01))
-            child.kill()
-            assert child.wait() == -signal.SIGKILL
+def test_a_killed_run_resumes_to_the_unbroken_result(run, start, tmp_path):
+    random, folder = np.random.default_rng(1), tmp_path / "work"
+    folder.mkdir()
+    path = write_steps(tmp_path / "long.npy", 4_000_000)
+    child = start("detect", path, "--checkpoint", folder / "state", "--out", folder / "a.jsonl")
+    wait_until(lambda: reached(folder / "state") > 200, child)
+    pauses = [lambda: time.sleep(random.uniform(0, 0.4))] * 3
+    remains = kill_at_random_moments(child, folder, pauses)
+
+    stop = reached(folder / "state") + 600
+    unbroken = run("detect", path, "--stop", stop, "--format", "jsonl").out
+    assert len(unbroken.splitlines()) > stop // 200
+    for left in remains:
+        files = ("--checkpoint", left / "state", "--out", left / "a.jsonl")
+        assert "Resuming at" in run("detect", path, "--stop", stop, *files).err
+        assert (left / "a.jsonl").read_text() == unbroken
+
+
+@needs_linux
+def test_a_killed_follower_prints_each_change_once(run, start, tmp_path):
+    random, samples = np.random.default_rng(2), step_samples(2000)
+    store, folder = tmp_path / "live.h5", tmp_path / "work"
+    folder.mkdir()
+    command = ("detect", store, "--follow", "--quiet", "--checkpoint")
+    with StoreWriter(store, ["level"]) as writer, (folder / "log").open("a") as log:
+        child = start(*command, folder / "state", stdout=log)
+        writer.append(samples[:400])
+        wait_until(lambda: reached(folder / "state") == 400, child)
+        assert places(json_lines((folder / "log").read_text())) == [150, 300]
+
+        def burst():
+            writer.append(samples[writer.n_samples :][: random.integers(100, 250)])
+            time.sleep(random.uniform(0, 0.15))
+
+        remains = kill_at_random_moments(child, folder, [burst] * 6)
         writer.append(samples[writer.n_samples :])
-    with log.open("a") as output, contextlib.redirect_stdout(output):
-        assert run(*command).status == 0
-    assert log.read_text() == run("detect", store, "--format", "jsonl").out
-    assert run(*command).out == ""
+    assert child.stderr.read() == "", "TensorFlow's noise shows"
+
+    unbroken = run("detect", store, "--format", "jsonl").out
+    for left in remains:
+        with (left / "log").open("a") as log, contextlib.redirect_stdout(log):
+            assert run(*command, left / "state").status == 0
+        assert (left / "log").read_text() == unbroken
+    assert run(*command, folder / "state").out == ""
 
 
-@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux")
+@needs_linux
 @pytest.mark.parametrize("seed", range(4))
 def test_no_crash_around_a_save_loses_or_repeats_a_change(run, state, tmp_path, monkeypatch, seed):
     random, write, crashes = np.random.default_rng(seed), resuming.write_checkpoint, []
