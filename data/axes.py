@@ -35,7 +35,7 @@ def find_axes(
         if _is_part_of_date(name, column):
             others[i] = "part of a date"
             doubt |= rows < ENOUGH_EVEN_ROWS and is_even(column)
-        elif _is_named_clock(name, column) or (hinted and _passes_for_clock(column)):
+        elif _is_named_clock(name, column) or (hinted and _passes_for_clock(name, column)):
             clocks.append(i)
         elif _is_counter(name, column, first=place == 0):
             others[i] = "a row counter"
@@ -60,9 +60,14 @@ def _is_named_clock(name: str, column: np.ndarray) -> bool:
     return bool(direction(column) or epoch_scale(known[0]) or looks_like_clock(known))
 
 
-def _passes_for_clock(column: np.ndarray) -> bool:
+def _passes_for_clock(name: str, column: np.ndarray) -> bool:
+    steps = np.diff(column)
+    rises = len(steps) > 0 and bool(np.all(steps > 0))
     if len(column) <= TELLING_ROWS:
-        return len(column) > 1 and bool(np.all(np.diff(column) > 0))
+        return rises
+    # Events come at random moments, where a temperature "T" climbs smoothly.
+    if rises and naming.is_only(name, naming.TIME_HINT) and np.std(np.diff(steps)) > np.std(steps):
+        return True
     return looks_like_clock(column) or looks_like_clock(column[::-1]) or _at_epoch(column)
 
 

@@ -74,7 +74,7 @@ def looks_like_clock(stamps: np.ndarray, *, likely: bool = True) -> bool:
     rows = np.arange(len(stamps))
     scatter = np.std(stamps - np.polyval(np.polyfit(rows, stamps - stamps[0], 1), rows))
     # A clock's errors cancel, where those of a running total add up.
-    steady = np.mean(np.abs(clipped - 1) < (0.25 if likely else 0.03)) > 0.75
+    steady = np.mean(np.abs(clipped - 1) < (0.4 if likely else 0.03)) > 0.75
     return bool(steady or scatter < min(np.std(steps), usual))
 
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from . import column_names as naming
-from .axes import find_axes
+from .axes import TELLING_ROWS, find_axes
 from .clock_column import (
     UNITS,
     Clock,
@@ -17,7 +17,7 @@ from .clock_column import (
     read_clock,
 )
 from .errors import InputError, listing
-from .grid import Grid, fit_grid
+from .grid import OPENING_ROWS, Grid, fit_grid
 from .side_columns import LABEL, refuse_mixed_series, side_columns
 
 
@@ -92,14 +92,21 @@ def choose_columns(
         notes.append(note)
         doubt = not has_settled(best, stamps, named=bool(names[best.column]))
     if clock and clock.grid:
-        labels = {titles[i]: values[:, i].tolist() for i in reasons if reasons[i] == LABEL}
+        labels = {
+            titles[i]: [f"{v:.15g}" for v in values[:OPENING_ROWS, i]]
+            for i in reasons
+            if reasons[i] == LABEL
+        }
         refuse_mixed_series(values[:, clock.column], {**labels, **(text or {})})
         clock = replace(clock, grid=replace(clock.grid, local=clock.column not in numbers))
-    notes += [
-        f"{titles[i]} does not rise from row to row, so it is a channel and not the clock."
-        for i in signals
-        if naming.is_clock(names[i]) and i in filled and not direction(values[:, i])
-    ]
+    for i in signals:
+        if naming.is_clock(names[i]) and i in filled and not direction(values[:, i]):
+            notes.append(f"{titles[i]} does not rise, so it is a channel and not the clock.")
+    if not (best or names[0]) and 0 in signals and len(signals) > 1 and _climbs(values[:, 0]):
+        notes.append(
+            f"The values in {titles[0]} rise, but not as a clock's do, so they are a channel. "
+            'If they are times, name the column "time".'
+        )
     wanted = {name.strip().casefold() for name in keep}
     channels = [i for i in signals if i not in reasons]
     channels += [i for i in numbers if i not in channels and titles[i].casefold() in wanted]
@@ -141,6 +148,10 @@ def _awaits(names: Sequence[str], numbers: list[int], filled: list[int]) -> bool
     return any(names[i] for i in numbers if i not in filled)
 
 
+def _climbs(column: np.ndarray) -> bool:
+    return len(column) > TELLING_ROWS and column[-1] > column[0] and all(np.diff(column) >= 0)
+
+
 def _merit(clock: Clock, stamps: np.ndarray) -> tuple[bool, bool, bool, int, bool, bool]:
     """An ordered clock is best, then the finest, then one whose unit is sure."""
     known = stamps[np.isfinite(stamps)]
@@ -171,7 +182,7 @@ def _use(
     clock: Clock, stamps: np.ndarray, title: str, rate: float | None
 ) -> tuple[Clock | None, str]:
     """The clock if it is to place the rows, and a sentence that says what was done."""
-    grid = clock.grid
+    grid, title = clock.grid, f"column {title}" if title.isdecimal() else title
     if rate and not (grid and direction(stamps) and agrees(rate, grid.rate)):
         shown = f", which shows {grid.rate:.6g} Hz," if grid and direction(stamps) else ""
         return None, f"The clock in {title}{shown} is ignored: rows follow at {rate:g} Hz."

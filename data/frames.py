@@ -51,16 +51,19 @@ class _Rows(Recording):
 
 def open_frame(source: Any, rate: float | None, keep: Collection[str] = ()) -> Recording:
     frame = _as_frame(source)
-    columns, text = [], {}
+    columns, text, empty = [], {}, []
     # True and False are text in a file, so they are channels only where there are no others.
     flags = all(dtype.kind not in "iuf" for dtype in frame.dtypes)
     for i, (name, title, cells) in enumerate(_cells(frame)):
-        if (flags or cells.dtype.kind != "b") and (column := _read(name, title, cells, i == 0)):
+        if cells.iloc[:OPENING_ROWS].isna().all() and cells.isna().all():
+            empty.append(title)
+        elif (flags or cells.dtype.kind != "b") and (column := _read(name, title, cells, i == 0)):
             columns.append(column)
         else:
             text[title] = [str(cell) for cell in cells.iloc[:OPENING_ROWS]]
     if all(column.stamps for column in columns):
         held = f", only text ({listing(text, 12)})" if text else ""
+        held = held or (": every sample is missing" if empty else "")
         raise InputError(f"The table has no column of numbers{held}. Check how it was loaded.")
     timed = {i: column.stamps for i, column in enumerate(columns) if column.stamps}
     recording = open_table(
@@ -72,6 +75,8 @@ def open_frame(source: Any, rate: float | None, keep: Collection[str] = ()) -> R
         names=[column.name for column in columns],
         text=text,
     )
+    if empty:
+        recording.notes += (f"Columns with no numbers left out: {listing(empty, 12)}.",)
     calendar = next((stamps for stamps in timed.values() if stamps.has_date), None)
     if calendar and recording.start_time:
         recording.start_time = calendar.as_written(recording.start_time)
@@ -99,12 +104,12 @@ def _as_frame(source: Any) -> pd.DataFrame:
 
 def _cells(frame: pd.DataFrame) -> list[tuple[str, str, pd.Series]]:
     """The name, title and cells of each column, after the levels of the index that may be times."""
-    levels = (frame.index.get_level_values(i) for i in range(frame.index.nlevels))
-    found = [
-        (name or "time", name or "the index", pd.Series(level))
-        for level in levels
-        if _may_be_clock(level, name := "" if level.name is None else str(level.name))
-    ]
+    found = []
+    for i in range(frame.index.nlevels):
+        level = frame.index.get_level_values(i)
+        name = level.name if isinstance(level.name, str) else ""
+        if _may_be_clock(level, name):
+            found.append((name or "time", name or "the index", pd.Series(level)))
     for i, label in enumerate(frame.columns):
         title = " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
         found.append(("" if title.isdecimal() else title, title, frame.iloc[:, i]))
@@ -112,14 +117,13 @@ def _cells(frame: pd.DataFrame) -> list[tuple[str, str, pd.Series]]:
 
 
 def _may_be_clock(level: pd.Index, name: str) -> bool:
-    """An index is never a channel, so one of numbers counts only if it is named as a clock."""
+    """An index is never a channel. Unless named as a clock, whole numbers only count the rows."""
     if level.dtype.kind in "biuf":
         opening = level[:OPENING_ROWS].to_numpy(float, na_value=np.nan)
-        return (
-            may_be_clock(name)
-            and bool(direction(opening))
-            and (is_clock(name) or looks_like_clock(opening))
-        )
+        if is_clock(name):
+            return bool(direction(opening))
+        hinted = may_be_clock(name) if name else bool(np.any(opening % 1))
+        return hinted and looks_like_clock(opening)
     if level.dtype.kind in "Mm" or isinstance(level.dtype, pd.PeriodDtype):
         return True
     return find_stamps([str(cell) for cell in level[:OPENING_ROWS]]) is not None

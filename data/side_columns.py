@@ -1,6 +1,6 @@
 """Columns of numbers that are not signals."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def side_columns(
     return reasons if len(reasons) < len(signals) else {}
 
 
-def refuse_mixed_series(stamps: np.ndarray, labels: Mapping[str, Sequence[Hashable]]) -> None:
+def refuse_mixed_series(stamps: np.ndarray, labels: Mapping[str, Sequence[str]]) -> None:
     """Rows that share a stamp and take turns in a label are several series, not one."""
     stamps = stamps[:OPENING_ROWS]
     shared = np.flatnonzero(np.diff(stamps) == 0)
@@ -48,7 +48,7 @@ def refuse_mixed_series(stamps: np.ndarray, labels: Mapping[str, Sequence[Hashab
         return
     for title, cells in labels.items():
         if all(cells[i] != cells[i + 1] for i in shared) and 2 * len(set(cells)) <= len(cells):
-            first, second = (str(cells[shared[0] + i])[:40] for i in (0, 1))
+            first, second = (cells[shared[0] + i][:40] for i in (0, 1))
             raise InputError(
                 f"Rows with the same time differ in {title} ({first}, {second}): they are "
                 "several series. Give each series a column or a file of its own."

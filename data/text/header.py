@@ -24,7 +24,7 @@ class Header:
     # "" where a column has no name. A header may name more columns than the opening rows have.
     names: tuple[str, ...]
     units: tuple[str, ...]
-    # Its own rows, to know them if they come again.
+    # Its own rows, to know them if they come again, unless they could as well be values.
     rows: tuple[tuple[str, ...], ...]
     # The lines above it.
     preamble: tuple[str, ...]
@@ -63,7 +63,11 @@ def find_header(lines: Sequence[str], table: Table) -> Header:
             unit_in(name) or ("" if unit == "-" else unit)
             for name, unit in zip(names, stated, strict=False)
         ),
-        rows=tuple(tuple(cells) for number, cells in found if number >= rows[named][0]),
+        rows=tuple(
+            tuple(cells)
+            for number, cells in found
+            if number >= rows[named][0] and None in map(Numbers().parse, cells)
+        ),
         preamble=tuple(above[: rows[named][0] - 1]) if len(names) >= width else (),
     )
 

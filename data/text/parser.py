@@ -15,7 +15,7 @@ from .table import is_total
 
 MAX_FOOTER_LINES = 50
 # An irregular stretch is halved until it is this short, and then read cell by cell.
-_FEW_LINES = 256
+_FEW_LINES = 32
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class State:
     blank_rows: int = 0
     # Blank lines in a table of one column, which may have been meant as missing values.
     blank_lines: int = 0
+    blank_line: int = 0
     # A faulty line is an error if a row follows it, and else the footer or a cut last line.
     fault: str = ""
     fault_line: int = 0
@@ -82,15 +83,19 @@ def closing_notes(state: State) -> list[str]:
 class _Reader:
     def __init__(self, form: RowFormat, state: State) -> None:
         self.form, self.state, self.columns = form, state, form.columns
-        self.needed = 1 + max(cell for c in self.columns if not c.lax for cell in c.cells)
+        self.needed = form.least_cells
         self.values = [np.empty((0, len(self.columns)))]
         self.lines = [np.empty(0, dtype=np.int64)]
 
     def read(self, lines: list[str], first: int) -> None:
-        if lines and not self.state.unfinished:
-            values = read_regular(lines, self.form, self.state.stamp)
+        if not self.state.unfinished:
+            full, numbers = lines, first + np.arange(len(lines))
+            # Blank lines mean something only in a table of one column.
+            if self.form.width > 1 and not all(lines):
+                full, numbers = list(filter(None, lines)), numbers[list(map(bool, lines))]
+            values = read_regular(full, self.form, self.state.stamp)
             if values is not None:
-                self._add(values, first)
+                self._add(values, numbers)
                 return
         if len(lines) > _FEW_LINES:
             half = len(lines) // 2
@@ -111,7 +116,9 @@ class _Reader:
             self.state = replace(self.state, unfinished=(number, line))
             return
         if not (line.strip() or form.separator in line.strip(" ")):
-            self.state = replace(self.state, blank_lines=self.state.blank_lines + (form.width == 1))
+            if form.width == 1:
+                count, first = self.state.blank_lines, self.state.blank_line
+                self.state = replace(self.state, blank_lines=count + 1, blank_line=first or number)
             return
         if is_comment(line):
             return
@@ -143,26 +150,37 @@ class _Reader:
             )
         elif not complete and self._is_cut(cells[self.form.width - 1]):
             self._hold(f"Line {number:,} is cut short.", number, cells)
-        elif any(value == value for value in values):
-            self._add(np.array([values]), number)
-        elif not self.form.clock:
-            self.state = replace(self.state, blank_rows=self.state.blank_rows + 1)
+        else:
+            self._add(np.array([values], dtype=float), np.array([number]))
 
     def _is_cut(self, cell: str) -> bool:
         decimals = re.search(r"[.,](\d+)$", cell)
         return (len(decimals[1]) if decimals else 0) < self.form.last_decimals
 
-    def _add(self, values: np.ndarray, first: int) -> None:
+    def _add(self, values: np.ndarray, numbers: np.ndarray) -> None:
         state = self.state
+        filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+        # With a clock, a row of nothing has no place. With none, it waits for a row of values.
+        waiting = 0 if self.form.clock else len(values) - 1 - int(filled.max(initial=-1))
+        if not len(filled):
+            self.state = replace(state, blank_rows=state.blank_rows + waiting)
+            return
         if state.fault:
             raise InputError(state.fault)
+        kept = filled if self.form.clock else slice(filled[-1] + 1)
+        values, numbers = values[kept], numbers[kept]
+        if state.blank_rows:
+            self.values.append(np.full((state.blank_rows, values.shape[1]), np.nan))
+            self.lines.append(np.full(state.blank_rows, numbers[0]))
+        self.values.append(values)
+        self.lines.append(numbers)
         stamps = values[:, 0][np.isfinite(values[:, 0])]
-        if state.blank_lines:
-            self._skip(first - state.blank_lines, state.blank_lines)
-        stamp = float(stamps[-1]) if len(stamps) else state.stamp
-        self.state = replace(self.state, stamp=stamp, blank_rows=0, blank_lines=0)
-        self.values += [np.full((state.blank_rows, values.shape[1]), np.nan), values]
-        self.lines.append(np.arange(first - state.blank_rows, first + len(values)))
+        self.state = State(
+            stamp=float(stamps[-1]) if len(stamps) else state.stamp,
+            blank_rows=waiting,
+            skipped=state.skipped + state.blank_lines,
+            skipped_line=min(filter(None, (state.skipped_line, state.blank_line)), default=0),
+        )
 
     def _hold(self, fault: str, number: int, cells: list[str]) -> None:
         state = self.state
@@ -177,8 +195,8 @@ class _Reader:
             faults=state.faults + 1,
         )
 
-    def _skip(self, number: int, count: int = 1) -> None:
+    def _skip(self, number: int) -> None:
         state = self.state
         self.state = replace(
-            state, skipped=state.skipped + count, skipped_line=state.skipped_line or number
+            state, skipped=state.skipped + 1, skipped_line=state.skipped_line or number
         )

@@ -69,15 +69,25 @@ class RowFormat:
         """The clock, if there is one, and then the channels."""
         return (self.clock, *self.channels) if self.clock else self.channels
 
+    @property
+    def least_cells(self) -> int:
+        """A row may leave off the cells at its end that are not read, or are seldom filled."""
+        return 1 + max((cell for c in self.columns if not c.lax for cell in c.cells), default=0)
+
 
 def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarray | None:
     """Values [line, column] by NumPy's C parser; None unless every line is an ordinary row."""
     quick = {c.cells[0] for c in form.columns if isinstance(c.kind, Numbers) and c.kind.plain}
-    used = {cell for column in form.columns for cell in column.cells}
+    # A quote that the last line leaves open goes on in the next block.
+    if not lines or not lines[0].strip() or lines[-1].count('"') % 2:
+        return None
+    if form.width == 1 and not all(map(str.strip, lines)):
+        return None
     if 0 not in quick and _UNUSUAL.search("\n".join(lines)):
         return None
-    types = [float if i in quick else object if i in used else "U1" for i in range(form.width)]
-    cells = _load(lines, form, np.dtype([(str(i), kind) for i, kind in enumerate(types)]))
+    cells = _load(lines, form, quick)
+    if cells is None:
+        cells = _load_uneven(lines, form, quick)
     if cells is None:
         return None
     values = np.empty((len(lines), len(form.columns)))
@@ -86,8 +96,7 @@ def read_regular(lines: list[str], form: RowFormat, previous: float) -> np.ndarr
         if isinstance(found, list) and None in found:
             return None
         values[:, place] = found
-    # Whether a row of nothing is a sample depends on the rows that follow it.
-    return None if np.isnan(values).all(axis=1).any() else values
+    return values
 
 
 def _read_column(
@@ -104,23 +113,38 @@ def _read_column(
     return column.kind.parse_all(texts, previous) if aligned is None else aligned
 
 
-def _load(lines: list[str], form: RowFormat, dtype: np.dtype) -> np.ndarray | None:
-    if not lines[0].strip():
+def _load(lines: list[str], form: RowFormat, quick: set[int]) -> np.ndarray | None:
+    """A record for each line, with floats in the `quick` cells and text in the others used."""
+    used = {cell for column in form.columns for cell in column.cells}
+    types = [float if i in quick else object if i in used else "U1" for i in range(form.width)]
+    try:
+        cells = np.loadtxt(
+            lines,
+            np.dtype([(str(i), kind) for i, kind in enumerate(types)]),
+            comments=None,
+            delimiter={SPACES: None, NONE: "\0"}.get(form.separator, form.separator),
+            quotechar='"',
+            ndmin=1,
+        )
+    except ValueError:
         return None
-    delimiter = {SPACES: None, NONE: "\0"}.get(form.separator, form.separator)
-    for attempt in range(2):
-        try:
-            cells = np.loadtxt(
-                lines, dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1
-            )
-        except ValueError:
-            if attempt or form.separator in (SPACES, NONE):
-                return None
-            lines = _fill_blanks(lines, form.separator)
-        else:
-            # A quote that the last line leaves open goes on in the next block.
-            return cells if len(cells) == len(lines) and not lines[-1].count('"') % 2 else None
-    return None
+    return cells if len(cells) == len(lines) else None
+
+
+def _load_uneven(lines: list[str], form: RowFormat, quick: set[int]) -> np.ndarray | None:
+    """The same, where values are missing or rows stop short."""
+    mark = form.separator
+    if mark not in (SPACES, NONE):
+        least, width = form.least_cells, form.width
+        if least < width and not any('"' in line for line in lines):
+            sizes = (line.count(mark) + 1 for line in lines)
+            lines = [
+                line + mark * (width - size) if size >= least and line.strip() else line
+                for line, size in zip(lines, sizes, strict=True)
+            ]
+        if (cells := _load(_fill_blanks(lines, mark), form, quick)) is not None:
+            return cells
+    return _load(lines, form, set()) if quick else None
 
 
 def _fill_blanks(lines: list[str], mark: str) -> list[str]:
