@@ -68,6 +68,11 @@ class ChangeScore:
         return {name: getattr(self, name) for name in names.split()}
 
 
+def default_margin(*, activities: bool) -> float:
+    """In seconds, or samples. A gap between two activities already allows for some doubt."""
+    return 2.0 if activities else 5.0
+
+
 def score_changes(
     changes: Iterable[Change | float],
     labels: Iterable[Label | float],

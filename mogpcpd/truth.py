@@ -32,14 +32,14 @@ def find_truth(labels: Sequence[Label], *, margin: float, span: Span, activities
 def _between_activities(labels: Sequence[Label], margin: float, span: Span) -> Truth:
     first, *others = sorted(labels, key=lambda label: label.onset)
     transitions, unjudged = [], []
-    activity, end = _activity(first), first.onset + first.duration
+    activity, end = activity_of(first), first.onset + first.duration
     for label in others:
-        if _activity(label) != activity:
+        if activity_of(label) != activity:
             transitions.append((min(end, label.onset), label.onset))
         # Anything may have happened in a long gap.
         if label.onset - end > 2 * margin:
             unjudged.append((end - margin, label.onset + margin))
-        activity, end = _activity(label), max(end, label.onset + label.duration)
+        activity, end = activity_of(label), max(end, label.onset + label.duration)
     # The first activity starts from, and the last ends in, something that has no label.
     if first.onset > span[0] + _ROUNDING:
         unjudged.append((-math.inf, first.onset + margin))
@@ -49,7 +49,8 @@ def _between_activities(labels: Sequence[Label], margin: float, span: Span) -> T
     return Truth(transitions=tuple(transitions), unjudged=tuple(unjudged), labelled=labelled)
 
 
-def _activity(label: Label) -> str:
+def activity_of(label: Label) -> str:
+    """HASC's tags, after a semicolon, do not make another activity."""
     return label.text.split(";")[0].strip()
 
 

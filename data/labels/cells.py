@@ -4,17 +4,16 @@ import math
 import re
 
 _EMPTY = {"", "n/a", "na", "nan", "none", "null", "-", "#n/a"}
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# A spreadsheet may part the cells at a comma or a semicolon, whichever the file was written with.
+_CELL_START = r"(?:^|(?<=[,;]))"
+_FORMULA = r'[ "]*[=+@-]'
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
-_UNITS = {"ms": 0.001, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "h": 3600.0}
+# In seconds.
+UNITS = {"ms": 0.001, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "h": 3600.0}
 
 
 def is_empty(cell: str) -> bool:
     return cell.lower() in _EMPTY
-
-
-def unit_in_seconds(unit: str) -> float | None:
-    return _UNITS.get(unit)
 
 
 def parse_time(cell: str, *, unit: float = 1.0) -> float | None:
@@ -30,8 +29,8 @@ def parse_time(cell: str, *, unit: float = 1.0) -> float | None:
     text = text.replace(",", ".")
     if clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)", text):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
-    if number := re.fullmatch(rf"({_DECIMAL})\s*({'|'.join(_UNITS)})?", text):
-        seconds = float(number[1]) * _UNITS.get(number[2], unit)
+    if number := re.fullmatch(rf"({_DECIMAL})\s*({'|'.join(UNITS)})?", text):
+        seconds = float(number[1]) * UNITS.get(number[2], unit)
         return seconds if math.isfinite(seconds) else None
     return None
 
@@ -51,10 +50,9 @@ def one_line(text: str) -> str:
 
 def as_cell(text: str) -> str:
     """The text as one cell that a spreadsheet shows, and does not compute."""
-    text = one_line(text)
-    return f"'{text}" if text.lstrip(' "').startswith(_FORMULA_STARTS) else text
+    return re.sub(rf"{_CELL_START}(?={_FORMULA})", "'", one_line(text))
 
 
 def from_cell(cell: str) -> str:
-    """The text without the apostrophe that `as_cell` puts before a formula."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+    """The text without the apostrophes that `as_cell` puts before formulas."""
+    return re.sub(rf"{_CELL_START}'(?={_FORMULA})", "", cell)

@@ -16,7 +16,7 @@ def is_summary(text: str) -> bool:
 
 def split_entries(text: str) -> dict[str, str]:
     """Each recording's text, by the lower-case stem of its name."""
-    _, *parts = _ENTRY.split(text.replace("\r", "\n"))
+    _, *parts = _ENTRY.split(text)
     stems = (Path(name).stem.lower() for name in parts[::2])
     return dict(zip(stems, parts[1::2], strict=True))
 
@@ -44,7 +44,7 @@ def read_summary(path: Path, text: str, recording: Path | None) -> LabelFile:
             f"{starts} and the ends {ends}. Correct it."
         )
     labels = tuple(Label(a, b - a, "sz") for a, b in zip(starts, ends, strict=True))
-    return LabelFile(labels=labels, kind="events", span=_span(entry))
+    return LabelFile(labels=labels, kind="events", span=_span(entry), serves_many=True)
 
 
 def _span(entry: str) -> tuple[float, float] | None:

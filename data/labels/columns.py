@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .cells import unit_in_seconds
+from .cells import UNITS
 
 # For each role its names, the best first, in lower case and without spaces or underscores.
 _NAMES = {
@@ -13,6 +13,7 @@ _NAMES = {
     "text": "eventtype trialtype description label activity annotation text event regime type "
     "stage class name value",
     "declared": "declaredtime",
+    "confidence": "confidence",
     "recording_duration": "recordingduration",
 }
 
@@ -31,7 +32,7 @@ def find_columns(header: list[str]) -> dict[str, Column]:
     for position, cell in enumerate(header):
         name, unit = cell.lower(), 1.0
         parts = re.fullmatch(r"(.+?)[\s_/(\[]+([a-z]+)[)\]]?", name)
-        if parts and (stated := unit_in_seconds(parts[2])):
+        if parts and (stated := UNITS.get(parts[2])):
             name, unit = parts[1], stated
         name = re.sub(r"[\s_-]", "", name)
         named.setdefault(name, Column(position, name, unit))

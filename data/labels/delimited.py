@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -82,11 +83,17 @@ def _read_rows(
     naming = columns["text"].name if "text" in columns else ""
     if declared is not None:
         return LabelFile(labels=tuple(labels), kind="changes", declared=declared, span=span)
-    if naming == "regime":
+    if naming in ("regime", "activity") and any(label.duration for label in labels):
         return LabelFile(labels=tuple(labels), kind="activities", span=span)
     if naming == "eventtype":
         # SzCORE's background spans mark nothing. Its instants are how we write changes.
         labels = [label for label in labels if label.text != "bckg" or not label.duration]
+    elif "confidence" in columns and not naming and "duration" in columns:
+        named = tuple(replace(label, text="sz") for label in labels)
+        return LabelFile(labels=named, kind="events", span=span)
+    is_szcore = naming == "eventtype" and "recording_duration" in columns
+    if is_szcore and all(label.duration for label in labels):
+        return LabelFile(labels=tuple(labels), kind="events", span=span)
     return LabelFile(labels=tuple(labels), span=span)
 
 

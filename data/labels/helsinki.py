@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..recording import Label
 from .cells import is_empty
 from .label_file import LabelFile
-from .rows import Row, content_lines, likely_delimiter, split_line, split_rows
+from .rows import content_lines, likely_delimiter, split_line, split_rows
 from .text import read_text
 
 # How many of the experts must mark a second.
@@ -65,7 +65,8 @@ def read_helsinki(path: Path, recording: Path | None, expert: str | None) -> Lab
     labels = tuple(Label(a, b - a, "sz") for a, b in zip(edges[::2], edges[1::2], strict=True))
     note = f"Baby {baby}: the seconds that at least {votes} of {len(files)} experts marked."
     notes = (note,) if len(files) > 1 else ()
-    return LabelFile(labels=labels, kind="events", span=(0.0, float(len(marked))), notes=notes)
+    span = (0.0, float(len(marked)))
+    return LabelFile(labels=labels, kind="events", span=span, serves_many=True, notes=notes)
 
 
 def _choose(path: Path, expert: str | None) -> tuple[list[Path], int]:
@@ -88,12 +89,10 @@ def _choose(path: Path, expert: str | None) -> tuple[list[Path], int]:
 def _read_mask(path: Path, baby: int) -> np.ndarray:
     """Whether the expert marked each second, [second]."""
     lines = content_lines(read_text(path))
-    header, *rows = split_rows(path, lines, likely_delimiter(lines[:10])) or [
-        Row(path, 1, [], False)
-    ]
-    if str(baby) not in header.cells:
+    rows = split_rows(path, lines, likely_delimiter(lines[:10]))
+    if not rows or str(baby) not in rows[0].cells:
         raise InputError(f"{path} has no column for baby {baby}. Check the recording's name.")
-    column = header.cells.index(str(baby))
+    column = rows.pop(0).cells.index(str(baby))
     while rows and is_empty(rows[-1].cell(column)):
         rows.pop()
     for row in rows:

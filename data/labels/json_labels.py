@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -67,14 +68,16 @@ def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> La
     def all_have(key: str) -> bool:
         return bool(records) and all(key in record for record in records)
 
+    in_samples = "rate" in about and about["rate"] is None
+    file = LabelFile(labels=labels, span=span, source=source, in_samples=in_samples)
     if name == "changes" or all_have("declared_time"):
         declared = tuple(float(record.get("declared_time", math.nan)) for record in records)
-        return LabelFile(labels=labels, kind="changes", declared=declared, span=span, source=source)
+        return replace(file, kind="changes", declared=declared)
     if name == "segments" or all_have("regime"):
-        return LabelFile(labels=labels, kind="activities", span=span, source=source)
+        return replace(file, kind="activities")
     if name == "events" or all_have("confidence"):
-        return LabelFile(labels=labels, kind="events", span=span, source=source)
-    return LabelFile(labels=labels)
+        return replace(file, kind="events")
+    return file
 
 
 def _label(record: dict[str, Any]) -> Label:

@@ -24,4 +24,8 @@ class LabelFile:
     """The stretch of the recording that the file speaks for."""
     source: Path | None = None
     """The recording that the file names."""
+    in_samples: bool = False
+    """The recording has no rate, so the times are sample numbers."""
+    serves_many: bool = False
+    """The file holds the labels of many recordings, and these are one's."""
     notes: tuple[str, ...] = ()

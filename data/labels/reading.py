@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 from ..errors import InputError
@@ -13,10 +14,13 @@ from . import chb_mit, hasc, helsinki
 from .delimited import read_table
 from .json_labels import read_json
 from .label_file import LabelFile
+from .seizure_names import seizures
 from .text import read_text
 from .times import read_times
 
 Source = Recording | str | os.PathLike[str] | None
+# Gaps and overlaps between activities, as a share of their length.
+_MOST_GAP = 0.25
 
 
 def read_labels(
@@ -47,12 +51,25 @@ def read_label_file(
     if expert is not None:
         raise InputError(f"{path} is not a Helsinki file, so it has no experts. Leave that out.")
     if text is not None:
-        return _read_text(path, text, recording)
+        return _find_activities(_read_text(path, text, recording))
     if format == "edf":
-        return _read_edf(path)
+        return _find_activities(_read_edf(path))
     if format == "hdf5" and (store := _open(path)):
-        return LabelFile(labels=store.labels, span=_span(store), source=path)
+        return _find_activities(LabelFile(labels=store.labels, span=_span(store), source=path))
     raise InputError(f"{path} is a NumPy file. Save the times as text, one a line.")
+
+
+def _find_activities(file: LabelFile) -> LabelFile:
+    """Named spans that nearly fill their time, as a hypnogram's do, are activities."""
+    labels = sorted(file.labels, key=lambda label: label.onset)
+    if file.kind != "marks" or not labels or seizures(labels):
+        return file
+    if not all(label.duration and label.text for label in labels):
+        return file
+    gaps = [b.onset - a.onset - a.duration for a, b in pairwise(labels)]
+    fills = sum(map(abs, gaps)) < _MOST_GAP * sum(label.duration for label in labels)
+    several = len({label.text for label in labels}) > 1 or labels[0].text == "regime1"
+    return replace(file, kind="activities") if fills and several else file
 
 
 def _read_edf(path: Path) -> LabelFile:
@@ -76,7 +93,10 @@ def _read_text(path: Path, text: str, recording: Source) -> LabelFile:
     if chb_mit.is_summary(text):
         return chb_mit.read_summary(path, text, _path_of(recording))
     if hasc.is_hasc(path, text):
-        signal = _open(recording or hasc.find_signal(path, text))
+        # A result names its recording as it was typed, perhaps in another folder.
+        lost = isinstance(recording, str | os.PathLike) and not os.path.exists(recording)
+        beside = hasc.find_signal(path, text) if recording is None or lost else None
+        signal = _open(beside or recording)
         if signal is None:
             raise InputError(
                 f"{path} is on the clock of its recording, which does not lie beside it. "

@@ -31,8 +31,7 @@ class Row:
 
 def content_lines(text: str) -> list[str]:
     """The lines, with comments blanked so that the others keep their numbers."""
-    lines = re.split(r"\r*\n|\r", text.replace("\x1a", ""))
-    return ["" if re.match(r'\s*"?#|"?sep=.', line) else line for line in lines]
+    return ["" if re.match(r'\s*"?#|"?sep=.', line) else line for line in text.split("\n")]
 
 
 def likely_delimiter(lines: list[str]) -> str:
@@ -49,24 +48,22 @@ def split_line(line: str) -> list[tuple[str, list[str]]]:
 
 def split_rows(path: Path, lines: list[str], delimiter: str, *, skip: int = 0) -> list[Row]:
     """The rows after the first `skip` lines, without the empty ones."""
-    rows = []
     text = "\n".join(lines[skip:])
     # A thousands mark has exactly three digits after it, and at most three before.
     decimal_comma = delimiter == ";" or (
         delimiter != "," and bool(re.search(r"\d,(\d\d?|\d{4,})\b|(\d{4}|\b0),\d", text))
     )
-    reader = _reader(text, delimiter)
+    reader = _reader(text, delimiter, strict=True)
     try:
-        for cells in reader:
-            if trimmed := _trim(cells):
-                rows.append(Row(path, skip + reader.line_num, trimmed, decimal_comma))
-    except csv.Error as error:
-        raise InputError(f"{path}, line {skip + reader.line_num}: {error}.") from error
-    return rows
+        numbered = [(skip + reader.line_num, _trim(cells)) for cells in reader]
+    except csv.Error:
+        # A quote that is never closed must not swallow the rows after it.
+        numbered = [(n, _cells(line, delimiter)) for n, line in enumerate(lines[skip:], skip + 1)]
+    return [Row(path, line, cells, decimal_comma) for line, cells in numbered if cells]
 
 
-def _reader(text: str, delimiter: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -75,7 +72,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _trim(cells: list[str]) -> list[str]:
     # Spreadsheets keep a cell's spelling by writing it as ="text".
-    cells = [re.sub(r'^="(.*)"$', r"\1", cell.replace("\u200b", "").strip()) for cell in cells]
+    if re.search('="|\u200b', "".join(cells)):
+        cells = [re.sub(r'^\s*="(.*)"\s*$', r"\1", cell.replace("\u200b", "")) for cell in cells]
+    cells = list(map(str.strip, cells))
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..errors import InputError, read_errors
+from ..text.lines import decode_text
 
 # Far more than any label file has. A recording given by mistake must not fill the memory.
 _MOST_BYTES = 64 * 2**20
@@ -15,4 +16,4 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path} is too large to be a label file. Give the labels, not the signal."
         )
-    return content.decode("utf-8-sig", "replace")
+    return decode_text(content)

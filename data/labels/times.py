@@ -5,13 +5,14 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..recording import Label
-from .cells import from_cell, parse_time
+from .cells import UNITS, from_cell, parse_time
 from .columns import Column
 from .delimited import read_time, refuse_signal
 from .label_file import LabelFile
 from .rows import Row, content_lines, likely_delimiter, split_rows
 
 _TIME = Column(0, "time", 1.0)
+_SPACE_BEFORE_UNIT = re.compile(rf"(?i)(?<=\d) +(?=({'|'.join(UNITS)})([\s,;]|$))")
 
 
 def read_times(path: Path, text: str) -> LabelFile:
@@ -28,6 +29,8 @@ def read_times(path: Path, text: str) -> LabelFile:
                 "or a table whose header names onset and duration."
             )
         return LabelFile(labels=())
+    # A unit belongs to its number, and is no name.
+    lines = [_SPACE_BEFORE_UNIT.sub("", line) for line in lines]
     rows = split_rows(path, lines, likely_delimiter(lines[first:]), skip=first)
     if len(rows) == 1 and len(rows[0].cells) > 2 and all(map(_is_time, rows[0].cells)):
         rows = [Row(path, rows[0].line, [cell], rows[0].decimal_comma) for cell in rows[0].cells]

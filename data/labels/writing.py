@@ -23,7 +23,8 @@ def format_mne(labels: Iterable[Label]) -> str:
 
 def _for_mne(text: str) -> str:
     # MNE's reader has no quoting, stops at a #, and fails on any letter outside ASCII.
-    return re.sub(r'[^ -~]|[,#%"]', lambda match: quote(match[0], errors="replace"), text)
+    # A spreadsheet might start a cell, and so a formula, at a semicolon.
+    return re.sub(r'[^ -~]|[,;#%"]', lambda match: quote(match[0], errors="replace"), text)
 
 
 def encode_edf(labels: Iterable[Label], *, start_time: datetime | None) -> bytes:

@@ -1,0 +1,145 @@
+"""`mogpcpd score`."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import options, score_options
+from .durations import parse_duration, require_rate_for_units
+from .score_text import format_json, format_scores, within
+from .terminal import show_notes
+
+if TYPE_CHECKING:
+    from ..scoring_files import Comparison
+
+VERSION = 1
+
+
+def score(
+    detections: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DETECTIONS",
+            help="What `detect` or `annotate` wrote, in any format, or a folder of such files.",
+        ),
+    ],
+    labels: Annotated[
+        Path,
+        typer.Argument(
+            metavar="LABELS",
+            help="HASC, BIDS, SzCORE, EDF+, MNE, CHB-MIT, Helsinki, a list of times, or a folder.",
+        ),
+    ],
+    recording: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The recording: gives the length and HASC's clock, and its name picks a Helsinki "
+            "baby or a CHB-MIT entry.",
+        ),
+    ] = None,
+    duration: Annotated[
+        float | None,
+        typer.Option(
+            metavar="TIME", parser=parse_duration, help="The recording's length, if no file says."
+        ),
+    ] = None,
+    margin: score_options.Margin = None,
+    expert: score_options.Expert = None,
+    only: score_options.Only = None,
+    dataset: options.Dataset = None,
+    rate: options.Rate = None,
+    format: score_options.Format = "table",
+    quiet: options.Quiet = False,
+) -> None:
+    """Compare detections with labels.
+
+    Gives TPR, PPV, FDR, F1, covering, delay and false alarms an hour, and for seizure events
+    SzCORE's event and sample scores too.
+    """
+    from dataclasses import replace
+
+    from ..data import Recording, open_recording
+    from ..data.errors import InputError, listing
+    from ..data.labels import read_label_file
+    from ..scoring_files import compare, pool, read_detections
+    from ..scoring_folders import pair_files
+
+    if duration == 0:
+        raise InputError("--duration is 0. Give the recording's length.")
+    if (rate or dataset) and not (recording or detections.is_dir()):
+        raise InputError("--rate and --dataset say how to read --recording. Give that too.")
+
+    def compare_one(result: Path, marks: Path, name: Path | None) -> "Comparison":
+        signal: Recording | Path | None = name
+        length, in_samples = duration, False
+        if name and name.exists():
+            with open_recording(name, dataset=dataset, rate=rate) as opened:
+                signal, in_samples = opened, opened.rate is None
+                length = duration or opened.n_samples / (opened.rate or 1)
+        found = read_detections(result, signal)
+        truth = read_label_file(marks, recording=signal or found.source, expert=expert)
+        if recording and not recording.exists() and not truth.serves_many:
+            raise InputError(f"There is no file {recording}. Check its name and folder.")
+        if detections.is_dir() and not (labels.is_dir() or truth.serves_many):
+            raise InputError(f"{labels} labels one recording. Give the folder of labels.")
+        if truth.declared is not None and found.declared is None:
+            warnings.warn(f"{marks} is a detector's output. Give DETECTIONS first.", stacklevel=1)
+        found = replace(found, in_samples=found.in_samples or in_samples)
+        require_rate_for_units(None if found.in_samples else 1, margin=margin, duration=duration)
+        return compare(found, truth, margin=margin, length=length, only=only)
+
+    if not detections.is_dir():
+        parts = {detections.name: compare_one(detections, labels, recording)}
+    elif recording:
+        raise InputError("--recording is for one file. In a folder, each is found by its name.")
+    else:
+        pairs = pair_files(detections, labels)
+        parts = {
+            p.detections.relative_to(detections).as_posix(): compare_one(
+                p.detections, p.labels, p.recording
+            )
+            for p in pairs
+            if p.labels
+        }
+        if not parts:
+            raise InputError(
+                f"{labels} has no labels for {pairs[0].detections} or any other result. "
+                "Give the folder that holds the recordings and their labels."
+            )
+        if lone := [pair.detections.name for pair in pairs if not pair.labels]:
+            warnings.warn(f"Not scored, for want of labels: {listing(lone, 10)}.", stacklevel=1)
+
+    show_notes(dict.fromkeys(note for part in parts.values() for note in part.notes), quiet=quiet)
+    whole = pool(list(parts.values()))
+    if format == "json":
+        each = {"recordings": {name: _figures(part) for name, part in parts.items()}}
+        print(
+            format_json(
+                {"version": VERSION, **_figures(whole), **(each if detections.is_dir() else {})}
+            )
+        )
+    else:
+        print(_tables(parts | {"all": whole} if detections.is_dir() else parts, whole))
+
+
+def _figures(comparison: "Comparison") -> dict[str, Any]:
+    szcore = comparison.events.figures() if comparison.events else {}
+    return {"margin": comparison.margin, **comparison.changes.figures(), **szcore}
+
+
+def _tables(rows: "dict[str, Comparison]", whole: "Comparison") -> str:
+    tables = []
+    if events := {name: row.events for name, row in rows.items() if row.events}:
+        by_event = {name: own.event.figures() for name, own in events.items()}
+        by_second = {name: own.sample.figures() for name, own in events.items()}
+        tables += [
+            format_scores("SzCORE events", by_event),
+            format_scores("SzCORE samples, a second each", by_second),
+        ]
+    reach = within(whole.margin, in_samples=whole.in_samples)
+    title = f"Onsets and ends, {reach}" if events else f"Changes, {reach}"
+    tables.append(format_scores(title, {name: row.changes.figures() for name, row in rows.items()}))
+    return "\n\n".join(tables)

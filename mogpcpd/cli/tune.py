@@ -1,0 +1,181 @@
+"""`mogpcpd tune`."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import options, score_options
+from .durations import require_rate_for_units
+from .score_text import format_json, format_scores
+from .terminal import progress_bar, show_notes
+
+if TYPE_CHECKING:
+    from ..data import Recording
+    from ..data.labels import LabelFile
+    from ..tuning import Tuning
+
+VERSION = 1
+
+
+def tune(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="RECORDING", help="Recordings of one kind, or a folder.")
+    ],
+    labels: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Once for each recording, in order. Left out, they are looked for beside it.",
+        ),
+    ] = None,
+    change_free: Annotated[
+        bool,
+        typer.Option("--change-free", help="The recordings hold no change: fit the false alarms."),
+    ] = False,
+    margin: score_options.Margin = None,
+    expert: score_options.Expert = None,
+    only: score_options.Only = None,
+    channels: options.Channels = None,
+    exclude: options.Exclude = None,
+    dataset: options.Dataset = None,
+    rate: options.Rate = None,
+    montage: options.Montage = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    preset: options.Preset = None,
+    false_alarm_interval: options.FalseAlarmInterval = None,
+    min_segment: options.MinSegment = None,
+    kernel: options.Kernel = None,
+    method: options.Method = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Settings in TOML that stay as they are.")
+    ] = None,
+    device: options.Device = None,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="Write the settings here, for --config.")
+    ] = Path("settings.toml"),
+    overwrite: options.Overwrite = False,
+    format: score_options.Format = "table",
+    quiet: options.Quiet = False,
+) -> None:
+    """Fit the settings to labelled recordings, or to a stretch with no change.
+
+    Settings that are given stay as they are. Each recording, or each part of the only one, is
+    held out in turn and scored with the settings chosen without it.
+    """
+    from .. import tuning
+    from ..data import open_recording
+    from ..data.atomic import check_writable
+    from ..data.errors import InputError
+    from .cohort_members import find_members
+    from .job import gather_settings
+
+    if change_free and (labels or expert or only or margin is not None):
+        raise InputError("--change-free uses no --labels, --margin, --expert or --only.")
+    if out.exists() and out.suffix.lower() != ".toml" and overwrite:
+        # The likeliest such file is a recording or its labels.
+        raise InputError(f"{out} exists and is not a .toml file. Choose another name.")
+    check_writable(out, overwrite=overwrite)
+    given = gather_settings(
+        config,
+        preset=preset,
+        method=method,
+        false_alarm_interval=false_alarm_interval,
+        min_segment=min_segment,
+    ) | {"start": start, "stop": stop, "kernel": kernel, "device": device}
+    if any(path.is_dir() for path in sources):
+        members, notes = find_members(sources, "changes", "json", lambda path: False)
+        sources = [member.path for member in members]
+        show_notes(notes, quiet=quiet)
+    recordings = []
+    for path in sources:
+        with open_recording(
+            path, channels, dataset, rate, exclude=exclude, montage=montage
+        ) as recording:
+            require_rate_for_units(recording.rate, margin=margin, **given)
+            show_notes((f"{path}: {note}" for note in recording.notes), quiet=quiet)
+            recordings.append(recording)
+    truths = [] if change_free else _read_truths(recordings, labels or [], expert, only, quiet)
+
+    with progress_bar("Tuning", quiet=quiet) as progress:
+        if change_free:
+            outcome = tuning.calibrate(recordings, progress=progress, **given)
+        else:
+            outcome = tuning.tune(recordings, truths, margin=margin, progress=progress, **given)
+    outcome.save(out, overwrite=overwrite)
+
+    rows = _rows(outcome, change_free=change_free, timed=recordings[0].rate is not None)
+    if format == "json":
+        about = {"version": VERSION, "settings": outcome.settings.given()}
+        print(format_json(about | {"parts": outcome.parts, "tried": outcome.tried} | rows))
+    else:
+        print(_text(outcome, rows, several=len(recordings) > 1))
+    if outcome.held_out.f1 < outcome.untuned.f1:
+        warnings.warn(
+            "On held-out data the untuned settings did better. Prefer them, or label more.",
+            stacklevel=1,
+        )
+    flags = f"--config {out}" + (f" --kernel {kernel}" if kernel else "")
+    show_notes([f"Wrote {out}. Use it with {flags}."], quiet=quiet)
+
+
+def _read_truths(
+    recordings: "list[Recording]",
+    files: list[Path],
+    expert: str | None,
+    only: list[str] | None,
+    quiet: bool,
+) -> "list[LabelFile]":
+    from ..data.errors import InputError
+    from ..data.labels import find_labels, read_label_file
+    from ..scoring_files import keep_only, warn_of_labels_outside
+
+    miscounted = InputError(
+        f"There are {len(recordings)} recordings and {len(files)} --labels. Give one for each."
+    )
+    if len(files) not in (0, 1, len(recordings)):
+        raise miscounted
+    truths = []
+    for number, recording in enumerate(recordings):
+        path = Path(str(recording.path))
+        file = files[number % len(files)] if files else find_labels(path)
+        if file is None and not recording.labels:
+            raise InputError(
+                f"{path} has no labels, and none lie beside it. Give --labels, or --change-free "
+                "if it holds no change."
+            )
+        truth = read_label_file(file or path, recording=recording, expert=expert)
+        if 0 < len(files) < len(recordings) and not truth.serves_many:
+            raise miscounted
+        truth = keep_only(truth, only)
+        show_notes(
+            [f"{path}: {len(truth.labels):,} labels in {file or path}.", *truth.notes], quiet=quiet
+        )
+        warn_of_labels_outside(truth.labels, recording.n_samples / (recording.rate or 1), path)
+        truths.append(truth)
+    return truths
+
+
+def _rows(outcome: "Tuning", *, change_free: bool, timed: bool) -> dict[str, dict[str, float]]:
+    # The covering of a part is not that of its recording, so it is left to `score`.
+    names = "false" if change_free else "true hits false tpr ppv fdr f1 delay"
+    return {
+        row: {name: getattr(score, name) for name in names.split()}
+        | {"false_per_hour": score.false_per_hour if timed else math.nan}
+        for row in ("held_out", "untuned", "fitted")
+        if (score := getattr(outcome, row))
+    }
+
+
+def _text(outcome: "Tuning", rows: dict[str, dict[str, float]], *, several: bool) -> str:
+    parts = "recordings" if several else "parts of the recording"
+    title = f"{outcome.tried} settings tried, and each of {outcome.parts} {parts} held out in turn"
+    table = format_scores(title, {name.replace("_", " "): row for name, row in rows.items()})
+    lines = (
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in outcome.settings.given().items()
+    )
+    return "\n".join([table, "", *lines])
