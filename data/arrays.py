@@ -37,6 +37,8 @@ def open_array(source: Any) -> Recording:
             f"The array has {rows:,} rows and {columns:,} columns, which looks like "
             "[channel, time]. It must be [time, channel]: pass its transpose (.T)."
         )
+    if not columns:
+        raise InputError("The array has no columns, and so holds no samples.")
     check_size("The array", rows, columns)
     return ArrayRecording(values)
 

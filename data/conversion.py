@@ -15,6 +15,7 @@ import numpy as np
 from .atomic import atomic_write, check_writable
 from .choice import Channels, as_list, choose, positions
 from .errors import InputError
+from .hdf5_output import new_hdf5
 from .opening import check_has_values, open_source
 from .recording import CHUNK_VALUES, Packing, Recording
 from .source import Source
@@ -51,21 +52,25 @@ def convert(
     channels = None if channels is None else as_list(channels)
     with closing(open_source(source, dataset, rate, channels)) as opened:
         kept = _narrowed(opened, channels, exclude, montage)
-        check_has_values(kept.parts[0], kept)
-        kept = _cut(kept, start, stop)
-        done, total = 0, sum(part.n_samples for part in kept.parts)
-        with (
-            atomic_write(path, overwrite=overwrite) as temporary,
-            h5py.File(temporary, "w") as file,
-        ):
-            describe_store(file, kept.parts[0], kept.usual)
-            for index, part in enumerate(kept.parts):
-                group = file.create_group(f"other_rates/{index}") if index else file
-                where = [at for at, place in enumerate(kept.places) if place[0] == index]
-                for rows in _write_part(group, part, where):
-                    done += rows
-                    if progress:
-                        progress(done, total)
+        if kept.parts[0].n_samples:
+            kept = _cut(kept, start, stop)
+        check_has_values(kept.parts[0], replace(kept, growing=False))
+        with atomic_write(path, overwrite=overwrite) as temporary:
+            with new_hdf5(temporary) as file:
+                _write(file, kept, progress)
+            file.close()
+
+
+def _write(file: h5py.File, source: Source, progress: Callable[[int, int], None] | None) -> None:
+    done, total = 0, sum(part.n_samples for part in source.parts)
+    describe_store(file, source.parts[0], source.usual)
+    for index, part in enumerate(source.parts):
+        group = file.create_group(f"other_rates/{index}") if index else file
+        where = [at for at, place in enumerate(source.places) if place[0] == index]
+        for rows in _write_part(group, part, where):
+            done += rows
+            if progress:
+                progress(done, total)
 
 
 def _check_differs(source: Any, path: str | os.PathLike[str]) -> None:
@@ -78,10 +83,7 @@ def _check_differs(source: Any, path: str | os.PathLike[str]) -> None:
 def _narrowed(source: Source, channels: Channels, exclude: Channels, montage: str | None) -> Source:
     """The channels to keep, with the part that is usually read as the first."""
     if channels is not None or montage is not None:
-        return replace(
-            Source.of(source.format, choose(source, channels, exclude, montage)),
-            growing=source.growing,
-        )
+        return Source.of(source.format, choose(source, channels, exclude, montage))
     everything = replace(source, usual=tuple(range(len(source.places))))
     kept = positions(everything, [], as_list(exclude))
     usual = [kept.index(at) for at in source.usual if at in kept] or list(range(len(kept)))

@@ -11,11 +11,11 @@ from .hdf5_dataset import hdf5_errors, open_file, text
 from .hdf5_plain import clock_of, columns_of, is_signal, open_columns, open_plain
 from .nwb import is_series, open_series
 from .source import Source
-from .store_layout import FORMAT, read_store
+from .store_layout import FORMAT, VISITING, read_store
 
 
 def open_hdf5(path: Path, dataset: str | None, rate: float | None, keep: Sequence[str]) -> Source:
-    with hdf5_errors(path), open_file(path) as file:
+    with VISITING, hdf5_errors(path), open_file(path) as file:
         format = text(file.attrs.get("format", ""))
         if format == FORMAT:
             if dataset is not None and str(dataset).strip("/") != "samples":

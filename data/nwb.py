@@ -31,7 +31,9 @@ def open_series(path: Path, series: h5py.Group, rate: float | None) -> Recording
         scale *= series["channel_conversion"][()]
     rows.calibrate(scale, number(data.attrs.get("offset", 0.0)))
     rows.units = (text(data.attrs.get("unit", "")),) * width
-    rows.channels = _channel_names(series, width) or rows.channels
+    # A series that was copied from another file loses its link to the electrodes.
+    with suppress(KeyError, ValueError, IndexError):
+        rows.channels = _channel_names(series, width) or rows.channels
 
     recording: Recording = rows
     if "starting_time" in series:

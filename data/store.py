@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from .arrays import ArrayRecording, as_samples, as_table, distinct, numbered
 from .atomic import atomic_write, write_errors
 from .choice import Channels, choose, usual_channels
 from .errors import InputError
+from .hdf5_output import new_hdf5
 from .limits import check_size, checked_rate
 from .opening import open_source
 from .recording import CHUNK_VALUES, Packing
@@ -56,26 +57,27 @@ class StoreWriter:
         empty = ArrayRecording(np.empty((0, len(names))), names)
         empty.rate, empty.start_time = None if rate is None else checked_rate(rate), start_time
         empty.units = (units,) * len(names) if isinstance(units, str) else tuple(units)
+        if not isinstance(start_time, datetime | None):
+            raise InputError(f"The start time must be a datetime, not {start_time!r}.")
         if len(empty.units) != len(names):
             raise InputError(f"Give one unit, or one for each of the {len(names)} channels.")
 
         # The file gets its name only once it is in SWMR mode, so no reader sees it half made.
         with atomic_write(path, overwrite=overwrite) as temporary:
-            # With no cache, an append writes its own rows and not their whole chunk again.
-            file = h5py.File(temporary, "w", libver=("v110", "v110"), rdcc_nbytes=0)
-            describe_store(file, empty, usual_channels(names, clinical=False))
-            packing = Packing.plain(np.dtype("<f8"), len(names))
-            describe_part(file, empty, packing, range(len(names)))
-            # No compression: it would rewrite committed rows at every append.
-            self._samples = file.create_dataset(
-                "samples",
-                (0, len(names)),
-                packing.dtype,
-                maxshape=(None, len(names)),
-                chunks=(max(CHUNK_BYTES // (8 * len(names)), 1), len(names)),
-                fillvalue=np.nan,
-            )
-            self._committed = file.create_dataset("committed", data=np.zeros(2, np.int64))
+            with new_hdf5(temporary, libver=("v110", "v110")) as file:
+                describe_store(file, empty, usual_channels(names, clinical=False))
+                packing = Packing.plain(np.dtype("<f8"), len(names))
+                describe_part(file, empty, packing, range(len(names)))
+                # No compression: it would rewrite committed rows at every append.
+                self._samples = file.create_dataset(
+                    "samples",
+                    (0, len(names)),
+                    packing.dtype,
+                    maxshape=(None, len(names)),
+                    chunks=(max(CHUNK_BYTES // (8 * len(names)), 1), len(names)),
+                    fillvalue=np.nan,
+                )
+                self._committed = file.create_dataset("committed", data=np.zeros(2, np.int64))
             file.swmr_mode = True
             descriptor = os.open(temporary, os.O_RDONLY)
         stopped = threading.Event()
@@ -86,7 +88,10 @@ class StoreWriter:
         """Commit rows [time, channel]. With several channels, a flat sequence is one row."""
         if not self._finish.alive:
             raise InputError(f"{self.path} is closed, and takes no more samples.")
-        rows, width = as_table(samples), len(self.channels)
+        rows, width = (
+            as_table([samples] if isinstance(samples, Real) else samples),
+            len(self.channels),
+        )
         if not len(rows):
             return
         if np.ndim(samples) == 1 and width > 1:
@@ -172,13 +177,12 @@ def follow(
 
 
 def _is_abandoned(store: StoreRecording, patience: float) -> bool:
-    descriptor = store._opened()[0].id.get_vfd_handle()
-    touched = os.fstat(descriptor).st_mtime
+    touched = store.status().st_mtime
     if time.time() - touched < patience:
         return False
     # After the computer has slept, the file is old although its writer lives.
     time.sleep(min(2 * HEARTBEAT_SECONDS, patience))
-    return os.fstat(descriptor).st_mtime == touched
+    return store.status().st_mtime == touched
 
 
 def _names(channels: Sequence[str] | int) -> tuple[str, ...]:

@@ -1,14 +1,16 @@
 """The layout of our HDF5 store, both ways. docs/formats.md describes it."""
 
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from datetime import datetime
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, read_errors
 from .hdf5_dataset import DatasetRecording, hdf5_errors, text
 from .limits import checked_rate
 from .recording import Label, Packing, Recording
@@ -16,6 +18,7 @@ from .source import Source
 
 FORMAT = "mogpcpd-store"
 VERSION = 1
+VISITING = threading.RLock()
 _OTHER_SUFFIXES = (".edf", ".bdf", ".nwb", ".mat", ".npy", ".csv", ".tsv", ".txt", ".gz", ".json")
 
 
@@ -47,6 +50,7 @@ class StoreRecording(DatasetRecording):
             for onset, duration, words in root["labels"][()].tolist()
         )
         self.notes = _texts(root["notes"])
+        self._inode = path.stat().st_ino
         if committed is not None:
             self.n_samples, self.growing = int(committed[0]), not committed[1]
             _check_whole(path, group["samples"], self.n_samples)
@@ -54,13 +58,31 @@ class StoreRecording(DatasetRecording):
     def refresh(self) -> None:
         """Take in the rows that the writer has committed since."""
         if self.growing:
-            with hdf5_errors(self._path):
-                file, samples = self._opened()
-                committed = file["committed"]
-                committed.refresh()
-                rows, closed = committed[()]
-                samples.dataset.refresh()
+            with self._visit(), hdf5_errors(self._path):
+                rows, closed = self._opened()[0]["committed"][()]
             self.n_samples, self.growing = int(rows), not closed
+
+    def status(self) -> os.stat_result:
+        with read_errors(self._path):
+            status = self._path.stat()
+        if status.st_ino != self._inode:
+            raise InputError(f"{self.path} was replaced by another file. Open it again.")
+        return status
+
+    def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
+        with self._visit() if self.growing else nullcontext():
+            return super()._read_columns(start, stop, columns)
+
+    @contextmanager
+    def _visit(self) -> Iterator[None]:
+        """A growing store is open only for a moment, and for one reader of a process at a time.
+
+        HDF5 shares what it knows of a file among a process's handles, and while one of them is
+        open, the others do not see the file grow.
+        """
+        with VISITING, closing(self):
+            self.status()
+            yield
 
 
 def read_store(path: Path, file: h5py.File) -> Source:

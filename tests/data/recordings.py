@@ -3,6 +3,7 @@
 import warnings
 from datetime import UTC, datetime
 
+import h5py
 import numpy as np
 
 TEN_TWENTY = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 Fz Cz Pz".split()  # noqa: SIM905
@@ -94,4 +95,14 @@ def write_nwb(path, digital, **series):
         file.add_epoch(11.0, 12.5, ["seizure", "left"])
         with pynwb.NWBHDF5IO(path, "w") as output:
             output.write(file)
+    return path
+
+
+def write_hdf5(path, datasets, attributes=None, **options):
+    """`attributes` maps the name of a dataset or group to its own."""
+    with h5py.File(path, "w") as file:
+        for name, values in datasets.items():
+            file.create_dataset(name, data=values, **options)
+        for name, own in (attributes or {}).items():
+            file[name].attrs.update(own)
     return path

@@ -7,7 +7,6 @@ from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,7 +14,7 @@ import pytest
 from mogpcpd.data import StoreWriter, conversion, convert, edf, hdf5_dataset, open_recording, timed
 from mogpcpd.data import recording as recording_module
 
-from .recordings import integers, write_edf, write_nwb
+from .recordings import integers, write_edf, write_hdf5, write_nwb
 
 RATE = 50
 NAMES = ["left", "middle", "right"]
@@ -33,10 +32,7 @@ def written(path, write):
 
 
 def hdf5(folder, datasets, **options):
-    with h5py.File(folder / "plain.h5", "w") as file:
-        for name, values in datasets.items():
-            file.create_dataset(name, data=values, **options)
-    return folder / "plain.h5"
+    return write_hdf5(folder / "plain.h5", datasets, **options)
 
 
 def continuous(folder, *extra, **options):
