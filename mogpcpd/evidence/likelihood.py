@@ -64,18 +64,19 @@ class LikelihoodEvidence:
     ) -> tf.Tensor:
         starts, stops = tf.fill(splits.shape, start), tf.fill(splits.shape, stop)
         left, right, whole = self._fit(table, memory, [starts, splits, start], [splits, stops, stop])
-        gain, freedom = self._gain(left, right, whole)
+        gain, freedom = tf.unstack(self._gain(left, right, whole), 2)
         nominal = surprise(gain, freedom)
-        if memory.shape[0]:  # Fits by gradient are too dear to make three times as many.
+        if not self.model.any_run:
             return nominal
 
         def discounted() -> tf.Tensor:
-            early, late = (starts + splits) // 2, (splits + stops) // 2
-            quarters = self._fit(
-                table, memory, [starts, early, splits, late], [early, splits, late, stops]
-            )
-            inside = self._gain(*quarters[:2], left), self._gain(*quarters[2:], right)
-            return tf.minimum(nominal, _against_misfit(gain, freedom, *tf.add(*inside)[:, None])[0])
+            best = tf.argmax(nominal, output_type=tf.int32)
+            split = tf.gather(splits, best)
+            edges = tf.stack([start, (start + split) // 2, split, (split + stop) // 2, stop])
+            (quarters,) = self._fit(table, memory, [edges[:-1]], [edges[1:]])
+            sides = tf.stack([tf.gather(side, best, axis=1) for side in (left, right)], 1)
+            inner = tf.reduce_sum(self._gain(quarters[:, ::2], quarters[:, 1::2], sides), 1)
+            return tf.minimum(nominal, _against_misfit(gain, freedom, *tf.unstack(inner, 2)))
 
         return tf.cond(tf.reduce_max(nominal) > NEGLIGIBLE, discounted, lambda: nominal)
 

@@ -57,6 +57,10 @@ class SegmentModel(Summarizer, Protocol):
     """A Gaussian process that is fitted to runs of rows. Hashable: equal models share graphs."""
 
     @property
+    def any_run(self) -> bool:
+        """Whether a probe may lie inside the window. If not, it shares the first or last row."""
+
+    @property
     def least(self) -> int:
         """The fewest rows that determine a fit."""
 

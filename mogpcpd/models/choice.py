@@ -7,11 +7,10 @@ from ..data.errors import InputError
 from .base import SegmentModel
 from .blocks import BandModel, GridModel
 from .families import Bands, Dense, Separable, family_of, preset_block
+from .gaussian import MOST_COUPLED
 from .samples import SampleModel
 from .whitening import whitening_for
 
-# Beyond this many channels a full covariance costs too much, and they count as independent.
-MOST_COUPLED = 24
 # The fewest coefficients that a block gives its narrowest band.
 BAND_COEFFICIENTS = 3
 LONGEST_BLOCK = 4096

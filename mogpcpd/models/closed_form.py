@@ -33,6 +33,7 @@ class ClosedFormModel:
     n_channels: int
     coupled: bool
     """Whether the channels have a full covariance, or are independent."""
+    any_run = True
 
     @property
     def compilable(self) -> bool:
@@ -59,7 +60,9 @@ class ClosedFormModel:
     ) -> Likelihood:
         fitted = gaussian.fit(self.moments(table, *with_window(starts, stops)))
         value, optimism, count = (field[:-1] for field in fitted.likelihood)
-        return Likelihood(tf.reduce_max(value, 1), optimism[:, 0], count[:, 0])
+        # A choice among candidates stands for two more parameters, each worth a half.
+        choice = tf.minimum(count[:, 0], float(value.shape[1] > 1))
+        return Likelihood(tf.reduce_max(value, 1), optimism[:, 0] + choice, count[:, 0])
 
     def choose(self, table: Sums, starts: tf.Tensor, stops: tf.Tensor) -> Chosen:
         fitted = gaussian.fit(self.moments(table, *with_window(starts, stops)))

@@ -15,6 +15,8 @@ RIDGE = 1e-6
 ROUNDING = 1e-14
 # Up to this many channels, elimination written out is faster than a call for each matrix.
 SMALL = 6
+# Beyond this many channels a full covariance costs too much, and they count as independent.
+MOST_COUPLED = 24
 
 
 class Gaussian(NamedTuple):

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from ..engine.runtime import tf
 from ..evidence.sums import prefix_sums
 
+# Up to this many channels, matrix products would cost more in calls than in arithmetic.
+FEW = 4
+
 
 class Moments(NamedTuple):
     """Sums over the values that are present, [..., channel]. With u = A 1:"""
@@ -62,9 +65,9 @@ class Whitened(NamedTuple):
         sums = [tf.broadcast_to(vector, tf.shape(sums[2])) for vector in sums]
         if not coupled:
             return tf.stack([*sums, tf.reduce_sum(values**2, -2)], -1)[..., None]
-        if values.shape[-1] > 4:
+        if values.shape[-1] > FEW:
             product = tf.matmul(values, values, transpose_a=True)
-        else:  # Thousands of tiny matrix products would cost more in calls than in arithmetic.
+        else:
             product = tf.reduce_sum(values[..., :, None] * values[..., None, :], -3)
         return Moments._make([*sums, product]).packed()[..., None, :, :]
 

@@ -8,8 +8,8 @@ from ..engine.runtime import tf
 from ..evidence.sums import from_first, observed, trailing_sums
 from .closed_form import ClosedFormModel, Sums, plausible
 from .gaussian import inverse
-from .moments import Running, Whitened
-from .whitening import Whitening, frames
+from .moments import Running
+from .whitening import Whitening
 
 NAN = np.float64("nan")
 
@@ -37,8 +37,8 @@ class SampleModel(ClosedFormModel):
 
     def tabulate(self, rows: tf.Tensor) -> Sums:
         samples = from_first(complete_rows(rows) if self.group_size > 1 else rows)
-        by_row = (tf.transpose(field, [0, 2, 1])[:, :, None] for field in self.whitening(samples))
-        return Sums(Running.of(Whitened(*by_row).summed(coupled=self.coupled)), samples)
+        moments = self.whitening.moments(samples, coupled=self.coupled, by_row=True)
+        return Sums(Running.of(moments), samples)
 
     def moments(self, table: Sums, starts: tf.Tensor, stops: tf.Tensor) -> tf.Tensor:
         reach = self.whitening.reach
@@ -58,32 +58,24 @@ class SampleModel(ClosedFormModel):
         best, mean, covariance, used = (x[0] for x in self.choose(table, start[None], stop[None]))
         samples = _excerpt(table.samples, start, stop, self.window) - tf.reshape(mean, [-1])
         values, present = observed(samples)
-        ratio = tf.gather(tf.constant(np.array(self.whitening.candidates)[:, 1]), best)
-        taps = tf.tensordot(
-            self.whitening.orders_in_use(present),
-            tf.gather(self.whitening.filters, best, axis=2),
-            1,
-        )
-        lags = np.arange(self.whitening.reach + 1)
-        # The transpose of a banded matrix is banded in reverse time.
-        rows = tf.pad(tf.transpose(taps[::-1], [2, 0, 1]), [[0, 0], [len(lags), 0], [0, 0]])
-        delayed = np.arange(self.window) + len(lags) - lags[:, None]
-        reverse = tf.transpose(tf.gather(rows, delayed.astype(np.int32), batch_dims=1), [1, 2, 0])
+        ratio = tf.gather(np.array(self.whitening.candidates)[:, 1], best)
+        precision = self.whitening.precision(best, present)
+        before = tf.range(self.window) < split - start
+        sides = tf.cast(tf.stack([before, ~before], -1), tf.float64)
+        sides *= tf.transpose(present * tf.reshape(used, [-1]))[..., None]
+        residual = sides * precision.times(tf.transpose(values)[..., None])
 
-        def precision(vectors: tf.Tensor) -> tf.Tensor:
-            white = tf.reduce_sum(taps * frames(vectors, lags), -1)[..., ::-1, :]
-            return tf.reduce_sum(reverse * frames(white, lags), -1)[..., ::-1, :]
+        def improve(step: tf.Tensor, solution: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+            error = residual - sides * (2 * solution - ratio * precision.times(solution))
+            return step + 1, solution + error / tf.gather(_ROOTS, step)
 
-        before = tf.range(self.window)[:, None] < split - start
-        sides = tf.cast(tf.stack([before, ~before]), tf.float64) * present * tf.reshape(used, [-1])
-        residual = sides * precision(values)
         # The eigenvalues of 2 - r P lie between 1 and 2, so the Chebyshev roots converge fast.
-        solution = residual / _ROOTS[0]
-        for root in _ROOTS[1:]:
-            solution += (residual - sides * (2 * solution - ratio * precision(solution))) / root
-        grouped = [2, self.window, -1, self.group_size]
-        pairs = tf.reshape(residual, grouped)[..., None] * tf.reshape(solution, grouped)[..., None, :]
-        return ratio * tf.reduce_sum(pairs * inverse(covariance), [1, 2, 3, 4])
+        _, solution = tf.while_loop(
+            lambda step, _: step < len(_ROOTS), improve, (1, residual / _ROOTS[0])
+        )
+        grouped = [-1, self.group_size, 2 * self.window]
+        weighted = tf.matmul(inverse(covariance), tf.reshape(solution, grouped))
+        return ratio * tf.reduce_sum(residual * tf.reshape(weighted, residual.shape), [0, 1])
 
 
 _ROOTS = 1.5 + 0.5 * np.cos(np.pi * (np.arange(4) + 0.5) / 4)

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.runtime import tf
 from ..evidence.sums import observed
-from .moments import Whitened
+from .moments import FEW
 
 # Correlations at a distance r, in lengthscales, by the names of GPflow's kernels.
 SHAPES = {
@@ -17,6 +18,7 @@ SHAPES = {
     "Matern32": lambda r: (1 + 3**0.5 * r) * np.exp(-(3**0.5) * r),
     "Matern52": lambda r: (1 + 5**0.5 * r + 5 * r**2 / 3) * np.exp(-(5**0.5) * r),
 }
+TILE = 32
 WHITE = (0.0, 1.0)
 GRID = (WHITE, *product(0.8 * 1.4 ** np.arange(12), (1e-4, 1e-3, 7e-3, 0.035, 0.15, 0.6, 2.5)))
 
@@ -62,27 +64,63 @@ class Whitening:
         allowed = tf.cast(seen > np.add(self.orders, 0.5), tf.float64)
         return _product(allowed, np.eye(len(self.orders)) - np.eye(len(self.orders), k=-1))
 
-    def __call__(self, samples: tf.Tensor) -> Whitened:
-        """[..., time, channel], NaN where missing -> [..., time, channel, candidate]."""
+    def moments(self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False) -> tf.Tensor:
+        """Of a run [..., time, channel], NaN where missing: packed [..., candidate, group, ...].
+
+        With `by_row` each row keeps its own, along the axis of time.
+        """
         values, present = observed(samples)
         in_use = self.orders_in_use(present)
         # With a copy of the past for each order, of which one is not zero, one product does all.
         order, lag = np.nonzero(np.arange(self.reach + 1) <= np.array(self.orders)[:, None])
         copies = frames(values, lag) * tf.gather(in_use, order, axis=-1)
+        if by_row:
+            in_use, copies = in_use[..., None, :, :], copies[..., None, :, :]
+        taps, units = self.filters[order, lag], self.filters.sum(1)
+        white = _product(copies, taps)
         rank = _product(in_use, np.arange(1, len(self.orders) + 1)[:, None])
-        return Whitened(
-            values=_product(copies, self.filters[order, lag]),
-            units=_product(in_use, self.filters.sum(1)),
-            present=present[..., None],
-            log_gain=_product(in_use, np.log(self.filters[:, 0])),
-            apart=tf.cast(rank < tf.reduce_max(rank, -2, keepdims=True), tf.float64),
-        )
+        apart = tf.reduce_sum(tf.reduce_max(rank, -2, keepdims=True) - rank, -3)
+        uses = tf.reduce_sum(in_use, -3)
+        sums = [
+            _product(uses, np.ones_like(units)),
+            _product(uses, units**2),
+            _product(tf.reduce_sum(copies, -3), taps * units[order]),
+            _product(uses, np.log(self.filters[:, 0])),
+            apart * np.ones(len(self.candidates)),
+        ]
+        # Until the end the candidates lie along the last axis, where arithmetic is fastest.
+        if not coupled:
+            return _candidates_first(tf.stack([*sums, tf.reduce_sum(white**2, -3)], -2))[..., None]
+        if white.shape[-2] > FEW:
+            products = tf.einsum("...tcg,...tdg->...cdg", white, white)
+        else:
+            products = tf.reduce_sum(white[..., None, :] * white[..., None, :, :], -4)
+        return _candidates_first(tf.concat([tf.stack(sums, -3), products], -3))[..., None, :, :]
 
-    def moments(self, samples: tf.Tensor, *, coupled: bool) -> tf.Tensor:
-        """Of a run [..., time, channel], packed: [..., candidate, group, ...]."""
-        rank = len(samples.shape)
-        axes = [*range(rank - 2), rank, rank - 2, rank - 1]
-        return Whitened(*(tf.transpose(x, axes) for x in self(samples))).summed(coupled=coupled)
+    def precision(self, candidate: tf.Tensor, present: tf.Tensor) -> "Banded":
+        """Of one candidate, for a run [time, channel] of a whole number of `TILE`s."""
+        filters = tf.gather(self.filters[:, ::-1], candidate, axis=2)
+        taps = tf.tensordot(tf.transpose(self.orders_in_use(present), [1, 0, 2]), filters, 1)
+        # Rows that are one too long, read at the right length, each start one column later.
+        taps = tf.pad(taps, [[0, 0], [0, 0], [TILE - self.reach, TILE]])
+        tiles = tf.reshape(taps, [present.shape[1], -1, TILE * (2 * TILE + 1)])[..., :-TILE]
+        return Banded(tf.reshape(tiles, [*tiles.shape[:2], TILE, 2 * TILE]))
+
+
+class Banded(NamedTuple):
+    """A' A, for a whitening A that reaches back at most one tile."""
+
+    tiles: tf.Tensor
+    """[channel, tile, row, column]. The columns are the tile before, and then the tile itself."""
+
+    def times(self, vectors: tf.Tensor) -> tf.Tensor:
+        """[channel, time, vector] in and out."""
+        own = tf.reshape(vectors, [*self.tiles.shape[:3], -1])
+        earlier = tf.pad(own[:, :-1], [[0, 0], [1, 0], [0, 0], [0, 0]])
+        white = tf.matmul(self.tiles, tf.concat([earlier, own], 2))
+        earlier, own = tf.split(tf.matmul(self.tiles, white, transpose_a=True), 2, axis=2)
+        own += tf.pad(earlier[:, 1:], [[0, 0], [0, 1], [0, 0], [0, 0]])
+        return tf.reshape(own, vectors.shape)
 
 
 def whitening_for(shape: str | None) -> Whitening:
@@ -96,6 +134,11 @@ def frames(values: tf.Tensor, lags: np.ndarray) -> tf.Tensor:
     padded = tf.pad(values, [[0, 0]] * (rank - 2) + [[reach, 0], [0, 0]])
     rows = (np.arange(values.shape[-2])[:, None] + reach - lags).astype(np.int32)
     return tf.linalg.matrix_transpose(tf.gather(padded, rows, axis=rank - 2))
+
+
+def _candidates_first(values: tf.Tensor) -> tf.Tensor:
+    rank = len(values.shape)
+    return tf.transpose(values, [*range(rank - 3), rank - 1, rank - 3, rank - 2])
 
 
 def _product(features: tf.Tensor, weights: np.ndarray) -> tf.Tensor:
