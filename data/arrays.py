@@ -45,19 +45,20 @@ def open_array(source: Any) -> Recording:
 
 def as_table(source: Any) -> np.ndarray:
     """Real numbers [time, channel] from anything that NumPy takes for one or two dimensions."""
+    listed = isinstance(source, Sequence) and not isinstance(source, str | bytes)
+    if not (listed or (hasattr(source, "__array__") and np.ndim(source))):
+        raise InputError(
+            f"Cannot read samples from a {type(source).__name__}. "
+            "Give a path, an array [time, channel], a DataFrame or a Recording."
+        )
     try:
         values = source if np.ma.isMaskedArray(source) else np.asarray(source)
-        if values.dtype == object and values.ndim:
+        if values.dtype == object:
             values = values.astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(
             "The samples must be numbers, in rows of one length, with NaN where one is missing."
         ) from error
-    if values.ndim == 0:
-        raise InputError(
-            f"Cannot read samples from a {type(source).__name__}. "
-            "Give a path, an array [time, channel], a DataFrame or a Recording."
-        )
     check_real("The array", values.dtype, values.shape)
     return values[:, None] if values.ndim == 1 else values
 
@@ -88,8 +89,24 @@ def put_samples(values: np.ndarray, samples: np.ndarray) -> None:
 
 
 def numeric_fields(dtype: np.dtype) -> tuple[str, ...]:
-    """The fields of a structured type that hold one number or time each."""
-    return tuple(name for name in dtype.names or () if dtype[name].kind in "biufMm")
+    """The numbers and times in a structured type. A field of three gives "acc[0]" to "acc[2]"."""
+    return tuple(
+        name + str(list(index)) * bool(index)
+        for name in dtype.names or ()
+        if dtype[name].base.kind in "biufMm"
+        for index in np.ndindex(dtype[name].shape)
+    )
+
+
+def field_columns(rows: np.ndarray) -> list[np.ndarray]:
+    """The column of each of the `numeric_fields`, for structured rows."""
+    fields = (rows[name] for name in rows.dtype.names or ())
+    return [
+        column
+        for field in fields
+        if field.dtype.kind in "biufMm"
+        for column in field.reshape(len(rows), -1).T
+    ]
 
 
 def stack_columns(columns: Sequence[np.ndarray]) -> np.ndarray:

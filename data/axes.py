@@ -86,7 +86,7 @@ def _is_part_of_date(name: str, column: np.ndarray) -> bool:
 
 def _is_counter(name: str, column: np.ndarray, *, first: bool) -> bool:
     """Whether a column numbers the rows. It may skip or wrap now and then."""
-    called = naming.is_only(name, naming.COUNTER)
+    called = naming.is_only(name, naming.COUNTER) or "counter" in naming.words(name)
     if not (called or first) or len(column) < (2 if called or not name else TELLING_ROWS):
         return False
     steps = np.diff(column)

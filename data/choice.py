@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 
 from .arrays import ArrayRecording
-from .electrodes import EARS, electrodes, is_surely_eeg, kind, normalize
+from .electrodes import EARS, electrodes, is_contact, is_surely_eeg, kind, normalize
 from .errors import InputError, listing
 from .montage import apply_montage
 from .recording import Recording
@@ -25,6 +25,12 @@ def usual_channels(names: Sequence[str], *, clinical: bool) -> list[int]:
     sure = any(is_surely_eeg(name) for name in names if name.lower() not in axes)
     if sure and (clinical or 2 * kinds.count("eeg") >= len(names)):
         wanted = {"eeg"}
+        # Where numbered contacts outnumber the scalp's names, they are the recording.
+        contacts = [
+            at for at, name in enumerate(names) if kinds[at] == "unknown" and is_contact(name)
+        ]
+        if len(contacts) > kinds.count("eeg"):
+            return sorted({*contacts, *(at for at, found in enumerate(kinds) if found == "eeg")})
     elif not clinical:
         return list(range(len(names)))
     elif "eeg" in kinds:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import InputError
-from .grid import Grid
+from .grid import TOLERANCE, Grid
 from .limits import MAX_GAP_SECONDS
 
 # A slow log may pause for longer, as long as that makes few samples.
@@ -31,6 +31,9 @@ class Position:
     """All that placing a row needs to know of the rows before it, in samples."""
 
     clock: float = -1.0
+    # The rows since the clock last moved, and where that puts the last of them.
+    stalled: int = 0
+    spread: float = -1.0
     sample: int = -1
     shift: float = 0.0
 
@@ -55,8 +58,9 @@ class Placement:
 
 def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     """Give each row the next sample, unless that lies further from its stamp than allowed."""
-    clock, shift, breaks = _steady_clock(grid, times, before)
-    extra = np.diff(clock, prepend=before.clock) - grid.stride
+    stamps, shift, breaks = _steady_clock(grid, times, before)
+    clock, stalled = _spread(grid, stamps, before)
+    extra = np.diff(clock, prepend=before.spread) - grid.stride
     gap = extra > grid.slack
     expected = before.sample + np.cumsum(1 + np.where(gap, np.rint(extra), 0))
     lowest = np.ceil(clock - grid.tolerance) - expected
@@ -66,7 +70,18 @@ def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     # Drift leaves a sample or two open, which the row fills. Anything wider is a gap.
     gap |= stops - free > 1 + max(np.ceil(grid.slack / grid.stride), 2)
     starts = np.where(gap, np.maximum(stops - 1, free), free)
-    return Placement(starts, stops, Position(float(clock[-1]), int(stops[-1]) - 1, shift), breaks)
+    end = Position(float(stamps[-1]), stalled, float(clock[-1]), int(stops[-1]) - 1, shift)
+    return Placement(starts, stops, end, breaks)
+
+
+def _spread(grid: Grid, clock: np.ndarray, before: Position) -> tuple[np.ndarray, int]:
+    """Move apart rows that share a stamp, as when times outgrow the digits they are given."""
+    if grid.stride > 1 or grid.tolerance < TOLERANCE:
+        return clock, 0
+    rows = np.arange(len(clock))
+    moved = np.diff(clock, prepend=before.clock) > 0
+    stalled = rows - np.maximum.accumulate(np.where(moved, rows, -1 - before.stalled))
+    return np.maximum.accumulate(np.maximum(clock + stalled, before.spread)), int(stalled[-1])
 
 
 def _steady_clock(grid: Grid, times: np.ndarray, before: Position) -> tuple[np.ndarray, float, int]:

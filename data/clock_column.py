@@ -61,9 +61,13 @@ def looks_like_clock(stamps: np.ndarray, *, likely: bool = True) -> bool:
         return False
     if (scale := epoch_scale(stamps[0])) and np.median(steps) * scale < 86_401:
         return True
+    if np.mean(steps == 0) > 0.25:
+        ticks, sizes = np.unique(stamps), np.diff(np.flatnonzero(steps > 0))
+        steady = is_even(ticks) or (likely and looks_like_clock(ticks))
+        if steady and np.ptp(sizes) <= 1 + 0.1 * np.median(sizes):
+            return True
     if np.median(steps) == 0:
-        sizes = np.diff(np.flatnonzero(steps > 0))
-        return is_even(np.unique(stamps)) and np.ptp(sizes) <= 1 + 0.1 * np.median(sizes)
+        return False
     usual = np.median(steps)
     clipped = np.clip(steps / usual, 0, 2)
     if np.mean(np.abs(clipped - 1) < 1e-3) > 0.75:

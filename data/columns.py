@@ -58,6 +58,8 @@ def choose_columns(
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
     `rate` is the user's and `stated` the source's own. `text` has the cells of the other columns.
     """
+    # The largest float is some programs' mark for no value, and would overflow the tests below.
+    values = np.where(np.abs(values) < 1e100, values, np.nan)
     titles = titles or [name or f"column {i + 1}" for i, name in enumerate(names)]
     units = units or [naming.unit_in(name) for name in names]
     numbers = [i for i in range(len(names)) if i not in dated and i not in elapsed]

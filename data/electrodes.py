@@ -10,10 +10,27 @@ EARS = frozenset({"A1", "A2", "M1", "M2"})
 RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 _ROWS = ("Fp", "AF", "F", "FT", "FC", "T", "C", "TP", "CP", "P", "PO", "O", "I", "N", "Sp")
+# The 10-05 system adds rows between those, and halves between the places.
+_HALF_ROWS = (
+    "AFp",
+    "AFF",
+    "FFT",
+    "FFC",
+    "FTT",
+    "FCC",
+    "TTP",
+    "CCP",
+    "TPP",
+    "CPP",
+    "PPO",
+    "POO",
+    "OI",
+)
+_PLACES = ("z", *(f"{place}{half}" for place in range(1, 11) for half in ("", "h")))
 _ELECTRODES = {
     name.upper(): name
-    for name in (*EARS, *(f"{row}{place}" for row in _ROWS for place in ("z", *range(1, 11))))
-    if name != "Tz" and not re.fullmatch(r"N\d+|Sp([3-9z]|10)", name)
+    for name in (*EARS, *(row + place for row in _ROWS + _HALF_ROWS for place in _PLACES))
+    if name != "Tz" and not re.fullmatch(r"N\d+h?|Sp([3-9z]|10)|Sp.*h", name)
 }
 # Some systems write the letter of the occipital electrodes as a zero.
 _OCCIPITAL = {"01": "O1", "02": "O2"}
@@ -22,6 +39,7 @@ _REFERENCES = {
     **dict.fromkeys(("AVG", "AV", "AVE", "AVR", "AR", "CAR", "AVERAGE"), "Avg"),
 }
 _PREFIX = re.compile(r"^(EEG|POL)(?![A-Z])[\s_:.-]*|^EEG(?=[A-Z]{1,2}[\dZ])")
+_SPARE_INPUTS = ("X", "AUX", "MISC", "BP", "BIP", "IN", "EX", "CH", "CHAN", "CHANNEL")
 _MARKER = re.compile(
     r"(?<![A-Z])(STATUS|STIM?|TRIG(GER)?S?|MARK(ER)?S?|MKR?|EVENTS?|PHOTIC|ANNOTATIONS?)(?![A-Z])"
 )
@@ -85,10 +103,16 @@ def is_surely_eeg(name: str) -> bool:
     active, reference = electrodes(name) or ("", "")
     return (
         "EEG" in name.upper()
-        or active.startswith("Fp")
+        or active.startswith(("Fp", "AF"))
         or active in ("Cz", "Oz")
         or reference.upper() in _ELECTRODES
     )
+
+
+def is_contact(name: str) -> bool:
+    """Whether the name is like those in a dense net or on a depth electrode: "E17", "POL LH3"."""
+    found = re.match(r"([A-Z']+)[ _]?\d+\b", _PREFIX.sub("", name.strip().upper()))
+    return found is not None and found[1] not in _SPARE_INPUTS
 
 
 def _electrode(word: str) -> str | None:

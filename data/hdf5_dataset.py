@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from .arrays import check_real, numbered, numeric_fields, put_samples, stack_columns
+from .arrays import check_real, field_columns, numbered, numeric_fields, put_samples, stack_columns
 from .errors import InputError, read_errors
 from .hdf5_chunks import Rows
 from .limits import check_size
@@ -25,7 +25,8 @@ class DatasetRecording(Recording):
         self._fields = numeric_fields(dataset.dtype) if dataset.ndim == 1 else ()
         self._dtype = np.dtype(float) if self._fields else dataset.dtype
         check_real(name, self._dtype, dataset.shape or ())
-        self.path = self._path = path.absolute()
+        # Through an external link, the dataset lies in another file.
+        self.path, self._path = path.absolute(), Path(dataset.file.filename).absolute()
         self._name, self._transposed = dataset.name, transposed
         self.n_samples, width = dataset.shape[::-1] if transposed else (*dataset.shape, 1)[:2]
         width = len(self._fields) or width
@@ -80,7 +81,7 @@ class DatasetRecording(Recording):
                 pieces = self._opened()[1].pieces(begin, min(begin + size, stop))
             for piece in pieces:
                 if self._fields:
-                    piece = stack_columns([piece[name][:, 0] for name in self._fields])
+                    piece = stack_columns(field_columns(piece[:, 0]))
                 if piece.shape[1] != len(self.channels):
                     raise self._changed()
                 yield piece

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,15 @@ import numpy as np
 
 from .arrays import TRANSPOSED, distinct, numeric_fields
 from .column_names import is_clock
-from .hdf5_dataset import DatasetRecording, number, text
+from .hdf5_dataset import DatasetRecording, text
 from .limits import MAX_CHANNELS, checked_rate
 from .recording import Recording
 from .tables import open_table
 from .views import SideBySide
 
 # What other programs call these, in lower case and without separators.
-_RATE = re.compile(r"(sampl(e|ing))?(rate|freq(uency)?)(hz)?|fs|sr|sfreq|srate")
+_RATE = re.compile(r"(sampl(e|ing)(rate|freq(uency)?)|fs|sr|sfreq|srate)(hz)?")
+_PERHAPS_RATE = re.compile(r"(rate|freq(uency)?)(hz)?")
 _CHANNELS = re.compile(r"channels|(ch|channel|column)(names|labels)|columns|labels|names")
 _UNITS = re.compile(r"units?")
 _START = re.compile(r"start(date)?(time)?")
@@ -31,8 +33,8 @@ _CLOCK = re.compile(r"t|seconds|(time|timestamp)s?([mun]s)?")
 def is_signal(item: Any) -> bool:
     if not isinstance(item, h5py.Dataset) or item.ndim not in (1, 2) or item.size == 1:
         return False
-    # MATLAB keeps text as integers, and the parts of cell arrays in "#refs#".
-    if item.name.startswith("/#") or text(item.attrs.get("MATLAB_class", "")) == "char":
+    # MATLAB keeps text as integers and cells in "#refs#", and PyTables its indexes in "_i_".
+    if re.search("^/#|/_i_", text(item.name)) or text(item.attrs.get("MATLAB_class", "")) == "char":
         return False
     if text(item.attrs.get("NAME", "")).startswith("This is a netCDF dimension"):
         return False
@@ -43,7 +45,9 @@ def clock_of(dataset: h5py.Dataset) -> h5py.Dataset | None:
     """A neighbour that is named like a clock, and has a value for each sample."""
     for name in dataset.parent:
         other = dataset.parent.get(name) if _CLOCK.fullmatch(_plain_name(name)) else None
-        if _is_column(other) and other != dataset and other.size == max(dataset.shape):
+        if other is None or other == dataset:
+            continue
+        if _is_column(other) and other.size == max(dataset.shape):
             return other
     return None
 
@@ -112,9 +116,10 @@ def _described_rows(path: Path, dataset: h5py.Dataset) -> DatasetRecording:
         attributes.get("add_offset", 0.0),
         attributes.get("_FillValue"),
     )
-    for value in _described(dataset, _RATE):
+    for value in chain(_described(dataset, _RATE), _described(dataset, _PERHAPS_RATE)):
         with suppress(TypeError, ValueError):
-            rows.rate = rows.rate or checked_rate(number(value))
+            (stated,) = {text(item).lower().removesuffix("hz") for item in np.ravel(value)}
+            rows.rate = rows.rate or checked_rate(stated)
     for value in _described(dataset, _START):
         with suppress(ValueError):
             rows.start_time = rows.start_time or datetime.fromisoformat(text(value))
@@ -127,7 +132,7 @@ def _is_column(item: Any) -> bool:
 
 def _column(path: Path, dataset: h5py.Dataset) -> Recording:
     column = _described_rows(path, dataset)
-    column.channels, column.notes = (dataset.name.rpartition("/")[2],), ()
+    column.channels, column.notes = (text(dataset.name).rpartition("/")[2],), ()
     # A unit that the whole group shares is that of its signals.
     if _CLOCK.fullmatch(_plain_name(column.channels[0])):
         own = (value for name, value in dataset.attrs.items() if _UNITS.fullmatch(name.lower()))
@@ -172,4 +177,4 @@ def _words(value: Any) -> list[str]:
 
 
 def _plain_name(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
+    return re.sub(r"[^a-z0-9]", "", text(name).lower())

@@ -5,7 +5,15 @@ from tokenize import TokenError
 
 import numpy as np
 
-from .arrays import TRANSPOSED, as_samples, check_real, numbered, numeric_fields, stack_columns
+from .arrays import (
+    TRANSPOSED,
+    as_samples,
+    check_real,
+    field_columns,
+    numbered,
+    numeric_fields,
+    stack_columns,
+)
 from .errors import InputError, read_errors
 from .limits import check_size
 from .recording import Packing, Recording
@@ -37,7 +45,7 @@ class NpyRecording(Recording):
         if values.shape != self._shape:
             raise InputError(f"{self.path} has changed since it was opened. Open it again.")
         if self._fields:
-            return stack_columns([values[name][start:stop] for name in self._fields])
+            return stack_columns(field_columns(values[start:stop]))
         values = values.T if self._transposed else values.reshape(self.n_samples, -1)
         return as_samples(values[start:stop])
 
@@ -47,8 +55,10 @@ def open_npy(path: Path, rate: float | None, keep: list[str]) -> Recording:
     rows = NpyRecording(path, values)
     if not values.dtype.names:
         return rows
-    dated = [at for at, name in enumerate(rows.channels) if values.dtype[name].kind == "M"]
-    return open_table(rows, rate, keep, dated=dated)
+    columns = field_columns(values[:1])
+    dated = [at for at, column in enumerate(columns) if column.dtype.kind == "M"]
+    elapsed = [at for at, column in enumerate(columns) if column.dtype.kind == "m"]
+    return open_table(rows, rate, keep, dated=dated, elapsed=elapsed)
 
 
 def _mapped(path: Path) -> np.ndarray:

@@ -24,7 +24,7 @@ def side_columns(
         whole = not np.any(column[np.isfinite(column)] % 1)
         # With no header, a constant ahead of the clock is the number of a person or a device.
         ahead = not name and i < clock and bool(np.all(column == column[0]))
-        if whole and (ahead or _names_label(name)):
+        if whole and (ahead or _names_label(name, column)):
             reasons[i] = LABEL
         elif whole and calendar and naming.is_only(name, naming.CALENDAR):
             reasons[i] = "part of a date"
@@ -55,11 +55,14 @@ def refuse_mixed_series(stamps: np.ndarray, labels: Mapping[str, Sequence[str]])
             )
 
 
-def _names_label(name: str) -> bool:
+def _names_label(name: str, column: np.ndarray) -> bool:
     # "events" and "activity" alone are as often counts.
     found = naming.words(name)
     if found in (["events"], ["activity"], ["target"]):
         return False
+    # The number of a user seldom changes, unlike a processor's share of user time.
+    if found == ["user"]:
+        return bool(np.count_nonzero(np.diff(column)) <= len(column) / 10)
     return naming.is_only(name, naming.LABEL) or found[-1:] in (["id"], ["label"])
 
 

@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -186,12 +186,14 @@ def _is_abandoned(store: StoreRecording, patience: float) -> bool:
 
 
 def _names(channels: Sequence[str] | int) -> tuple[str, ...]:
-    channels = [channels] if isinstance(channels, str) else channels
-    count = int(channels) if isinstance(channels, Integral) else len(channels)
-    if count < 1:
+    if isinstance(channels, int | np.integer):
+        check_size("The store", 0, int(channels))
+        channels = numbered(int(channels))
+    names = [channels] if isinstance(channels, str) else list(map(str, channels))
+    if not names:
         raise InputError("A store needs at least one channel.")
-    check_size("The store", 0, count)
-    return numbered(count) if isinstance(channels, Integral) else distinct(list(map(str, channels)))
+    check_size("The store", 0, len(names))
+    return distinct(names)
 
 
 def _beat(descriptor: int, stopped: threading.Event) -> None:

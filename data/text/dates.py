@@ -26,8 +26,10 @@ _YEAR_LAST = re.compile(r"(.*\d) (\d\d:\d\d:\d\d(?:\.\d+)?(?: \S+)?) (\d{4})")
 _SECONDS = re.compile(r"\d:\d\d:(\d\d)(?:[.,:](\d{1,15}))?(?!\d)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- ](\d{4})")
-_NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y %b %d", "%b %Y", "%B %Y")
-_NAMED += ("%Y %b", "%b %y")
+_NAMED = (
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y %b %d"),
+    *("%b %Y", "%B %Y", "%Y %b", "%b %y"),
+)
 
 
 @dataclass(frozen=True)

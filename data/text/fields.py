@@ -1,6 +1,7 @@
 """Lines to cells, and which separator does that best."""
 
 import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -83,31 +84,33 @@ def find_separator(lines: Sequence[str]) -> str:
     """The separator that leaves the least of the last lines unread. Earlier ones may be titles."""
     lines = [line for line in lines if line.strip() and not is_comment(line)]
     tail = lines[-64:] if max(map(len, lines), default=0) < 2000 else lines[-6:]
-    unread = {mark: _unread(tail, mark) for mark in (*SEPARATORS, SPACES, NONE)}
+    unread, numeric = {}, {}
+    for mark in (*SEPARATORS, SPACES, NONE):
+        unread[mark], numeric[mark] = _fit(tail, mark)
     best = min(SEPARATORS, key=unread.__getitem__)
-    # Spaces also lie inside cells, so they must explain clearly more.
-    if unread[SPACES] < unread[best] / 4:
+    # Spaces also lie inside cells, so they must explain clearly more. Tabs count as spaces.
+    if unread[SPACES] < unread[best] / 4 and (best != "\t" or numeric[SPACES] > numeric[best]):
         best = SPACES
     if best in (",", SPACES) and unread[NONE] <= unread[best] and _one_column(lines, best):
         return NONE
-    return best if unread[best] < float("inf") else NONE
+    return best if numeric[best] else NONE
 
 
-def _unread(lines: Sequence[str], separator: str) -> float:
-    """Characters in cells that are not values; infinite if no column of numbers results."""
+def _fit(lines: Sequence[str], separator: str) -> tuple[float, int]:
+    """Characters in cells that are not values, and the columns of numbers that result."""
     rows = [cells for _, cells in records(lines, separator)]
     rows = [cells for cells in rows if any(c.isdigit() for cell in cells for c in cell)]
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
     if width < 2 and separator != NONE:
-        return float("inf")
-    unread, numeric = 0, False
+        return math.inf, 0
+    unread = numeric = 0
     for column in zip(*(cells for cells in rows if len(cells) == width), strict=True):
         cells = [cell for cell in column if not is_missing(cell)]
         kind = undress(cells)[0]
         other = [cell for cell in cells if kind.parse(cell) is None]
-        numeric |= 2 * len(other) < len(cells)
+        numeric += 2 * len(other) < len(cells)
         unread += sum(len(cell) for cell in other if not is_stamp(cell))
-    return unread if numeric else float("inf")
+    return (unread if numeric else math.inf), numeric
 
 
 def _one_column(lines: Sequence[str], separator: str) -> bool:

@@ -44,7 +44,6 @@ def make_layout(
     header = find_header(lines, table)
     columns = _with_stated_names(list(_find_columns(table, header, spare)), header, table)
     values = np.array([column.parse_rows(table.rows) for column in columns], dtype=float).T
-    values[np.isinf(values)] = np.nan
     stamps = {i: c.kind for i, c in enumerate(columns) if isinstance(c.kind, Stamps)}
     start, stated = _stated(header, table)
     choice = choose_columns(

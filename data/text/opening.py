@@ -50,11 +50,8 @@ def read_opening(
         elif last:
             raise _no_table(opening)
         # The next try has a full opening of rows, however many lines stand above them.
-        size += min(size, max(OPENING_ROWS - len(table.rows), 32)) if _short(table) else size
-
-
-def _short(table: Table | None) -> bool:
-    return table is not None and len(table.rows) < OPENING_ROWS
+        lacking = OPENING_ROWS - len(table.rows) if table else 0
+        size += min(size, max(lacking, FIRST_LINES)) if lacking > 0 else size
 
 
 def _is_sure(table: Table) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..errors import InputError
 from ..limits import MAX_CHANNELS
@@ -151,10 +152,13 @@ def _has_numbered_names(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
 
 
 def _numbers_columns(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether the first row is the header "0,1,2" that programs give to unnamed columns."""
+    """Whether the first row is the header "0,1,2" of unnamed columns, or one like "400,500,600"."""
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
     names = list(rows[0][1:] if rows[0][0] == "" else rows[0])
     counted = any(names == [str(i + first) for i in range(len(names))] for first in (0, 1))
+    if len(names) > 2 and all(name.isdecimal() and len(name) < 9 for name in names):
+        steps = {int(second) - int(first) for first, second in pairwise(names)}
+        counted |= len(steps) == 1 and steps.pop() > 0
     fractional = all("." in cell or "," in cell for cell in rows[1][-len(names) :])
     return counted and (fractional or rows[0][0] == "")

@@ -1,5 +1,6 @@
 """A job on many recordings."""
 
+import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -76,7 +77,9 @@ def _folder_of(outputs: Outputs) -> Path:
 def _refuse_to_replace(
     waiting: list[Member], members: list[Member], folder: ResultFolder, *, overwrite: bool
 ) -> None:
-    in_the_way = [folder.path / member.result for member in waiting if folder.has(member)]
+    # A recording that is gone will only fail, so its result stays.
+    coming = [member for member in waiting if os.path.exists(member.path)]
+    in_the_way = [folder.path / member.result for member in coming if folder.has(member)]
     recordings = {file_identity(member.path) for member in members}
     for path in (*in_the_way, folder.path / SUMMARY):
         if file_identity(path) in recordings:

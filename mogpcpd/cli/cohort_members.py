@@ -18,6 +18,8 @@ _BIDS_SIGNAL = re.compile(
     r"sub-.*_(i?eeg|emg|meg)\.(edf|bdf|h5|hdf5|nwb|vhdr|set|fif)|sub-.*_motion\.tsv"
 )
 _LABELS = re.compile(r".*[-_.](events|labels|annotations|hypnogram)\.\w+")
+# Excel marks a file that it has open with one whose name starts with ~$.
+_HIDDEN = (".", "~$")
 _NOT_RAW = ("code", "derivatives", "sourcedata")
 _SUFFIXES = {"table": ".txt", "mne": ".txt", "hasc": ".label", "hdf5": ".h5"}
 
@@ -37,7 +39,7 @@ def find_members(
 ) -> tuple[list[Member], list[str]]:
     """The recordings in the order of their names, and notes on what was left out."""
     # Links are not resolved: in a git-annex dataset they lead out of the tree.
-    sources = [Path(os.path.abspath(source.expanduser())) for source in sources]
+    sources = [Path(os.path.abspath(os.path.expanduser(source))) for source in sources]
     paths: set[Path] = set()
     notes = []
     for source in sources:
@@ -81,7 +83,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
         seen.add(real)
         unwanted = _NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
         folders[:] = sorted(n for n in folders if not n.startswith(".") and n not in unwanted)
-        yield from (Path(parent, name) for name in sorted(files) if not name.startswith("."))
+        yield from (Path(parent, name) for name in sorted(files) if not name.startswith(_HIDDEN))
 
 
 def _refuse(error: OSError) -> None:

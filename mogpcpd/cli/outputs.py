@@ -29,7 +29,9 @@ class Outputs:
 
     @classmethod
     def from_flags(cls, *, out: str | None, **flags: Any) -> Self:
-        path = None if out in (None, "-") else Path(out).expanduser()
+        if out == "":
+            raise InputError("--out is empty. Name a file or a folder.")
+        path = None if out is None or out == "-" else Path(os.path.expanduser(out))
         to_folder = path is not None and (str(out).endswith(("/", os.sep)) or path.is_dir())
         return cls(out=path, to_folder=to_folder, **flags)
 
@@ -118,8 +120,9 @@ class Outputs:
 
 def file_identity(path: Path) -> object:
     """Equal for two names of one file, whether or not it exists yet."""
+    name = os.path.expanduser(path)
     try:
-        status = path.stat()
+        status = os.stat(name)
     except OSError:
-        return os.path.realpath(path)
+        return os.path.realpath(name)
     return status.st_dev, status.st_ino

@@ -37,7 +37,10 @@ def run_piped(job: Job, outputs: Outputs) -> None:
     _refuse_rereading(job, outputs)
     if sys.stdin is None:
         raise InputError("Standard input is closed. Pipe a table into mogpcpd, or name a file.")
-    stream = TextStream(sys.stdin.buffer, rate=job.rate, keep=job.channels or ())
+    try:
+        stream = TextStream(sys.stdin.buffer, rate=job.rate, keep=job.channels or ())
+    except InputError as error:
+        raise InputError(f"Standard input cannot be read as delimited text. {error}") from error
     job.check_units(stream.rate)
     chosen = row_filter(stream.channels, stream.units, job.channels, job.exclude, job.montage)
     recording = _Passed(stream, chosen.channels)

@@ -1,6 +1,7 @@
 """`--checkpoint`: a detector's state, tied to the recording and the settings that led to it."""
 
 import json
+import os
 import time
 import zlib
 from pathlib import Path
@@ -22,7 +23,8 @@ class Bookmark:
     """Where a run stands. It goes into the checkpoint's header, beside the detector's own."""
 
     def __init__(self, path: Path, analysis: Analysis, recording: Recording) -> None:
-        self.path, self._analysis, self._recording = path.expanduser(), analysis, recording
+        self.path = Path(os.path.expanduser(path))
+        self._analysis, self._recording = analysis, recording
         self.announced = -1
         """The index of the last change that a live run has printed."""
         self._checksum = 0

@@ -36,6 +36,7 @@ def test_reading_leaves_the_callers_array_alone():
         ([["a", "b"]], "text"),
         ([[1, 2], [3]], "rows of one length"),
         (None, "from a NoneType"),
+        ({"x": [1, 2]}, "from a dict"),
         (np.broadcast_to(0.0, (10**4, 5000)), "limit is 4,096"),
     ],
 )
@@ -74,6 +75,15 @@ def test_dates_in_a_structured_file_are_its_clock(tmp_path):
     np.save(tmp_path / "a.npy", table)
     recording = open_recording(tmp_path / "a.npy")
     assert (recording.channels, recording.rate, recording.start_time.day) == (("x",), 50, 2)
+
+
+def test_a_field_of_several_numbers_gives_a_channel_for_each(tmp_path):
+    table = np.zeros(100, [("t", "m8[ms]"), ("acc", "f8", 3)])
+    table["t"], table["acc"] = np.arange(100) * 20, noise(100, 3)
+    np.save(tmp_path / "a.npy", table)
+    recording = open_recording(tmp_path / "a.npy")
+    assert (recording.channels, recording.rate) == (("acc[0]", "acc[1]", "acc[2]"), 50)
+    np.testing.assert_array_equal(recording.read(), table["acc"])
 
 
 def test_pickled_objects_are_never_loaded(tmp_path):

@@ -65,6 +65,13 @@ def test_samples_keep_to_the_clock_in_any_blocks_and_never_look_ahead(seed):
     assert_array_equal(early, rows[: len(early)])
 
 
+def test_stamps_that_outgrow_their_digits_lose_no_rows():
+    times = np.array([float(f"{time:.5g}") for time in 990 + ROWS / 100])
+    timeline, rows = rows_on_grid(times, [1003, 2000])
+    assert_array_equal(rows[~np.isnan(rows)], ROWS)
+    assert timeline.n_samples <= len(ROWS) + 5
+
+
 def test_drift_from_a_given_rate_is_mended_and_counted():
     timeline, rows = rows_on_grid(ROWS / 99, rate=100)
     assert len(rows) == pytest.approx(3030, abs=3)

@@ -23,6 +23,7 @@ def choose(name, column, others=3, **options):
     [
         ("", ROWS / 50, 50),
         ("", 9000 + np.cumsum(0.01 + JITTER / 1000), 100),
+        ("", 100 + ROWS // 2 / 50 + JITTER[:256].repeat(2) / 1000, 100),
         ("", 1234 + 20 * ROWS, 50),
         ("", 1.7e12 + 40 * ROWS, 25),
         ("Time (ms)", ROWS, 1000),
@@ -67,6 +68,10 @@ def test_a_time_that_does_not_rise_is_a_duration():
     assert "does not rise" in choice.notes[0]
 
 
+def test_user_time_is_not_the_number_of_a_user():
+    assert choose("user", np.round(100 * RANDOM)).channels == (0, 1, 2, 3)
+
+
 def test_a_lone_ramp_is_the_signal():
     assert choose("", ROWS / 10, 0).channels == (0,)
 
@@ -76,6 +81,8 @@ def test_a_lone_ramp_is_the_signal():
     [
         ("", ROWS, "a row counter"),
         ("Year", 1500 + ROWS, "a row counter"),
+        ("EEG.Counter", ROWS % 128, "a row counter"),
+        ("user", ROWS // 300, "a label"),
         ("packet", ROWS % 256, "a row counter"),
         ("Depth (m)", 1000 + 0.1524 * ROWS, "an evenly rising axis"),
         ("hour", ROWS % 24, "part of a date"),

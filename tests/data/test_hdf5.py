@@ -1,3 +1,4 @@
+import pickle
 from datetime import UTC, datetime
 
 import h5py
@@ -110,6 +111,55 @@ def test_a_column_named_as_a_clock_is_no_channel(path):
     recording, samples = opened(write_hdf5(path, {"a": table}, {"a": {"columns": "time,x,y,z"}}))
     assert recording.rate == 50
     np.testing.assert_array_equal(samples, VALUES)
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [{"frequency": 10, "sampling_rate": 50}, {"fs": [50, 50, 50]}, {"rate": "50 Hz", "sr": "none"}],
+)
+def test_the_rate_is_the_attribute_that_most_surely_gives_it(path, attributes):
+    assert opened(write_hdf5(path, {"a": VALUES}, {"a": attributes}))[0].rate == 50
+
+
+def test_a_frame_of_pandas_keeps_its_order_of_columns_and_its_dates(path):
+    # The layout of `DataFrame.to_hdf`, which would need PyTables.
+    datasets = {
+        "df/axis0": np.array([b"x", b"count", b"y"]),
+        "df/axis1": 1_614_657_906_000_000 + 20_000 * np.arange(200),
+        "df/block0_items": np.array([b"x", b"y"]),
+        "df/block0_values": VALUES[:, :2],
+        "df/block1_items": np.array([b"count"]),
+        "df/block1_values": integers(200, 1),
+    }
+    attributes = {
+        "df": {"pandas_type": "frame", "nblocks": 2},
+        "df/axis1": {"kind": "datetime64[us]"},
+    }
+    recording, samples = opened(write_hdf5(path, datasets, attributes))
+    assert (recording.channels, recording.rate) == (("x", "count", "y"), 50)
+    assert recording.start_time == datetime(2021, 3, 2, 4, 5, 6, tzinfo=UTC)
+    np.testing.assert_array_equal(samples[:, ::2], VALUES[:, :2])
+
+
+def test_an_appendable_frame_of_pandas_gives_its_names_without_unpickling(path):
+    table = np.zeros(200, [("index", "i8"), ("values_block_0", "f8", 2), ("when", "i8")])
+    table["index"], table["values_block_0"] = np.arange(200), VALUES[:, :2]
+    table["when"] = 20 * np.arange(200)
+    own = {"values_block_0_kind": pickle.dumps(["x", "y"], 0), "when_dtype": "timedelta64[ms]"}
+    datasets = {"df/table": table, "df/_i_table/index/sorted": np.arange(9)}
+    write_hdf5(path, datasets, {"df": {"pandas_type": "frame_table"}, "df/table": own})
+    recording, samples = opened(path)
+    assert (recording.channels, recording.rate) == (("x", "y"), 50)
+    np.testing.assert_array_equal(samples, VALUES[:, :2])
+
+
+def test_a_link_leads_into_its_own_file_and_odd_neighbours_do_no_harm(path):
+    write_hdf5(path.with_name("raw.h5"), {"b": VALUES})
+    with h5py.File(path, "w") as file:
+        file["a"], file["b"] = h5py.ExternalLink("raw.h5", "b"), -VALUES
+        file["time"], file[b"caf\xe9"] = h5py.SoftLink("/nowhere"), 1
+    np.testing.assert_array_equal(opened(path, dataset="a")[1], VALUES)
+    np.testing.assert_array_equal(opened(path)[1], -VALUES)
 
 
 def test_packed_values_are_scaled_and_their_fill_is_missing(path):

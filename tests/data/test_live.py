@@ -112,7 +112,7 @@ def test_a_killed_writer_leaves_every_committed_row(path, appends):
         np.testing.assert_array_equal(packed.read(), ramp(0, recording.n_samples))
 
     os.truncate(path, path.stat().st_size // 2)
-    with pytest.raises(InputError, match="cut short|damaged"), open_recording(path) as cut:
+    with pytest.raises(InputError, match=r"cut short|damaged"), open_recording(path) as cut:
         cut.read()
 
 

@@ -155,7 +155,7 @@ def test_a_choice_narrows_what_is_kept(tmp_path, path, options, channels):
 
 @pytest.mark.parametrize("span", [(6, None), (3, 2), (-1, 2), (np.nan, None), (2.2, 3.5)])
 def test_a_cut_with_nothing_in_it_is_refused(tmp_path, path, span):
-    with pytest.raises(InputError, match="no samples between|is missing"):
+    with pytest.raises(InputError, match=r"no samples between|is missing"):
         convert(write_night(tmp_path), path, start=span[0], stop=span[1])
     assert not path.exists()
 

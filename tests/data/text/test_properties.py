@@ -70,7 +70,7 @@ def outcome(text, size=2**20):
     return stream.channels, stream.rate, stream.notes, samples.tobytes()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 217, 248, 573])
 def test_a_table_reads_back_whole_in_pieces_and_as_a_stream(opened, monkeypatch, seed):
     random = np.random.default_rng(seed)
     text, values = random_table(random)

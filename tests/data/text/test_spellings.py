@@ -24,6 +24,10 @@ SPELLINGS = {
     "commas": (PLAIN, XYZ),
     "no header": (table("", cells), UNNAMED),
     "tabs": (PLAIN.replace(",", "\t"), XYZ),
+    "tabs and words": (
+        table("x\ty\tz\tsite", lambda i: cells(i, 3, "\t") + ("\tto do" if i % 9 else "\tgo")),
+        XYZ,
+    ),
     "bars": (PLAIN.replace(",", "|"), XYZ),
     "aligned": (table("   x        y        z", filled("{:7} {:8} {:8}")), XYZ),
     "padded": (PLAIN.replace(",", " , "), XYZ),
@@ -56,6 +60,7 @@ SPELLINGS = {
     "first line cut": ("3,0.12\n" + table("", cells), UNNAMED),
     "last line cut": (PLAIN + "0.1,0.", XYZ),
     "pandas": (table(",0,1,2", filled("{i},{},{},{}")), ("0", "1", "2")),
+    "numbers as names": (table("400,500,600", cells), ("400", "500", "600")),
     "R": (table('"x","y","z"', lambda i: f'"{i + 1}",{cells(i)}'), XYZ),
     "Markdown": (table("| x | y | z |\n|---|---|---|", filled("| {} | {} | {} |")), XYZ),
     "lists": (table("", filled("[{}, {}, {}]")), UNNAMED),

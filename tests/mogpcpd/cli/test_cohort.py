@@ -125,6 +125,15 @@ def test_a_changed_recording_is_not_done(run):
     assert [row["changes"] for row in tsv_rows(SUMMARY)] == ["3", "2", "3"]
 
 
+def test_a_recording_that_is_gone_fails_alone_and_keeps_its_result(run):
+    command = ("detect", *(f"data/{name}" for name in NAMES), "--out", "out")
+    run(*command)
+    Path("data/a/walk.csv").unlink()
+    assert_refused(run(*command), "1 of 3 recordings failed")
+    assert statuses() == ["done", "failed", "done"]
+    assert places(tsv_rows(OUT / "a/walk_changes.tsv")) == JUMPS
+
+
 @pytest.mark.parametrize("name", ["summary.tsv", "a/walk_changes.tsv"])
 def test_a_users_file_in_the_folder_is_not_replaced(run, name):
     (OUT / "a").mkdir(parents=True)

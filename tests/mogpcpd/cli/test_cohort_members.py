@@ -47,7 +47,7 @@ def test_text_beside_edf_is_left_out_with_a_note(tree):
 
 
 def test_a_tree_of_text_is_mirrored(tree):
-    tree("a/walk.csv a/walk.label a/walk_labels.csv b/walk.csv.gz")
+    tree("a/walk.csv a/~$walk.csv a/walk.label a/walk_labels.csv b/walk.csv.gz")
     assert found(kind="changes", format="hdf5") == {
         "a/walk.csv": "a/walk_changes.h5",
         "b/walk.csv.gz": "b/walk_changes.h5",

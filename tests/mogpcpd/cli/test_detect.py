@@ -102,6 +102,7 @@ def test_too_short_a_recording_gets_a_warning_even_when_quiet(run, tmp_path):
         ("--format hdf5", "--out"),
         ("--format szcore", "--rate"),
         ("--segments --out a.h5", "--segments"),
+        ("--out=", "is empty"),
         ("--out a.xlsx", "--format"),
         ("--out absent/a.csv", "no folder"),
         ("--out steps.csv --overwrite", "is an input"),

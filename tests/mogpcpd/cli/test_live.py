@@ -110,7 +110,7 @@ def test_what_a_pipe_cannot_do_is_refused(pipe, tmp_path, monkeypatch, flags, wo
 
 
 def test_an_empty_pipe_is_refused(pipe):
-    assert_refused(pipe(""))
+    assert_refused(pipe(""), "Standard input", "empty")
 
 
 def test_ctrl_c_ends_a_follow_and_writes_what_was_found(run, store, meddle):
