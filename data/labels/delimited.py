@@ -32,7 +32,11 @@ def read_table(path: Path, text: str, start_time: StartTime) -> LabelFile | None
         if "onset" in columns and (delimiter != " " or len(columns) > 1):
             rows = split_rows(path, lines, delimiter, skip=number + 1)
             rows = [row for row in rows if row.cells != header]
-            return _read_rows(path, rows, header, columns, start_time)
+            # BIDS allows an event whose onset is unknown.
+            known = [row for row in rows if row.cell(columns["onset"].position) != "n/a"]
+            file = _read_rows(path, known, header, columns, start_time)
+            note = f"{path}: left out {len(rows) - len(known):,} of its rows, whose onset is n/a."
+            return file if len(known) == len(rows) else replace(file, notes=(note,))
         if "onset" in (columns := find_columns([line.strip(' "')])):
             rows = split_rows(path, lines, "\t", skip=number + 1)
             return _read_rows(path, rows, [line], columns, start_time)
@@ -44,9 +48,12 @@ def read_time(row: Row, column: Column) -> float | None:
     cell = row.cell(column.position)
     if is_empty(cell):
         return None
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) and not row.decimal_comma:
+    grouped = re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", cell)
+    if grouped and (
+        not row.decimal_comma if grouped[2] == "," else column.position in row.comma_columns
+    ):
         raise row.error(
-            f"{cell!r} may be {cell.replace(',', '')} or {cell.replace(',', '.')}. "
+            f"{cell!r} may be {grouped[1]}{grouped[3]} or {grouped[1]}.{grouped[3]}. "
             "Save the times with a decimal point and no thousands mark."
         )
     seconds = parse_time(cell, unit=column.unit)

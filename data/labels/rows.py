@@ -11,6 +11,9 @@ from typing import Any
 from ..errors import InputError
 
 _DELIMITERS = "\t;,|"
+# A spreadsheet's error, such as #REF!, stands for a lost time and is no comment.
+_COMMENT = re.compile(r'\s*"?#(?!N/A\b|NV\b|[A-Z/0]+[!?])|"?sep=.')
+_WITH_COMMA = re.compile(r"[\d.]+,\d+")
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,8 @@ class Row:
     cells: list[str]
     decimal_comma: bool
     """Whether the file shows that a comma within a number is its decimal mark."""
+    comma_columns: frozenset[int]
+    """The columns in which some number has a comma."""
 
     def cell(self, column: int | None) -> str:
         """The cell, or nothing where the row is too short or there is no such column."""
@@ -31,7 +36,7 @@ class Row:
 
 def content_lines(text: str) -> list[str]:
     """The lines, with comments blanked so that the others keep their numbers."""
-    return ["" if re.match(r'\s*"?#|"?sep=.', line) else line for line in text.split("\n")]
+    return ["" if _COMMENT.match(line) else line for line in text.split("\n")]
 
 
 def likely_delimiter(lines: list[str]) -> str:
@@ -59,7 +64,13 @@ def split_rows(path: Path, lines: list[str], delimiter: str, *, skip: int = 0) -
     except csv.Error:
         # A quote that is never closed must not swallow the rows after it.
         numbered = [(n, _cells(line, delimiter)) for n, line in enumerate(lines[skip:], skip + 1)]
-    return [Row(path, line, cells, decimal_comma) for line, cells in numbered if cells]
+    commas = frozenset(
+        column
+        for _, cells in (numbered if decimal_comma else ())
+        for column, cell in enumerate(cells)
+        if _WITH_COMMA.fullmatch(cell)
+    )
+    return [Row(path, line, cells, decimal_comma, commas) for line, cells in numbered if cells]
 
 
 def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:

@@ -1,6 +1,7 @@
 """A list of times with no header."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
@@ -9,7 +10,7 @@ from .cells import UNITS, from_cell, parse_time
 from .columns import Column
 from .delimited import read_time, refuse_signal
 from .label_file import LabelFile
-from .rows import Row, content_lines, likely_delimiter, split_rows
+from .rows import content_lines, likely_delimiter, split_rows
 
 _TIME = Column(0, "time", 1.0)
 _SPACE_BEFORE_UNIT = re.compile(rf"(?i)(?<=\d) +(?=({'|'.join(UNITS)})([\s,;]|$))")
@@ -33,7 +34,7 @@ def read_times(path: Path, text: str) -> LabelFile:
     lines = [_SPACE_BEFORE_UNIT.sub("", line) for line in lines]
     rows = split_rows(path, lines, likely_delimiter(lines[first:]), skip=first)
     if len(rows) == 1 and len(rows[0].cells) > 2 and all(map(_is_time, rows[0].cells)):
-        rows = [Row(path, rows[0].line, [cell], rows[0].decimal_comma) for cell in rows[0].cells]
+        rows = [replace(rows[0], cells=[cell]) for cell in rows[0].cells]
     labels = []
     for row in rows:
         time = read_time(row, _TIME)

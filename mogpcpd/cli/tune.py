@@ -96,7 +96,7 @@ def tune(
             path, channels, dataset, rate, exclude=exclude, montage=montage
         ) as recording:
             require_rate_for_units(recording.rate, margin=margin, **given)
-            show_notes((f"{path}: {note}" for note in recording.notes), quiet=quiet)
+            show_notes(recording.notes, quiet=quiet or len(sources) > 1)
             recordings.append(recording)
     truths = [] if change_free else _read_truths(recordings, labels or [], expert, only, quiet)
 

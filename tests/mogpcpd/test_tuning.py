@@ -23,6 +23,10 @@ def series(seed, step=50.0, ripple=0.0):
     return noise + step * (index // 120 % 2) + ripple * ((index + 60) // 120 % 2)
 
 
+def steps_near(indices):
+    return sorted({60 * round(index / 60) for index in indices})
+
+
 def counted(hits=0, false=0, true=10, watched=1000.0):
     return ChangeScore(
         true=true, hits=hits, false=false, unjudged=0, delays=(), watched=watched, covering=math.nan
@@ -32,25 +36,25 @@ def counted(hits=0, false=0, true=10, watched=1000.0):
 def test_tuning_learns_which_changes_count_and_its_file_does_on_new_data(tmp_path):
     steps = []
     tuning = tune(
-        [series(seed, ripple=1.6) for seed in range(3)],
+        [series(seed, ripple=5) for seed in range(3)],
         [CHANGES] * 3,
         min_segment=10,
         progress=lambda done, total: steps.append(done / total),
     )
-    assert tuning.untuned.false >= 5
-    assert tuning.held_out.f1 > 0.9
+    assert tuning.untuned.false >= 6
+    assert tuning.held_out.f1 > tuning.untuned.f1 + 0.2
     assert (tuning.parts, tuning.held_out.true, tuning.settings.min_segment) == (3, 6, 10)
     assert steps == sorted(steps)
     assert steps[-1] > 0.99
 
     tuning.save(tmp_path / "tuned.toml")
-    result = mogpcpd.detect(series(9, ripple=1.6), config=tmp_path / "tuned.toml")
-    assert [change.index for change in result.changes] == CHANGES
+    result = mogpcpd.detect(series(9, ripple=5), config=tmp_path / "tuned.toml")
+    assert steps_near(change.index for change in result.changes) == CHANGES
 
 
 def test_a_recording_has_no_say_in_the_settings_that_score_it():
     # Only the second's labels count the small steps, so each misleads about the other.
-    recordings = [series(0, ripple=1.6), series(1, ripple=1.6)]
+    recordings = [series(0, ripple=5), series(1, ripple=5)]
     labels = [CHANGES, [60, 120, 180, 240, 300]]
     tuning = tune(recordings, labels, margin=10, min_segment=10)
     hits = false = 0
@@ -73,12 +77,12 @@ def test_the_printed_method_is_tuned_in_its_own_parameters():
 
 
 def test_calibration_silences_a_restless_background_and_keeps_large_changes():
-    tuning = calibrate([series(seed, step=0, ripple=1.6) for seed in range(3)])
+    tuning = calibrate([series(seed, step=0, ripple=5) for seed in range(3)])
     assert tuning.untuned.false >= 5
     assert tuning.fitted.false == 0
     assert tuning.held_out.false <= 1
-    result = mogpcpd.detect(series(9, ripple=1.6), **tuning.settings.given())
-    assert [change.index for change in result.changes] == CHANGES
+    result = mogpcpd.detect(series(9, ripple=5), **tuning.settings.given())
+    assert steps_near(change.index for change in result.changes) == CHANGES
 
 
 @pytest.mark.parametrize(

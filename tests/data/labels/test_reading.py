@@ -81,6 +81,12 @@ def test_a_sheet_reads_the_same_however_it_was_saved(write, content):
     assert read_labels(write(content, "labels.csv")) == SHEET_LABELS
 
 
+def test_a_bids_event_with_no_onset_is_left_out_with_a_note(write):
+    file = read_label_file(write("onset\tduration\tchannels\nn/a\t1\tn/a\n1.234\t2\t0,1\n"))
+    assert file.labels == (Label(1.234, 2, ""),)
+    assert "left out 1 of its rows" in file.notes[0]
+
+
 def test_an_open_quote_does_not_swallow_later_rows(write):
     path = write('onset\tduration\ttrial_type\n1\tn/a\t"5 Hz\n2\t3\tn/a\n')
     assert read_labels(path) == [Label(1, 0, "5 Hz"), Label(2, 3, "")]
@@ -94,6 +100,8 @@ def test_an_open_quote_does_not_swallow_later_rows(write):
         ("start,end\n5,2\n", "line 2: the label ends before it starts"),
         ("onset,duration\n1,5,2,5\n", "decimal commas"),
         ("onset\tduration\n1,234\t2\n", "may be 1234 or 1.234"),
+        ("start;end\n10,5;20\n1.300;1.400,5\n", "may be 1300 or 1.300"),
+        ("onset,duration\n#REF!,2\n5,2\n", "line 2: the onset '#REF!'"),
         ("onset,duration\n2020-01-01 10:00:00,2\n", "is a date"),
         ("1,2\n5,9\n", "may be an end, a duration"),
         ("1\ninf\n", "line 2"),

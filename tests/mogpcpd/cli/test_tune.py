@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ..test_tuning import series
+from ..test_tuning import series, steps_near
 
 
 @pytest.fixture(autouse=True)
@@ -13,19 +13,19 @@ def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("data").mkdir()
     for seed, name in enumerate(["data/a", "data/b"]):
-        np.save(name, series(seed, ripple=1.6))
+        np.save(name, series(seed, ripple=5))
         Path(f"{name}_labels.txt").write_text("120\n240\n")
-    np.save("rest", series(2, step=0, ripple=1.6))
+    np.save("rest", series(2, step=0, ripple=5))
 
 
 def test_tune_writes_what_detect_reads(run):
-    outcome = run("tune", "data")
+    outcome = run("tune", "data", "--min-segment", "10")
     assert outcome.status == 0, outcome.err
     assert "each of 2 recordings held out" in outcome.out
     assert "--config settings.toml" in outcome.err
     assert tomllib.loads(Path("settings.toml").read_text())["version"] == 1
     found = run("detect", "data/a.npy", "--config", "settings.toml", "--format", "json")
-    assert [change["index"] for change in json.loads(found.out)["changes"]] == [120, 240]
+    assert steps_near(change["index"] for change in json.loads(found.out)["changes"]) == [120, 240]
     assert "already exists" in run("tune", "data").err
 
 

@@ -1,0 +1,192 @@
+"""From an EEG to seizure candidates: HDF5, detection, annotation, scores, figure and report.
+
+With no argument it runs on a simulated neonatal recording with seizures and artefacts.
+"""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mogpcpd.annotation import NOTICE
+from mogpcpd.annotation.ages import AGES
+from mogpcpd.cli.terminal import printable, say
+from mogpcpd.data.atomic import write_errors
+from mogpcpd.data.errors import InputError
+
+from .eeg_run import EVENTS, PICTURE, REPORT, Outcome, run_recording
+from .eeg_scores import SCORES, format_scores, holds_scores, write_scores
+from .eeg_sources import SIMULATED, Source, find_sources, simulated_source
+
+BABIES = range(1, 80)
+QUICK_RECORDINGS, QUICK_SECONDS = 2, 600
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m experiments.eeg", description=__doc__, epilog=NOTICE
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--data",
+        type=_path,
+        metavar="DIR",
+        help="a folder in the Helsinki, CHB-MIT or BIDS layout, or EDF files with labels beside",
+    )
+    where.add_argument(
+        "--download",
+        type=_babies,
+        metavar="1,4,5",
+        help="fetch these Helsinki babies from Zenodo, check them and keep them in a cache",
+    )
+    parser.add_argument(
+        "--out",
+        type=_path,
+        default=Path("output", "eeg"),
+        metavar="DIR",
+        help="the folder for results, which replace an earlier run's (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--age", choices=list(AGES), help="default: neonate for Helsinki, adult for other data"
+    )
+    parser.add_argument(
+        "--montage",
+        choices=("bipolar", "average"),
+        help="default: bipolar for Helsinki, other data as recorded",
+    )
+    parser.add_argument(
+        "--expert",
+        choices=("A", "B", "C", "consensus", "majority", "any"),
+        help="whose Helsinki labels to score against (default: consensus)",
+    )
+    parser.add_argument(
+        "--quick",
+        action="store_true",
+        help=f"a shorter simulation, or the first {QUICK_SECONDS // 60} minutes of "
+        f"{QUICK_RECORDINGS} recordings: a check, not a measurement",
+    )
+    parser.add_argument(
+        "--compare", action="store_true", help="also tune and score the paper's baselines"
+    )
+    return parser
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def _babies(text: str) -> list[int]:
+    words = [word.strip() for word in text.split(",")]
+    if not all(word.isdecimal() and int(word) in BABIES for word in words):
+        raise argparse.ArgumentTypeError(
+            f"give numbers from {BABIES[0]} to {BABIES[-1]}, as in 1,4,5, not {text!r}"
+        )
+    return list(dict.fromkeys(map(int, words)))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 0, or 1 if some recordings failed, or 2 if nothing could be done."""
+    options = make_parser().parse_args(arguments)
+    try:
+        return run(options)
+    except InputError as error:
+        say(f"Error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        say(f"Stopped. What was finished is in {options.out}.")
+        return 130
+
+
+def run(options: argparse.Namespace) -> int:
+    print(textwrap.fill(NOTICE, 80), flush=True)
+    out, simulated = options.out, not (options.data or options.download)
+    about = {"simulated": simulated, "quick": options.quick, "expert": options.expert}
+    sources = [] if simulated else _real_sources(options)
+    _claim(out, [source.name for source in sources] or [SIMULATED])
+    outcomes: list[Outcome] = []
+    failures: dict[str, str] = {}
+    write_scores(out, outcomes, failures, **about)
+    if simulated:
+        sources = [simulated_source(out / SIMULATED, quick=options.quick)]
+
+    stop = QUICK_SECONDS if options.quick else None
+    for number, usual in enumerate(sources, 1):
+        source = replace(
+            usual, age=options.age or usual.age, montage=options.montage or usual.montage
+        )
+        heading = f"{printable(source.name)} ({number} of {len(sources)})"
+        print("\nA simulated neonatal EEG" if simulated else f"\n{heading}", flush=True)
+        try:
+            folder = out / source.name
+            outcomes.append(run_recording(source, folder, expert=options.expert, stop=stop))
+        except InputError as error:
+            failures[source.name] = str(error)
+            say(f"Error: {error}")
+        write_scores(out, outcomes, failures, **about)
+    if not outcomes:
+        return 2
+
+    if table := format_scores(outcomes):
+        data = " (simulated data)" * simulated
+        print(f"\nCandidates against labelled seizures, by SzCORE's rules{data}\n\n{table}")
+    if options.compare:
+        _compare(outcomes, out, simulated=simulated, quick=options.quick)
+    _say_where(outcomes, out)
+    if failures:
+        say(f"{len(failures)} of {len(sources)} recordings failed. {out / SCORES} says why.")
+    return 1 if failures else 0
+
+
+def _real_sources(options: argparse.Namespace) -> list[Source]:
+    part = slice(QUICK_RECORDINGS if options.quick else None)
+    if options.data:
+        return find_sources([options.data], out=options.out)[part]
+    try:
+        from .eeg_download import fetch_babies
+    except ModuleNotFoundError as error:
+        raise InputError("--download needs pooch: pip install -e '.[experiments]'") from error
+    return find_sources(fetch_babies(options.download[part]), out=options.out)
+
+
+def _claim(out: Path, names: Sequence[str]) -> None:
+    """Make the folder. Only this experiment's own files may be replaced there."""
+    if not holds_scores(out):
+        for name in (SCORES, "comparison.json", "comparison.png", *names):
+            if (out / name).exists():
+                raise InputError(
+                    f"{out / name} already exists, and is not from this experiment. "
+                    "Choose another folder with --out."
+                )
+    with write_errors(out):
+        out.mkdir(parents=True, exist_ok=True)
+
+
+def _compare(outcomes: Sequence[Outcome], out: Path, *, simulated: bool, quick: bool) -> None:
+    from .eeg_comparison import compare
+
+    labelled = {
+        outcome.source.name: (outcome.annotation.result.recording, outcome.seizures)
+        for outcome in outcomes
+        if outcome.seizures is not None
+    }
+    compare(labelled, out=out, simulated=simulated, quick=quick)
+    print(f"\nThe comparison is in {out / 'comparison.png'} and comparison.json")
+
+
+def _say_where(outcomes: Sequence[Outcome], out: Path) -> None:
+    folder = out.absolute() / (outcomes[0].source.name if len(outcomes) == 1 else "<recording>")
+    places = {
+        "Scores": out.absolute() / SCORES,
+        "Candidates": folder / EVENTS,
+        "Review page": folder / REPORT,
+        "Picture": folder / PICTURE,
+    }
+    print(
+        "", *(f"{name + ':':13}{printable(str(path))}" for name, path in places.items()), sep="\n"
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())
