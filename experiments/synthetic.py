@@ -92,7 +92,7 @@ def run(*, out: Path, methods: Sequence[str] | None, quick: bool, seed: int) -> 
     peaks = study_peaks()
     print_table(
         f"The location score in {DRAWS} draws (simulated data)",
-        ["step", "variance", "maximum at the change", "one peak only"],
+        list(peaks[0]),
         [list(row.values()) for row in peaks],
     )
     plot_unimodality(out / "unimodality.png")

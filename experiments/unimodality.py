@@ -11,6 +11,9 @@ from .comparison.figures import save
 LENGTH, CHANGE, NOISE, MODEL_DEVIATION = 101, 50, 0.1, 0.001
 # A side needs two samples to have a variance.
 SPLITS = np.arange(2, LENGTH - 1)
+# The paper claims one peak only away from the ends.
+MIDDLE = np.abs(SPLITS - CHANGE) <= 25
+MARGIN = 2
 
 
 @dataclass(frozen=True)
@@ -45,15 +48,29 @@ def location_score(samples: np.ndarray, *, learn_variance: bool) -> np.ndarray:
     return first.log_likelihood + second.log_likelihood
 
 
+def ternary_search(scores: np.ndarray) -> int:
+    """The position of the maximum, if the scores have one peak."""
+    low, high = 0, len(scores) - 1
+    while low < high:
+        third = (high - low) // 3
+        if scores[low + third] < scores[high - third]:
+            low += third + 1
+        else:
+            high -= third + 1
+    return low
+
+
 def count_peaks(*, step: float, learn_variance: bool, draws: int) -> dict[str, float]:
-    """The shares of draws whose score peaks within 2 samples of the change, and only once."""
+    """The shares of draws in which the score does what the paper's search relies on."""
     samples = (draw_example(seed, step) for seed in range(draws))
     scores = np.array([location_score(one, learn_variance=learn_variance) for one in samples])
-    rises = np.diff(scores, axis=1) > 0
+    rises = np.diff(scores[:, MIDDLE], axis=1) > 0
     has_valley = (~rises[:, :-1] & rises[:, 1:]).any(axis=1)
+    at_change = np.abs(SPLITS - CHANGE) <= MARGIN
     return {
-        "at_change": float(np.mean(np.abs(SPLITS[scores.argmax(axis=1)] - CHANGE) <= 2)),
-        "one_peak": float(np.mean(~has_valley)),
+        "one peak in the middle half": float(np.mean(~has_valley)),
+        "maximum at the change": float(at_change[scores.argmax(axis=1)].mean()),
+        "ternary search ends there": float(at_change[[*map(ternary_search, scores)]].mean()),
     }
 
 

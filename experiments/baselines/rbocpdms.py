@@ -1,7 +1,8 @@
 """Robust BOCPD with model selection (Knoblauch, Jewson and Damoulas, 2018).
 
 The authors refit each run's variational posterior to all of its samples by stochastic gradients,
-and adapt both betas as they go. Here each sample updates the posterior once, and the betas stay.
+and adapt both betas and the prior as they go. Here each sample updates the posterior once, the
+betas stay, and the prior's scale is learnt on a prefix.
 """
 
 from collections.abc import Sequence
@@ -20,15 +21,25 @@ from .unknown_scale import MEAN_VARIANCE, PRIOR_SHAPE
 MOST_CHANNELS_FOR_TWO_LAGS = 8
 
 
+def residual_variance(regressors: np.ndarray, values: np.ndarray) -> float:
+    """Of a least-squares fit, with one imagined residual of 1 to keep it above zero."""
+    coefficients, _, rank, _ = np.linalg.lstsq(regressors, values, rcond=None)
+    squares = ((values - regressors @ coefficients) ** 2).sum() / values.shape[1]
+    return float((squares + 1) / (len(values) - rank + 1))
+
+
 class Autoregression:
     """Each run's belief about the coefficients of one vector autoregression with an intercept."""
 
-    def __init__(self, values: np.ndarray, order: int, runs: int) -> None:
+    def __init__(self, values: np.ndarray, order: int, runs: int, prefix: int) -> None:
         length, channels = values.shape
         self._values = values
         past = [np.pad(values, ((lag, 0), (0, 0)))[:length] for lag in range(1, order + 1)]
         self._regressors = np.hstack([np.ones((length, 1)), *past])
-        self._prior = np.diag([MEAN_VARIANCE] + [1 / channels] * (order * channels))[..., None]
+        self.scale = residual_variance(self._regressors[:prefix], values[:prefix])
+        # The belief counts in units of the noise, which in a smooth signal is small.
+        variances = [MEAN_VARIANCE] + [1 / channels] * (order * channels)
+        self._prior = np.diag(variances)[..., None] / self.scale
         self.covariances = np.tile(self._prior, runs)
         self.means = np.zeros((len(self._prior), channels, runs))
 
@@ -58,20 +69,22 @@ class RobustAutoregressions:
         values: np.ndarray,
         shape: tuple[int, int, int],
         *,
+        prefix: int,
         orders: Sequence[int],
         run_betas: Sequence[float],
         parameter_betas: Sequence[float],
     ) -> None:
         self._shape, self._channels = shape, values.shape[1]
         self._runs = shape[1] * shape[2]
-        self.models = [Autoregression(values, order, self._runs) for order in orders]
+        self.models = [Autoregression(values, order, self._runs, prefix) for order in orders]
         self._run_beta = np.tile(np.repeat(run_betas, shape[2]), shape[0])
         self._parameter_beta = np.tile(np.repeat(parameter_betas, shape[2]), shape[0])
         self.shapes = np.full(np.prod(shape), PRIOR_SHAPE)
-        self.rates = self.shapes.copy()
+        self._prior_rates = self.shapes * np.repeat([one.scale for one in self.models], self._runs)
+        self.rates = self._prior_rates.copy()
 
     def restart(self, slots: np.ndarray) -> None:
-        self.shapes[slots] = self.rates[slots] = PRIOR_SHAPE
+        self.shapes[slots], self.rates[slots] = PRIOR_SHAPE, self._prior_rates[slots]
         by_model = slots.reshape(len(self.models), -1) % self._runs
         for model, runs in zip(self.models, by_model, strict=True):
             model.restart(runs)
@@ -121,6 +134,7 @@ class RBOCPDMS(Bayesian):
             predictor = RobustAutoregressions(
                 values,
                 shape,
+                prefix=prefix,
                 orders=orders,
                 run_betas=[detector.run_beta / channels for detector in group],
                 parameter_betas=[detector.parameter_beta / channels for detector in group],

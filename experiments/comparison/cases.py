@@ -8,7 +8,7 @@ import numpy as np
 
 from mogpcpd.data import Label, Recording
 from mogpcpd.scoring import ChangeScore, match, score_changes
-from mogpcpd.truth import find_truth
+from mogpcpd.truth import Span, Truth, find_truth
 
 TUNING_SHARE = 0.3
 
@@ -43,39 +43,44 @@ class Case:
         return max(self.start, self.scored_from), self.span[1]
 
     @property
-    def transitions(self) -> Sequence[tuple[float, float]]:
-        """The earliest and the latest time of each true change."""
+    def truth(self) -> Truth:
         return find_truth(
             self.labels, margin=self.margin, span=self.span, activities=self.activities
-        ).transitions
+        )
+
+    @property
+    def transitions(self) -> Sequence[Span]:
+        """The earliest and the latest time of each true change."""
+        return self.truth.transitions
 
     def samples(self) -> np.ndarray:
         """[time, channel], over the span."""
         return self.recording.read(*(round(time * self.rate) for time in self.span))
 
+    def judge(self, times: Sequence[float]) -> tuple[dict[int, Span], set[int]]:
+        """Of sorted times: the positions that match a true change, and those that are excused."""
+        pairs, unjudged = match(self.transitions, times, self.margin), self.truth.unjudged
+        spare = [position for position in range(len(times)) if position not in pairs]
+        marks = [(label.onset, label.onset) for label in self.disputed]
+        excused = {spare[near] for near in match(marks, [times[i] for i in spare], self.margin)}
+        return pairs, excused | {i for i in spare if any(a <= times[i] <= b for a, b in unjudged)}
+
     def score(self, times: Sequence[float]) -> ChangeScore:
         start, stop = self.scored_span
         times = sorted(times)
+        pairs, excused = self.judge(times)
         # A detection counts on the side of `start` on which its true change lies.
-        pairs = match(self.transitions, times, self.margin)
-        kept = [
-            max(time, start) if position in pairs else time
-            for position, time in enumerate(times)
-            if position not in pairs or sum(pairs[position]) / 2 > start
-        ]
-        agreed, marked = (
-            score_changes(
-                kept,
-                labels,
-                margin=self.margin,
-                start=start,
-                duration=stop - start,
-                activities=self.activities,
-            )
-            for labels in (self.labels, [*self.labels, *self.disputed])
+        hits = [max(times[i], start) for i, change in pairs.items() if sum(change) / 2 > start]
+        false = [time for i, time in enumerate(times) if i not in pairs and i not in excused]
+        score = score_changes(
+            hits + false,
+            self.labels,
+            margin=self.margin,
+            start=start,
+            duration=stop - start,
+            activities=self.activities,
         )
-        excused = agreed.false - marked.false
-        return replace(agreed, false=marked.false, unjudged=agreed.unjudged + excused)
+        return replace(score, unjudged=sum(times[i] >= start for i in excused))
 
     def split(self, share: float = TUNING_SHARE) -> tuple[Self, Self]:
         """The first part, to tune on, and the whole with only the rest scored."""

@@ -7,11 +7,29 @@ from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 
-from .methods import NAMES, wanted_names
+NAMES = ("bocpd", "gpcpd", "rbocpdms", "newma", "pelt", "paper", "default")
 
 
 def expanded(text: str) -> Path:
     return Path(text).expanduser()
+
+
+def _method_names(text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    if unknown := [name for name in names if name not in NAMES]:
+        raise argparse.ArgumentTypeError(
+            f"there is no method {unknown[0]!r}: choose from {', '.join(NAMES)}"
+        )
+    return names
+
+
+def add_methods_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--methods",
+        type=_method_names,
+        metavar="A,B",
+        help=f"compare only these, of {', '.join(NAMES)}; the others' rows stay if --out has them",
+    )
 
 
 def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
@@ -26,12 +44,7 @@ def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
         default=Path("output") / name,
         help="the folder for JSON and figures (default: %(default)s)",
     )
-    parser.add_argument(
-        "--methods",
-        type=lambda text: [name.strip() for name in text.split(",")],
-        metavar="A,B",
-        help=f"run only these, of {', '.join(NAMES)}; the others' rows stay if --out has them",
-    )
+    add_methods_flag(parser)
     parser.add_argument(
         "--quick", action="store_true", help="less data and tuning: a check, not a measurement"
     )
@@ -44,7 +57,6 @@ def run_command(
     """Call `run` with the options as keywords, and return the exit status."""
     options = parser.parse_args(arguments)
     try:
-        wanted_names(options.methods)
         run(**vars(options))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mogpcpd.data.atomic import atomic_write
-from mogpcpd.scoring import match
 
 from ..baselines.base import standardize
 from .cases import Case
 from .methods import Outcome
 
-MATCHED, UNMATCHED, TRUTH, TUNING = "#0072b2", "#d55e00", "#bfe5d3", "#e8e8e8"
+TRUTH, TUNING = "#bfe5d3", "#e8e8e8"
+VERDICTS = {"found": ("o", "#0072b2"), "false": ("x", "#d55e00"), "not judged": ("|", "#666666")}
 MOST_CHANNELS, MOST_POINTS = 4, 20_000
 
 Panel = tuple[Case, Mapping[str, Outcome]]
@@ -34,14 +34,14 @@ def plot_detections(path: Path, title: str, panels: Mapping[str, Panel]) -> None
     parts = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)
     for part, (heading, panel) in zip(parts[:, 0], panels.items(), strict=True):
         _draw_panel(part, heading, *panel)
-    key = [
-        Patch(color=TRUTH, label="true change, with its margin"),
-        Line2D([], [], color=MATCHED, marker="o", linestyle="", label="matched"),
-        Line2D([], [], color=UNMATCHED, marker="x", linestyle="", label="not matched"),
-    ]
+    key: dict[str, Artist] = {"true change, with its margin": Patch(color=TRUTH)}
+    for axes in figure.axes:
+        key |= {str(line.get_label()): line for line in axes.lines if line.get_label() in VERDICTS}
     if any(case.scored_from for case, _ in panels.values()):
-        key.append(Patch(color=TUNING, label="tuning data"))
-    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False)
+        key["tuning data"] = Patch(color=TUNING)
+    figure.legend(
+        key.values(), key.keys(), loc="outside lower center", ncols=len(key), frameon=False
+    )
     save(figure, path)
 
 
@@ -60,10 +60,13 @@ def _draw_panel(part: SubFigure, heading: str, case: Case, outcomes: Mapping[str
         for first, last in case.transitions:
             axes.axvspan(first - case.margin, last + case.margin, color=TRUTH, linewidth=0)
     for row, outcome in enumerate(outcomes.values()):
-        found = np.sort(outcome.times[case.name])
-        hit = np.isin(np.arange(len(found)), [*match(case.transitions, [*found], case.margin)])
-        below.plot(found[hit], np.full(hit.sum(), row), "o", color=MATCHED, markersize=4)
-        below.plot(found[~hit], np.full((~hit).sum(), row), "x", color=UNMATCHED, markersize=4)
+        found = sorted(outcome.times[case.name])
+        pairs, excused = case.judge(found)
+        false = set(range(len(found))) - set(pairs) - excused
+        for verdict, positions in zip(VERDICTS, (pairs, false, excused), strict=True):
+            if marked := [found[position] for position in positions]:
+                marker, color = VERDICTS[verdict]
+                below.plot(marked, [row] * len(marked), marker, color=color, ms=4, label=verdict)
     below.set_yticks(range(len(outcomes)), list(outcomes), fontsize=8)
     below.set_ylim(len(outcomes) - 0.4, -0.6)
     below.set_xlabel("time (s)" if case.recording.rate else "sample", fontsize=8, labelpad=0)

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, field, replace
 from time import process_time
 from typing import Any
 
-from mogpcpd.data.errors import InputError
 from mogpcpd.scoring import ChangeScore, pool_changes
 
 from ..baselines import BOCPD, GPCPD, NEWMA, PELT, RBOCPDMS
@@ -15,7 +14,6 @@ from .inputs import Input
 from .tuning import Budget, Candidates, Trial, choose, merit, search
 
 BASELINES = (BOCPD, GPCPD, RBOCPDMS, NEWMA, PELT)
-NAMES = (*(baseline.__name__.lower() for baseline in BASELINES), "paper", "default")
 FIGURES = ("true", "hits", "false", "unjudged", "tpr", "ppv", "fdr", "f1")
 
 Times = dict[str, list[float]]
@@ -108,11 +106,3 @@ def usual_methods(*, preset: str, kernel: str = "rbf") -> dict[str, Method]:
         "paper": tuned(Paper.candidates(kernel)),
         "default": untuned(Default(preset=preset)),
     }
-
-
-def wanted_names(chosen: Sequence[str] | None) -> set[str]:
-    """The methods to run, in lower case: all of them, unless some are chosen."""
-    for name in chosen or ():
-        if name.lower() not in NAMES:
-            raise InputError(f"There is no method {name!r}. Choose from {', '.join(NAMES)}.")
-    return {name.lower() for name in chosen or NAMES}

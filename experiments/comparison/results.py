@@ -14,7 +14,7 @@ import mogpcpd
 from mogpcpd.data.atomic import atomic_write, check_writable, write_errors
 from mogpcpd.data.errors import InputError
 
-from .methods import Method, Outcome, Study, figures, wanted_names
+from .methods import Method, Outcome, Study, figures
 
 VERSION = 1
 DIGEST_SAMPLES = 5000
@@ -32,7 +32,7 @@ class Results:
         simulated: bool,
         quick: bool,
     ) -> None:
-        self._path, self._studies, self._wanted = path, studies, wanted_names(chosen)
+        self._path, self._studies, self._chosen = path, studies, chosen
         with write_errors(path.parent):
             path.parent.mkdir(parents=True, exist_ok=True)
         check_writable(path, overwrite=True)
@@ -49,7 +49,7 @@ class Results:
         """The rows of one study. Choosing "paper" also runs a row named "paper, LMC"."""
         study, rows = self._studies[name], self._content["studies"][name]["methods"]
         for row, method in methods.items():
-            if row.split(",")[0].lower() in self._wanted:
+            if not self._chosen or row.split(",")[0].lower() in self._chosen:
                 print(f"{name}: running {row}", file=sys.stderr, flush=True)
                 rows[row] = _record(study, method(study))
                 self.save()

@@ -7,13 +7,14 @@ from experiments.baselines.beta_divergence import robust_score, robust_update
 from experiments.baselines.rbocpdms import RobustAutoregressions
 from experiments.baselines.run_lengths import Slots, follow_runs, trace_back
 from experiments.baselines.unknown_scale import MEAN_VARIANCE
+from experiments.gaussian_series import simulate_series
 
 from .oracles import enumerate_segmentations, posterior_of_starts, student_evidence
 
 
 def autoregressions(values, shape, orders, beta):
     return RobustAutoregressions(
-        values, shape, orders=orders, run_betas=[beta], parameter_betas=[beta]
+        values, shape, prefix=15, orders=orders, run_betas=[beta], parameter_betas=[beta]
     )
 
 
@@ -21,18 +22,20 @@ def test_without_robustness_it_equals_the_enumeration_of_models_and_segmentation
     values = np.random.default_rng(0).normal(size=(9, 2)) + 9 * (np.arange(9) > 4)[:, None]
     padded = np.vstack([np.zeros((2, 2)), values])
 
+    shape = (3, 1, Slots.count(9))
+    predictor = autoregressions(values, shape, (0, 1, 2), 1e-8)
+
     def log_evidence(start, stop):
-        covariance, evidence = np.eye(stop - start) + MEAN_VARIANCE, []
-        for lag in (1, 2, None):
-            both = np.kron(covariance, np.eye(2))
+        signal, evidence = np.full((stop - start, stop - start), MEAN_VARIANCE), []
+        for lag, model in zip((1, 2, None), predictor.models, strict=True):
+            both = np.kron(signal + model.scale * np.eye(stop - start), np.eye(2))
             evidence.append(student_evidence(values[start:stop].ravel(), both))
             if lag:
                 past = padded[start + 2 - lag : stop + 2 - lag]
-                covariance = covariance + past @ past.T / 2
+                signal = signal + past @ past.T / 2
         return evidence
 
-    shape = (3, 1, Slots.count(9))
-    runs = follow_runs(autoregressions(values, shape, (0, 1, 2), 1e-8), shape, [np.log(0.3)], 9)
+    runs = follow_runs(predictor, shape, [np.log(0.3)], 9)
     posterior, cuts = enumerate_segmentations(9, 0.3, log_evidence)
     assert posterior_of_starts(runs, 9) == pytest.approx(posterior, rel=1e-3)
     assert [change.start for change in trace_back(runs.last_cut[:, 0])] == cuts == [5]
@@ -115,6 +118,13 @@ def test_outliers_cause_no_change_only_with_both_kinds_of_robustness():
     assert both == [300]
     assert runs_only != [300]
     assert 150 in parameters_only
+
+
+def test_finds_steps_in_a_smooth_signal_whose_noise_is_far_below_its_variance():
+    samples, changes = simulate_series("mean", seed=0, length=500)
+    found = RBOCPDMS(hazard=0.1, penalty=5, run_beta=1e-4).detect(samples, prefix=300)
+    assert set(changes) <= {change.start for change in found}
+    assert len(found) <= 2 * len(changes)
 
 
 def test_selects_the_model_that_made_the_samples():
