@@ -92,9 +92,7 @@ class ClosedFormModel:
         parts = gaussian.squared_distance(moments, chosen.mean, chosen.covariance)
         return tf.reduce_sum(chosen.used * parts, [-2, -1])
 
-    def shares(
-        self, table: Sums, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
-    ) -> tf.Tensor:
+    def shares(self, table: Sums, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
         """Gains [group, channel, 3], under the whitening that suits the first segment."""
         before = self.choose(table, start[None], split[None]).candidate[0]
         sides = self.moments(table, tf.stack([start, split]), tf.stack([split, stop]))

@@ -5,7 +5,9 @@ from gpflow.kernels import Kernel, MultioutputKernel
 from ..engine.runtime import tf
 
 
-def covariance_matrix(kernel: Kernel, inputs: tf.Tensor, others: tf.Tensor | None = None) -> tf.Tensor:
+def covariance_matrix(
+    kernel: Kernel, inputs: tf.Tensor, others: tf.Tensor | None = None
+) -> tf.Tensor:
     """A row for each input and output, with an input's outputs next to each other."""
     if not isinstance(kernel, MultioutputKernel):
         return kernel(inputs, others)

@@ -13,7 +13,7 @@ from ..engine.method import Aspect
 from ..engine.runtime import tf
 from .base import Likelihood
 from .closed_form import plausible
-from .dense_fit import DenseFit, Window, dense_fit
+from .dense_fit import STEP_ITERATIONS, DenseFit, Window, dense_fit
 from .dense_forms import Profile
 from .samples import SampleModel
 from .whitening import Whitening
@@ -69,7 +69,12 @@ class DenseModel:
         return tf.constant(np.tile(self.fit.start, 3))
 
     def remember(
-        self, table: tf.Tensor, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+        self,
+        table: tf.Tensor,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
     ) -> tf.Tensor:
         window, middle, end = self.fit.window(table[start:stop]), split - start, stop - start
         runs = tf.stack([[0, end], [0, middle], [middle, end]])
@@ -103,14 +108,24 @@ class DenseModel:
         return tf.reshape(tf.pad(densities, [[0, 0], margins]), [starts.shape[0], table.shape[0]])
 
     def distances(
-        self, table: tf.Tensor, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+        self,
+        table: tf.Tensor,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
     ) -> tf.Tensor:
         window, runs = self._window_of(table, start[None], stop[None])
         vectors, (means, scales, _) = self._best(window, memory, runs)
         return self.fit.posterior_distances(vectors[0], means[0], scales[0], window, split - start)
 
     def explain(
-        self, table: tf.Tensor, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+        self,
+        table: tf.Tensor,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
     ) -> tf.Tensor:
         """A kernel's own parameters belong to no channel, so the grid of RBF kernels answers."""
         model = self._explainer
@@ -129,10 +144,16 @@ class DenseModel:
         return self.fit.window(table[start:stop]), tf.stack([starts, stops], 1) - start
 
     def _refit(self, window: Window, memory: tf.Tensor, run: tf.Tensor) -> tf.Tensor:
-        side = tf.where(run[0] > 0, AFTER, tf.where(run[1] < tf.shape(window.values)[0], BEFORE, WHOLE))
-        return self.fit.maximize(tf.gather(tf.reshape(memory, [3, -1]), side), window, run)
+        side = tf.where(
+            run[0] > 0, AFTER, tf.where(run[1] < tf.shape(window.values)[0], BEFORE, WHOLE)
+        )
+        return self.fit.maximize(
+            tf.gather(tf.reshape(memory, [3, -1]), side), window, run, STEP_ITERATIONS
+        )
 
-    def _best(self, window: Window, memory: tf.Tensor, runs: tf.Tensor) -> tuple[tf.Tensor, Profile]:
+    def _best(
+        self, window: Window, memory: tf.Tensor, runs: tf.Tensor
+    ) -> tuple[tf.Tensor, Profile]:
         """Each run's parameters, and its fit with them."""
         if self.refit_probes:
             vectors = _each(lambda run: self._refit(window, memory, run), runs)
@@ -154,7 +175,9 @@ class DenseModel:
         values = tf.where(tf.math.is_nan(values), tf.constant(-math.inf, tf.float64), values)
         best = tf.argmax(values, output_type=tf.int32)
         chosen = best * n_runs + tf.range(n_runs)
-        return tf.gather(remembered, best), tf.nest.map_structure(lambda x: tf.gather(x, chosen), fits)
+        return tf.gather(remembered, best), tf.nest.map_structure(
+            lambda x: tf.gather(x, chosen), fits
+        )
 
 
 def dense_model(kernel: Any, *, refit_probes: bool, **source: Any) -> DenseModel:

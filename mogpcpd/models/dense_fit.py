@@ -7,7 +7,7 @@ parameters holds the kernel's, and last the logarithm of the noise.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ from .recognition import is_stationary
 STARTING_NOISE, LEAST_NOISE = 0.1, 1e-6
 # A fit ends when a step gains less log likelihood than this, or no slope is steeper.
 LEAST_GAIN, LEAST_SLOPE = 0.01, 0.1
+# In a stream the next step goes on from where a fit stopped. A fit on its own gets more.
+STEP_ITERATIONS, FULL_ITERATIONS = 10, 100
 
 
 class Window(NamedTuple):
@@ -42,8 +44,6 @@ class DenseFit:
     n_inputs: int
     spacing: float
     """With no inputs, the time from one sample to the next."""
-    iterations: int = 10
-    """The most for one fit. In a stream the next step goes on from there."""
 
     @property
     def start(self) -> np.ndarray:
@@ -90,7 +90,9 @@ class DenseFit:
         def both_ways(vector: tf.Tensor, window: Window) -> tf.Tensor:
             covariance = self.covariance(vector, window, window.inputs)
             size = self.form.outputs
-            order = tf.reshape(tf.reshape(tf.range(tf.shape(covariance)[0]), [-1, size])[::-1], [-1])
+            order = tf.reshape(
+                tf.reshape(tf.range(tf.shape(covariance)[0]), [-1, size])[::-1], [-1]
+            )
             reverse = tf.gather(tf.gather(covariance, order), order, axis=1)
             backward = self.form.statistics(reverse, window.values[::-1])[::-1]
             return tf.stack([self.form.statistics(covariance, window.values), backward])
@@ -98,7 +100,7 @@ class DenseFit:
         return self._traced_once(both_ways)
 
     @cached_property
-    def maximize(self) -> Callable[[tf.Tensor, Window, tf.Tensor], tf.Tensor]:
+    def maximize(self) -> Callable[[tf.Tensor, Window, tf.Tensor, int], tf.Tensor]:
         """The best parameters for a run, from the warm start or a cold one, whichever is better."""
 
         def loss_and_slope(vector: tf.Tensor, window: Window, run: tf.Tensor) -> Any:
@@ -114,7 +116,9 @@ class DenseFit:
 
         objective = self._traced_once(loss_and_slope, tf.TensorSpec([2], tf.int32))
 
-        def maximize(warm: tf.Tensor, window: Window, run: tf.Tensor) -> tf.Tensor:
+        def maximize(
+            warm: tf.Tensor, window: Window, run: tf.Tensor, iterations: tf.Tensor
+        ) -> tf.Tensor:
             starts = tf.stack([warm, *self._cold_starts(window)])
             losses = tf.stack([objective(start, window, run)[0] for start in tf.unstack(starts)])
             start = starts[tf.argmin(losses, output_type=tf.int32)]
@@ -125,13 +129,18 @@ class DenseFit:
                 start,
                 tolerance=LEAST_SLOPE / size,
                 f_absolute_tolerance=LEAST_GAIN / size,
-                max_iterations=self.iterations,
+                max_iterations=iterations,
                 max_line_search_iterations=10,
             )
             better = found.objective_value * size < tf.reduce_min(losses)
             return tf.where(better, found.position, start)
 
-        return self._traced_once(maximize, tf.TensorSpec([2], tf.int32))
+        return self._traced_once(maximize, *(tf.TensorSpec(x, tf.int32) for x in ([2], [])))
+
+    def converge(self, window: Window) -> tf.Tensor:
+        """The best parameters for the whole window, from a cold start."""
+        run = tf.constant([0, len(window.values)])
+        return self.maximize(tf.constant(self.start), window, run, FULL_ITERATIONS)
 
     def posterior_distances(
         self, vector: tf.Tensor, mean: tf.Tensor, scale: tf.Tensor, window: Window, split: tf.Tensor
@@ -187,6 +196,10 @@ class DenseFit:
         )
 
 
+# Equal fits are one object, so a detector and its segments trace L-BFGS once between them.
+_shared = lru_cache(maxsize=32)(DenseFit)
+
+
 def moments_of(samples: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     """Each column's mean and standard deviation. The latter is NaN where nothing varies."""
     values, present = observed(samples)
@@ -214,9 +227,11 @@ def dense_fit(kernel: Kernel, *, rate: float | None, n_channels: int, n_inputs: 
             f"The kernel has {outputs} outputs, and the samples have {n_channels} channels. "
             "Give it one for each."
         )
-    return DenseFit(
+    return _shared(
         function=KernelFunction(kernel),
-        form=JointForm(n_channels) if joint else SeparableForm(n_channels, n_channels <= MOST_COUPLED),
+        form=JointForm(n_channels)
+        if joint
+        else SeparableForm(n_channels, n_channels <= MOST_COUPLED),
         n_inputs=n_inputs,
         spacing=1 / (rate or 1),
     )

@@ -30,6 +30,7 @@ class SeparableForm:
 
     n_channels: int
     coupled: bool
+    joint = False
     outputs = 1
 
     @property
@@ -98,7 +99,7 @@ class JointForm:
     """
 
     n_channels: int
-    coupled = True
+    coupled = joint = True
     least = 3
 
     @property

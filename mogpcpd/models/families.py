@@ -38,7 +38,7 @@ Family = Separable | Bands | Dense
 
 
 def family_of(kernel: Any, *, preset: str | None, rate: float | None, n_inputs: int) -> Family:
-    """`kernel` is a GPflow kernel, one of `NAMES`, or None for the nearest to the preset's model."""
+    """`kernel` is a GPflow kernel, one of `NAMES`, or None for the nearest to the preset."""
     if isinstance(kernel, Dense):
         return kernel
     sampled = None if n_inputs else preset_bands(preset, rate)

@@ -89,7 +89,9 @@ def log_normalizers(covariance: tf.Tensor) -> tf.Tensor:
     else:
         pivots = [covariance[..., 0, 0]]
         while covariance.shape[-1] > 1:
-            explained = covariance[..., 1:, :1] * (covariance[..., :1, 1:] / covariance[..., :1, :1])
+            explained = covariance[..., 1:, :1] * (
+                covariance[..., :1, 1:] / covariance[..., :1, :1]
+            )
             covariance = covariance[..., 1:, 1:] - explained
             pivots.append(covariance[..., 0, 0])
         variances = tf.stack(pivots, -1)

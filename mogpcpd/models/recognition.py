@@ -67,7 +67,9 @@ def _takes_time(kernel: kernels.Kernel) -> bool:
     return first and np.size(getattr(kernel, "lengthscales", 1)) == 1
 
 
-def _disjoint_bands(latents: list[BandLimited], rate: float | None) -> tuple[tuple[float, float], ...]:
+def _disjoint_bands(
+    latents: list[BandLimited], rate: float | None
+) -> tuple[tuple[float, float], ...]:
     per_second = rate or 1.0
     for latent in latents:
         if latent.low >= per_second / 2:
