@@ -1,7 +1,7 @@
 """Joining a model, a method and their options, from the settings."""
 
+import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from .data.errors import InputError
@@ -10,6 +10,7 @@ from .engine.method import Method
 from .evidence.bands import BandEvidence
 from .evidence.base import Evidence
 from .evidence.series import SeriesEvidence
+from .evidence.spectra import Spectra
 from .presets import PRESETS
 from .settings import Settings
 
@@ -56,9 +57,12 @@ def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) ->
             f"The preset {settings.preset!r} needs a sampling rate of at least 8 Hz. "
             "Give the rate, or choose the preset 'series'."
         )
-    edges = [edge / rate for edge in preset.band_edges]
-    bands = tuple((low, min(high, 0.5)) for low, high in pairwise(edges) if low < 0.4)
-    return BandEvidence(n_channels, round(preset.block * rate), bands)
+    block, moving = round(preset.block * rate), settings.preset == "motion"
+    below_nyquist = (block * preset.frame + 1) // 2
+    cycles = (math.ceil(edge * preset.block * preset.frame) for edge in preset.band_edges)
+    edges = tuple(dict.fromkeys(min(edge, below_nyquist) for edge in cycles))
+    spectra = Spectra(n_channels, edges, preset.frame, phases=moving)
+    return BandEvidence(spectra, preset.window, levels=moving, block=block)
 
 
 def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None) -> Assembly:
@@ -68,7 +72,7 @@ def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None
     preset, step = PRESETS[name], evidence.block / (rate or 1)
     unit = step if single or rate is None else 1
     interval = settings.false_alarm_interval or preset.false_alarm_interval * unit
-    min_segment = settings.min_segment or preset.min_segment * unit
+    min_segment = settings.min_segment or max(preset.min_segment * unit, 2 * step)
     min_steps = round(min_segment / step)
     fewest, most = (10 if single else 2), evidence.window // 3
     if not fewest <= min_steps <= most:
@@ -76,8 +80,12 @@ def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None
             f"min_segment must lie between {fewest * step:.4g} and {most * step:.4g} "
             f"{'seconds' if rate else 'samples'} here, not {min_segment:g}."
         )
+    threshold = evidence.threshold(max(interval / step, 1), min_steps)
+    banded = isinstance(evidence, BandEvidence)
     options = {
-        "threshold": evidence.threshold(max(interval / step, 1), min_steps),
+        "threshold": threshold,
+        "youngest": 1 if banded else min_steps,
+        "worth": 0 if banded else threshold / 2,
         "min_steps": min_steps,
         "persistence": preset.persistence,
         "agreement": preset.agreement,

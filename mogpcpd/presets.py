@@ -19,24 +19,31 @@ class Preset:
     agreement: float
     """The share of each side's steps that must lie on their own side."""
     block: float = 0.0
+    frame: int = 1
+    """Blocks whose spectrum is taken together."""
+    window: int = 0
+    """The most blocks that a search spans."""
     band_edges: tuple[float, ...] = ()
 
 
 PRESETS = {
     "eeg": Preset(
         false_alarm_interval=86_400,
-        min_segment=7,
+        min_segment=10,
         persistence=2,
-        agreement=0.8,
+        agreement=0.85,
         block=1.0,
+        window=64,
         band_edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5),
     ),
     "motion": Preset(
         false_alarm_interval=3_600,
-        min_segment=3,
+        min_segment=2,
         persistence=1,
         agreement=0.7,
-        block=1.0,
+        block=0.5,
+        frame=3,
+        window=100,
         band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
     ),
     "series": Preset(false_alarm_interval=20_000, min_segment=10, persistence=3, agreement=0.5),

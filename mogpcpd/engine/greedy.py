@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..evidence.base import Evidence
 from ..models.base import Table
-from .acceptance import agreement
+from .acceptance import accepted_evidence
 from .method import Aspect, Verdict, Watch
 from .runtime import tf
 from .search import bracket, ternary_search
@@ -12,7 +12,11 @@ from .search import bracket, ternary_search
 
 @dataclass(frozen=True)
 class Greedy:
-    """Options: `threshold`, `min_steps`, `persistence` and `agreement`."""
+    """Options: `threshold`, `min_steps`, `youngest`, `worth`, `persistence` and `agreement`.
+
+    The search goes up to `youngest` rows before the newest, and a candidate must be `min_steps`
+    old. One whose score is below `worth` is neither sharpened nor tested.
+    """
 
     model: Evidence
 
@@ -33,25 +37,33 @@ class Greedy:
         self, table: Table, watch: Watch, stop: tf.Tensor, options: dict[str, tf.Tensor]
     ) -> tuple[Watch, Verdict]:
         model, (start, saved, streak, memory) = self.model, watch
-        least = tf.cast(options["min_steps"], tf.int32)
-        first, last = start + least, stop - least
+        least, youngest, persistence = (
+            tf.cast(options[name], tf.int32) for name in ("min_steps", "youngest", "persistence")
+        )
+        first, last = start + least, stop - youngest
+        nothing = tf.zeros((), tf.float64)
 
         def score(splits: tf.Tensor) -> tf.Tensor:
             return model.weigh(table, memory, start, splits, stop)
 
+        def test(split: tf.Tensor, score: tf.Tensor) -> tf.Tensor:
+            views = model.views(table, memory, start, split, stop, score)
+            return accepted_evidence(views, split - start, stop - split, options["agreement"])
+
         def wait() -> tuple[Watch, Verdict]:
-            return watch, Verdict(tf.constant(False), saved, tf.zeros((), tf.float64), 0, 0)
+            return watch, Verdict(tf.constant(False), saved, nothing, 0, 0)
 
         def examine() -> tuple[Watch, Verdict]:
             best = bracket(score, saved, first, last, model.window // 2)
             interval = best.high - best.low - 1
-            best = ternary_search(score, best, worth=options["threshold"] / 2)
+            best = ternary_search(score, best, options["worth"])
             # A strong change that is still too young pins the candidate to `last`.
-            strong = (best.score > options["threshold"]) & (best.split < last)
-            passed = tf.cond(strong, lambda: stands(best.split), lambda: tf.constant(False))
+            ripe = (best.split <= stop - least) & (best.split < last)
+            ripe &= best.score >= options["worth"]
+            evidence = tf.cond(ripe, lambda: test(best.split, best.score), lambda: nothing)
             stayed = tf.abs(best.split - saved) <= 1
-            count = tf.where(passed, tf.where(stayed, streak + 1, 1), 0)
-            declared = passed & (count >= tf.cast(options["persistence"], tf.int32))
+            count = tf.where(evidence > options["threshold"], tf.where(stayed, streak + 1, 1), 0)
+            declared = count >= persistence
             learnt = model.remember(table, memory, start, best.split, stop)
             after = Watch(
                 start=tf.where(declared, best.split, start),
@@ -59,10 +71,6 @@ class Greedy:
                 streak=tf.where(declared, 0, count),
                 memory=tf.where(declared, model.initial_memory(), learnt),
             )
-            return after, Verdict(declared, best.split, best.score, interval, best.evaluations)
-
-        def stands(split: tf.Tensor) -> tf.Tensor:
-            leanings = model.leanings(table, memory, start, split, stop)
-            return agreement(leanings, start, split, stop) >= options["agreement"]
+            return after, Verdict(declared, best.split, evidence, interval, best.evaluations)
 
         return tf.cond(first <= last, examine, wait)

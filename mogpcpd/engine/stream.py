@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .graphs import COLUMNS, graphs_for
+from .graphs import COLUMNS, graphs_for, summarizer_for
 from .holes import bridge_holes
-from .method import Method, Watch
+from .method import Method
 from .refinement import refine
 from .runtime import tf
 
@@ -52,18 +52,22 @@ class Stream:
         self, method: Method, options: dict[str, float], n_columns: int, device: str
     ) -> None:
         self.method, self.device = method, device
-        self.graphs = graphs_for(method, n_columns)
-        self.options = {name: tf.constant(value, tf.float64) for name, value in options.items()}
+        self.options = dict(options)
+        self.summarize = summarizer_for(method, method.model.block, n_columns)
+        n_features = int(self.summarize.output_shapes[1])
+        self.graphs = graphs_for(method, n_features, tuple(options))
+        # Earlier blocks that a row's statistics take in, beside its own.
+        self.overlap = getattr(method.model, "overlap", 0)
         self.trace: list[np.ndarray] | None = None
         self.state = State(
-            page=np.full((self.graphs.page_rows, self.graphs.n_features), np.nan),
+            page=np.full((self.graphs.page_rows, n_features), np.nan),
             filled=0,
             dropped=0,
             start=0,
             candidate=0,
             streak=0,
             memory=np.asarray(method.model.initial_memory()),
-            recent=np.empty((0, n_columns)),
+            recent=np.full((self.overlap * method.model.block, n_columns), np.nan),
             pending=np.empty((0, n_columns)),
         )
 
@@ -88,7 +92,7 @@ class Stream:
         """Judge the rows that were waiting for later ones. A candidate cannot persist any more."""
         state, block = self.state, self.method.model.block
         if "persistence" in self.options:
-            self.options["persistence"] = tf.constant(1.0, tf.float64)
+            self.options["persistence"] = 1
         n_steps = max(self.method.lag, "persistence" in self.options)
         missing = max(n_steps * block - len(state.pending), 0)
         return self.feed(np.full((missing, state.pending.shape[1]), np.nan))
@@ -112,18 +116,19 @@ class Stream:
         if block > 1:
             samples = bridge_holes(samples, block)
         done, state.filled = state.filled, state.filled + len(samples) // block
-        state.page[done : state.filled] = self.graphs.summarize(samples)
-        positions = map(_int32, (state.start, state.candidate, state.streak))
+        framed = samples
+        if self.overlap:
+            framed = np.concatenate([state.recent[-self.overlap * block :], samples])
+        state.page[done : state.filled] = self.summarize(tf.constant(framed))
         page = tf.constant(state.page)
-        watch, log = self.graphs.advance(
+        positions, memory, log = self.graphs.advance(
             page,
-            Watch(*positions, tf.constant(state.memory)),
-            _int32(done),
-            _int32(state.filled),
-            self.options,
+            _int32([done, state.filled, state.start, state.candidate, state.streak]),
+            tf.constant(state.memory),
+            tf.constant(list(self.options.values()), tf.float64),
         )
-        state.start, state.candidate, state.streak = map(int, watch[:3])
-        state.memory = watch.memory.numpy()
+        state.start, state.candidate, state.streak = positions.numpy().tolist()
+        state.memory = memory.numpy()
         steps = dict(zip(COLUMNS, log.numpy()[done : state.filled].T, strict=True))
         stops = np.arange(done, state.filled) + 1 - self.method.lag
         if self.trace is not None:
@@ -146,6 +151,8 @@ class Stream:
         """The change's sample, counted from the page's first."""
         state, block = self.state, self.method.model.block
         start, split, stop = (bound * block for bound in bounds)
+        # A frame lies mostly past a change once its middle does.
+        split -= self.overlap * block // 2
         if block == 1:
             return split
         channels = np.argsort(-shares.sum(1), kind="stable")[:4]

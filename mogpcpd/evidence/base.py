@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from ..engine.acceptance import Views
 from ..engine.method import Aspect
 from ..engine.runtime import tf
 from ..models.base import Summarizer, Table
@@ -23,15 +24,18 @@ class Evidence(Summarizer, Protocol):
     def weigh(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
-        """The evidence for each of `splits` [probes]: about minus the log of its p-value."""
+        """The score that the search climbs, for each of `splits` [probes]."""
 
-    def leanings(
-        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
-    ) -> tf.Tensor:
-        """How much better the second segment's model fits each row than the first's: [rows].
-
-        NaN for a missing row. Rows outside the window are ignored.
-        """
+    def views(
+        self,
+        table: Table,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
+        score: tf.Tensor,
+    ) -> Views:
+        """What the test on both sides needs to know of the best split, which has this score."""
 
     def explain(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor

@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..engine.acceptance import Views
 from ..engine.method import Aspect
 from ..engine.runtime import tf
 from ..models.base import SegmentModel, Table
 from ..models.choice import choose_model
 from .significance import surprise
+from .sums import window_rows
 
 # A gain that owes to a poor model varies as that of this many parameters, however many there are.
 MISFIT_FREEDOM = 6.0
@@ -79,6 +81,18 @@ class LikelihoodEvidence:
             return tf.minimum(nominal, _against_misfit(gain, freedom, *tf.unstack(inner, 2)))
 
         return tf.cond(tf.reduce_max(nominal) > NEGLIGIBLE, discounted, lambda: nominal)
+
+    def views(
+        self,
+        table: Table,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
+        score: tf.Tensor,
+    ) -> Views:
+        leanings = window_rows(self.leanings(table, memory, start, split, stop), start, self.window)
+        return Views(score[None, None], leanings[None, None])
 
     def leanings(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor

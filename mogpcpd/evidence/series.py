@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.acceptance import Views
 from ..engine.method import Aspect
 from ..engine.runtime import tf
 from . import coupling, marginals, spikes
@@ -13,7 +14,7 @@ from .base import ClosedForm
 from .marginals import Fit
 from .pairs import channel_pairs, membership
 from .significance import surprise
-from .sums import observed
+from .sums import observed, window_rows
 
 FREEDOM = 4.0
 """Mean, scale, lengthscale and noise."""
@@ -66,6 +67,18 @@ class SeriesEvidence(ClosedForm):
         every = surprise(tf.reduce_sum(gains, -1) / repeats, FREEDOM * self.n_channels / repeats)
         pair = surprise(tf.reduce_max(pair_gains, -1), 1.0) - math.log(n_pairs)
         return tf.maximum(tf.maximum(one, every), pair)
+
+    def views(
+        self,
+        table: Table,
+        memory: tf.Tensor,
+        start: tf.Tensor,
+        split: tf.Tensor,
+        stop: tf.Tensor,
+        score: tf.Tensor,
+    ) -> Views:
+        leanings = window_rows(self.leanings(table, memory, start, split, stop), start, self.window)
+        return Views(score[None, None], leanings[None, None])
 
     def leanings(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor

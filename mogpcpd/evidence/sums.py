@@ -32,3 +32,8 @@ def from_first(values: tf.Tensor) -> tf.Tensor:
     filled, seen = observed(values)
     first = tf.one_hot(tf.argmax(seen), values.shape[0], dtype=values.dtype, axis=0)
     return values - tf.reduce_sum(first * filled, 0)
+
+
+def window_rows(rows: tf.Tensor, start: tf.Tensor, size: int) -> tf.Tensor:
+    """`size` rows from `start` on. The last row stands in for any past the end."""
+    return tf.gather(rows, tf.minimum(start + tf.range(size), tf.shape(rows)[0] - 1))
