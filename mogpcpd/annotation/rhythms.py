@@ -16,6 +16,8 @@ DRIFT = 1.25
 LEAP = 2
 """Bins. A longer step is to a harmonic or to another rhythm, and is no evolution."""
 FEWEST_FRAMES = 5
+MANY = 4
+"""From this many channels on, a rhythm has to show in more than one."""
 HALF_COVERED = 6
 """Decibels that a frame loses when a rhythm starts or stops at its centre."""
 NAMED_WITHIN = 8
@@ -94,7 +96,10 @@ class RhythmTracker:
         joined = np.concatenate([self._recent, new])
         self._recent = joined[1 - LENGTH :]
         ridges = ridge_heights(joined[:, 0])
-        reached = ridges.max(axis=1) if self._band.lone else spread_level(ridges, self._n_channels)
+        # Channels that are off cannot second a rhythm, so they are not asked to.
+        live = np.sum(~np.isnan(power[:, : self._n_channels, 0]).all(axis=0))
+        lone = self._band.lone or live < MANY
+        reached = ridges.max(axis=1) if lone else spread_level(ridges, self._n_channels)
         for offset, height in enumerate(reached.tolist()):
             first = self._n_frames + offset - LENGTH + 1
             if self._run and first > self._run.last + 1:
@@ -134,6 +139,6 @@ def spread_level(values: np.ndarray, n_channels: int) -> np.ndarray:
 
     What only one electrode of many shows is that electrode's own fault.
     """
-    several = 1 if n_channels < 4 else max(2, n_channels // 32)
+    several = 1 if n_channels < MANY else max(2, n_channels // 32)
     reached = np.sort(values[:, :n_channels], axis=1)[:, -several]
     return np.maximum(reached, values[:, -1]) if values.shape[1] > n_channels else reached

@@ -19,7 +19,7 @@ class Spectrogram:
 
     The traces are the channels. With enough of them, their median is taken out of each, which
     uncovers a focal rhythm, and follows as a last trace, which keeps a generalized one.
-    A frame that is flat or largely missing is NaN.
+    A frame that is flat, largely missing or a copy of another channel's is NaN.
     """
 
     def __init__(self, *, rate: float, n_channels: int, seconds: float) -> None:
@@ -64,7 +64,7 @@ class Spectrogram:
         tapered = frames - frames.mean(axis=2, keepdims=True)
         tapered *= self._taper
         spectra = np.ascontiguousarray(fft.rfft(tapered)[..., : self.n_bins])
-        spectra[~usable] = complex(np.nan, np.nan)
+        spectra[~(usable & _originals(spectra))] = complex(np.nan, np.nan)
         if len(samples) >= FEWEST_TO_REFERENCE:
             common = median(spectra.view(float), axis=1).view(complex)
             spectra = np.concatenate([spectra - common, common], axis=1)
@@ -73,6 +73,15 @@ class Spectrogram:
         power += 1e-9 * power.max(axis=2, keepdims=True)
         power[power == 0] = np.nan
         return power
+
+
+def _originals(spectra: np.ndarray) -> np.ndarray:
+    """Whether each channel [channel] is no copy or mirror image, which would be a second vote."""
+    sizes = np.abs(spectra).sum(axis=(0, 2))
+    order = np.argsort(sizes, kind="stable")
+    original = np.ones(len(sizes), bool)
+    original[order[1:]] = sizes[order[:-1]] < sizes[order[1:]] * (1 - 1e-9)
+    return original
 
 
 def median(values: np.ndarray, axis: int) -> np.ndarray:

@@ -16,7 +16,7 @@ SEIZURE = Label(60, 40, "sz")
 @pytest.fixture(scope="module")
 def edf(tmp_path_factory):
     """The bytes of a simulated EDF file with one seizure."""
-    recording = simulate_eeg(seconds=120, n_channels=4, episodes=[SEIZURE])
+    recording = simulate_eeg(seconds=120, n_channels=3, episodes=[SEIZURE])
     return write_eeg(recording, tmp_path_factory.mktemp("edf") / "eeg.edf").read_bytes()
 
 

@@ -83,6 +83,20 @@ def test_one_electrode_of_many_counts_only_in_a_newborn_and_if_it_evolves():
     assert [event.channels for event in find(evolving, age="neonate")] == [("ch1",)]
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_copy_of_a_channel_does_not_second_it(sign):
+    samples = with_rhythm(background(n_channels=6), 80, 30, 4, columns=[1])
+    samples[:, 2] = sign * samples[:, 1]
+    assert find(samples) == []
+
+
+@pytest.mark.parametrize("value", [0, np.nan])
+def test_the_last_live_channel_needs_no_second(value):
+    samples = SEIZURE.copy()
+    samples[:, [0, 2, 3]] = value
+    assert [event.channels for event in find(samples)] == [("ch1",)]
+
+
 @pytest.mark.parametrize("n_channels", [1, 3, 10])
 def test_a_rhythm_in_every_channel_names_them_all(n_channels):
     (event,) = find(with_rhythm(background(120, n_channels), 80, 20, 3, columns=range(n_channels)))
