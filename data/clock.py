@@ -61,7 +61,8 @@ def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     stamps, shift, breaks = _steady_clock(grid, times, before)
     clock, stalled = _spread(grid, stamps, before)
     extra = np.diff(clock, prepend=before.spread) - grid.stride
-    gap = extra > grid.slack
+    # Rounding gives one shared stamp a row more and the next a row less, which is no gap.
+    gap = extra > grid.slack + np.concatenate([[before.stalled], stalled[:-1]]) / 2
     expected = before.sample + np.cumsum(1 + np.where(gap, np.rint(extra), 0))
     lowest = np.ceil(clock - grid.tolerance) - expected
     highest = np.floor(clock + grid.stride - 1 + grid.tolerance) - expected
@@ -70,18 +71,18 @@ def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     # Drift leaves a sample or two open, which the row fills. Anything wider is a gap.
     gap |= stops - free > 1 + max(np.ceil(grid.slack / grid.stride), 2)
     starts = np.where(gap, np.maximum(stops - 1, free), free)
-    end = Position(float(stamps[-1]), stalled, float(clock[-1]), int(stops[-1]) - 1, shift)
+    end = Position(float(stamps[-1]), int(stalled[-1]), float(clock[-1]), int(stops[-1]) - 1, shift)
     return Placement(starts, stops, end, breaks)
 
 
-def _spread(grid: Grid, clock: np.ndarray, before: Position) -> tuple[np.ndarray, int]:
+def _spread(grid: Grid, clock: np.ndarray, before: Position) -> tuple[np.ndarray, np.ndarray]:
     """Move apart rows that share a stamp, as when times outgrow the digits they are given."""
     if grid.stride > 1 or grid.tolerance < TOLERANCE:
-        return clock, 0
+        return clock, np.zeros(len(clock))
     rows = np.arange(len(clock))
     moved = np.diff(clock, prepend=before.clock) > 0
     stalled = rows - np.maximum.accumulate(np.where(moved, rows, -1 - before.stalled))
-    return np.maximum.accumulate(np.maximum(clock + stalled, before.spread)), int(stalled[-1])
+    return np.maximum.accumulate(np.maximum(clock + stalled, before.spread)), stalled
 
 
 def _steady_clock(grid: Grid, times: np.ndarray, before: Position) -> tuple[np.ndarray, float, int]:

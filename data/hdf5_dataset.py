@@ -1,9 +1,11 @@
 """One HDF5 dataset as a recording. Our store, NWB series and plain files all read through it."""
 
+import ctypes
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,9 @@ from .errors import InputError, read_errors
 from .hdf5_chunks import Rows
 from .limits import check_size
 from .recording import CHUNK_VALUES, Packing, Recording
+
+# The pauses start at a nanosecond, so these add up to a second.
+_SWMR_ATTEMPTS = 30
 
 
 class DatasetRecording(Recording):
@@ -105,7 +110,23 @@ def open_file(path: Path) -> h5py.File:
     # not notice a cut file, so the mode is used only where the superblock asks for it.
     swmr = superblock.startswith(b"\x89HDF") and superblock[8] >= 3 and bool(superblock[11] & 4)
     with hdf5_errors(path):
-        return h5py.File(path, "r", swmr=swmr, rdcc_nbytes=0)
+        return _open_swmr(path) if swmr else h5py.File(path, "r", rdcc_nbytes=0)
+
+
+def _open_swmr(path: Path) -> h5py.File:
+    """Open with a bound on how long HDF5 waits for a writer to complete what it finds damaged.
+
+    It tries 100 times and doubles the pause each time, so a cut file would hang it for good.
+    h5py does not wrap the setting, which is therefore sought in the library that h5py loaded.
+    """
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    metadata, slots, _, preemption = access.get_cache()
+    access.set_cache(metadata, slots, 0, preemption)
+    with suppress(AttributeError, OSError), h5py.h5p.phil:
+        library = ctypes.CDLL(h5py.h5p.__file__)
+        library.H5Pset_metadata_read_attempts(ctypes.c_int64(access.id), _SWMR_ATTEMPTS)
+    flags = h5py.h5f.ACC_RDONLY | h5py.h5f.ACC_SWMR_READ
+    return h5py.File(h5py.h5f.open(os.fsencode(path), flags, fapl=access))
 
 
 @contextmanager

@@ -111,9 +111,17 @@ def test_a_killed_writer_leaves_every_committed_row(path, appends):
     with open_recording(path.with_name("packed.h5")) as packed:
         np.testing.assert_array_equal(packed.read(), ramp(0, recording.n_samples))
 
-    os.truncate(path, path.stat().st_size // 2)
-    with pytest.raises(InputError, match=r"cut short|damaged"), open_recording(path) as cut:
-        cut.read()
+
+def test_a_cut_copy_of_a_live_store_is_refused_and_not_waited_for(path):
+    with StoreWriter(path, 3) as writer:
+        writer.append(ramp(0, 50_000))
+        content = path.read_bytes()
+    # In the headers, before a block of the chunks' index, and in the last chunk.
+    for size in (1000, 200_000, len(content) - 100_000):
+        copy = path.with_name(f"{size}.h5")
+        copy.write_bytes(content[:size])
+        with pytest.raises(InputError, match=r"cut short|damaged"):
+            open_recording(copy)
 
 
 def test_an_idle_writer_is_not_taken_for_dead(path, monkeypatch):
