@@ -14,6 +14,9 @@ EPOCH_SPAN = (1e9, 4.1e9)
 # Spreadsheets count days from 30 December 1899; these are the years 1927 to 2118.
 SERIAL_SPAN = (10_000, 80_000)
 SERIAL_ORIGIN = -25_569 * 86_400.0
+# Under a name that does not say "date", such days must lie in 1990 to 2060, a round period apart.
+LIKELY_SERIAL_SPAN = (32_874, 58_440)
+ROUND_PERIODS = np.array([2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
 # A given rate that is this near the clock's is the nominal rate of the same clock.
 AGREEMENT = 0.1
 ENOUGH_SECONDS = 5.0
@@ -128,6 +131,8 @@ def _with_unit(
     for scale in UNITS:
         if rate and step > 0 and agrees(rate, 1 / (step * scale)):
             return replace(clock, scale=scale, absolute=scale == epoch_scale(first))
+    if name and _counts_days(first, step):
+        return replace(clock, scale=86_400.0, offset=SERIAL_ORIGIN, absolute=True, guessed=True)
     # A phone counts nanoseconds from its start, which can pass for a date in a coarser unit.
     uptime = fast and 1e5 < step < 1e9 and np.any(steps % 1000)
     if (scale := epoch_scale(first)) and not (uptime and step * scale > 2):
@@ -138,3 +143,9 @@ def _with_unit(
     if (step % 60 == 0 and step <= 7 * 86_400 and step % 1000) or not (fast or uneven):
         return replace(clock, guessed=True)
     return replace(clock, scale=1e-3 if step < 1500 else 1e-6 if step < 5e5 else 1e-9, guessed=True)
+
+
+def _counts_days(first: float, step: float) -> bool:
+    period = step * 86_400
+    is_round = 0 < period < 1.5 or np.abs(period / ROUND_PERIODS - 1).min() < 1e-3
+    return bool(LIKELY_SERIAL_SPAN[0] < first < LIKELY_SERIAL_SPAN[1] and is_round)

@@ -200,5 +200,6 @@ def _use(
     pace = f"{grid.rate:.6g} Hz" if grid.rate >= 1 else f"one sample every {period}"
     note = f"The clock is {title}: {pace.removesuffix(', 0:00:00')}."
     if clock.guessed:
-        note += f" It names no unit, and was taken as {UNITS[clock.scale]}; if not, give the rate."
+        unit = UNITS.get(clock.scale, "a spreadsheet's days")
+        note += f" It names no unit, and was taken as {unit}; if not, give the rate."
     return clock, note

@@ -83,8 +83,6 @@ Method = Annotated[
     Literal["default", "paper"] | None,
     typer.Option("--method", help="paper is Algorithm 1 as printed. --config sets its parameters."),
 ]
-Nu1 = Nu2 = Annotated[float | None, typer.Option(hidden=True)]
-KMax = TIni = Annotated[int | None, typer.Option(hidden=True)]
 Config = Annotated[
     Path | None, _file("--config", "Settings in TOML, as `tune` writes them. Flags override them.")
 ]

@@ -22,6 +22,11 @@ def choose(name, column, others=3, **options):
     ("name", "column", "rate"),
     [
         ("", ROWS / 50, 50),
+        ("timestamp", np.round(45365.375 + ROWS / 86_400, 10), 1),
+        ("Time", np.round(45365.375 + ROWS / 50 / 86_400, 10), 50),
+        ("Zeit", np.round(45365.375 + ROWS / 96, 7), 1 / 900),
+        ("time", 45365.375 + ROWS / 100, 100),
+        ("time", 45365.375 + ROWS / 2000, 2000),
         ("", 9000 + np.cumsum(0.01 + JITTER / 1000), 100),
         ("", 100 + ROWS // 2 / 50 + JITTER[:256].repeat(2) / 1000, 100),
         ("", 1234 + 20 * ROWS, 50),
