@@ -62,7 +62,7 @@ def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) ->
     cycles = (math.ceil(edge * preset.block * preset.frame) for edge in preset.band_edges)
     edges = tuple(dict.fromkeys(min(edge, below_nyquist) for edge in cycles))
     spectra = Spectra(n_channels, edges, preset.frame, phases=moving)
-    return BandEvidence(spectra, preset.window, levels=moving, block=block)
+    return BandEvidence(spectra, preset.window, moving, preset.wariness, block=block)
 
 
 def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None) -> Assembly:

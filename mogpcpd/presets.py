@@ -23,6 +23,8 @@ class Preset:
     """Blocks whose spectrum is taken together."""
     window: int = 0
     """The most blocks that a search spans."""
+    wariness: float = 1.0
+    """How much more evidence a change needs after a restless past than after a calm one."""
     band_edges: tuple[float, ...] = ()
 
 
@@ -34,16 +36,18 @@ PRESETS = {
         agreement=0.85,
         block=1.0,
         window=64,
+        wariness=3.0,
         band_edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5),
     ),
     "motion": Preset(
-        false_alarm_interval=3_600,
+        false_alarm_interval=86_400,
         min_segment=2,
         persistence=1,
-        agreement=0.7,
+        agreement=0.8,
         block=0.5,
         frame=3,
         window=100,
+        wariness=1.6,
         band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
     ),
     "series": Preset(false_alarm_interval=20_000, min_segment=10, persistence=3, agreement=0.5),

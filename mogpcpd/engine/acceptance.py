@@ -15,13 +15,16 @@ class Views(NamedTuple):
 
     NaN for a missing row. Rows from `stop` on are ignored.
     """
+    strictness: tf.Tensor | float = 1.0
+    """[families, views]: 1 for the full test, down to 0 where there is no sign of a burst."""
 
 
 def accepted_evidence(
     views: Views, n_old: tf.Tensor, n_new: tf.Tensor, least_agreement: tf.Tensor
 ) -> tf.Tensor:
     """The evidence of the views in which both sides stand apart."""
-    stands = (agreement(views.leanings, n_old, n_new) >= least_agreement) & (views.evidence > 0)
+    needed = 0.5 + (least_agreement - 0.5) * views.strictness
+    stands = (agreement(views.leanings, n_old, n_new) >= needed) & (views.evidence > 0)
     kept = tf.where(stands, views.evidence, tf.zeros_like(views.evidence))
     return tf.reduce_sum(tf.reduce_max(kept, -1))
 

@@ -15,16 +15,20 @@ import numpy as np
 from ..engine.acceptance import Views
 from ..engine.method import Aspect
 from ..engine.runtime import tf
+from . import discounts, frames
 from .base import ClosedForm
+from .frames import Contrast, Table
 from .pairs import membership
 from .significance import surprise
-from .spectra import FLAT, Spectra
-from .sums import from_first, observed, prefix_sums
+from .spectra import Spectra
+from .sums import observed, window_rows
 
-P = {k: tf.Variable(v, dtype=tf.float64) for k, v in dict(nu=3, clip=30, welch=.25, slack=1.3, ar=1, wc=1, wl=1, kappa=.25, lv=.05, lt=.01, over=1, pp=100, sc=1, floor=0).items()}
-
-FLAT_DEPTH = 12.0
-"""A flat frame counts as this far below the first that is not, in log power."""
+# The search's score: each family's mean gain, plus this share of its best group's.
+FOCUS = 0.25
+# A level's least variance: a share of the segment's activity, and a multiple of its squared moves.
+SWAY, WANDER = 0.05, 2.5
+# However many features a family has, they count as fewer than this many independent ones.
+MOST_FREEDOM = 100
 
 
 class Family(NamedTuple):
@@ -33,40 +37,21 @@ class Family(NamedTuple):
     kind: str
     groups: int
     variances: np.ndarray
-    """Of each member from frame to frame, under a stationary Gaussian process."""
+    """Of each member from frame to frame, under a stationary Gaussian process; 0 if unknown."""
 
     @property
     def size(self) -> int:
         return self.groups * len(self.variances)
 
 
-class Table(NamedTuple):
-    sums: tf.Tensor
-    """Prefix sums [rows + 1, 3, features] of the count, the values and their squares."""
-    values: tf.Tensor
-    """[rows, features], 0 where missing."""
-    seen: tf.Tensor
-    motion: tf.Tensor
-    """Prefix sums [rows + 1, channels] of the variance within a frame."""
-
-
-class Contrast(NamedTuple):
-    """Each is [probes, features]."""
-
-    gains: tf.Tensor
-    middle: tf.Tensor
-    step: tf.Tensor
-    spread: tf.Tensor
-    counted: tf.Tensor
-    """1 where both sides have a value."""
-
-
 @dataclass(frozen=True)
 class BandEvidence(ClosedForm):
     spectra: Spectra
     window: int
-    levels: bool
-    """Whether a channel's offset is signal, or drift."""
+    moving: bool
+    """For motion, where an offset is posture. In EEG it is drift, as are slow trends in power."""
+    wariness: float
+    """What divides the evidence when the recent past is unlike a stationary Gaussian process."""
     # Only `summarize` depends on it, so that all sampling rates share one compiled loop.
     block: int = field(compare=False)
     lag: int = 0
@@ -77,15 +62,18 @@ class BandEvidence(ClosedForm):
 
     @cached_property
     def families(self) -> list[Family]:
-        counts, n = self.spectra.counts, self.spectra.n_channels
-        pooled = np.repeat(counts, 2) if self.spectra.phases else counts.sum(keepdims=True)
-        trigamma = 1 / counts + 1 / (2 * counts**2) + 1 / (6 * counts**3)
+        n_channels = self.spectra.n_channels
         families = [
-            Family("power", n, trigamma),
-            Family("coupling", membership(n).shape[1], 0.9 / (2 * pooled - 0.5)),
-            Family("level", n * self.levels, np.zeros(1)),
+            Family("power", n_channels, self.spectra.power_variances),
+            Family("coupling", membership(n_channels).shape[1], self.spectra.coherence_variances),
+            Family("level", n_channels * self.moving, np.zeros(1)),
         ]
         return [family for family in families if family.groups]
+
+    @cached_property
+    def expected(self) -> np.ndarray:
+        """The families' variances, [features]."""
+        return np.concatenate([np.tile(f.variances, f.groups) for f in self.families])
 
     @property
     def aspects(self) -> tuple[Aspect, ...]:
@@ -95,28 +83,25 @@ class BandEvidence(ClosedForm):
         return (*(("power", band) for band in pairwise(edges)), *others)
 
     def threshold(self, interval: float, min_steps: int) -> float:
-        return math.log(interval)
+        """Lines fitted to the rates that `experiments.calibration` measures."""
+        slope, offset = (1.5, 2.5) if self.moving else (1.1, 1.2)
+        return slope * math.log(interval) + offset - 2.0 * (self.spectra.n_channels == 1)
 
     def summarize(self, samples: tf.Tensor) -> tf.Tensor:
-        parts = self.spectra.measure(samples, self.block)[: 4 if self.levels else 2]
-        n_rows = tf.shape(parts[0])[0]
-        return tf.concat([tf.reshape(part, [n_rows, part.shape[1:].num_elements()]) for part in parts], 1)
+        parts = self.spectra.measure(samples, self.block)[: 4 if self.moving else 2]
+        return tf.concat(
+            [tf.reshape(p, [-1, p.shape[1:].num_elements()]) for p in parts if p.shape[1]], 1
+        )
 
     def tabulate(self, rows: tf.Tensor) -> Table:
-        n_features = sum(family.size for family in self.families)
-        features, motion = rows[:, :n_features], rows[:, n_features:]
-        depth = tf.constant(-FLAT_DEPTH, tf.float64)
-        values, seen = observed(tf.where(features == FLAT, depth, from_first(features)))
-        sums = prefix_sums(tf.stack([seen, values, values**2], 1))
-        return Table(sums, values, seen, prefix_sums(observed(motion)[0]))
+        return frames.tabulate(rows[:, : self.expected.size], rows[:, self.expected.size :])
 
     def weigh(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         gains = self._by_family(self._contrast(table, start, splits, stop).gains)
-        wts = {"power": 1.0, "coupling": P["wc"], "level": P["wl"]}
         groups = [tf.reduce_mean(part, -1) for part in gains]
-        return sum(wts[f.kind] * (tf.reduce_mean(g, -1) + P["kappa"] * tf.reduce_max(g, -1)) for g, f in zip(groups, self.families))
+        return sum(tf.reduce_mean(part, -1) + FOCUS * tf.reduce_max(part, -1) for part in groups)
 
     def views(
         self,
@@ -127,34 +112,35 @@ class BandEvidence(ClosedForm):
         stop: tf.Tensor,
         score: tf.Tensor,
     ) -> Views:
-        gains, middle, step, spread, counted = (
-            part[0] for part in self._contrast(table, start, split[None], stop)
+        """Two views a family: all of it, and the one group that gains most."""
+        contrast = Contrast(*(part[0] for part in self._contrast(table, start, split[None], stop)))
+        masks = self._masks(contrast.gains)
+        leanings, distance = self._project(table, contrast, masks, start)
+        rows = start + tf.range(self.window)
+        sides = tf.cast(
+            tf.where(rows < split, -1.0, tf.where(rows < stop, 1.0, np.nan)), tf.float64
         )
-        masks = self._masks(gains)
-        rows = tf.minimum(start + tf.range(self.window), table.values.shape[0] - 1)
-        values, seen = tf.gather(table.values, rows), tf.gather(table.seen, rows)
-        weights = masks * (step / spread)
-        halves = tf.matmul(weights * (step / 2), seen, transpose_b=True)
-        leanings = tf.matmul(weights, values - middle * seen, transpose_b=True) / halves
-        place = start + tf.range(self.window)
-        side = tf.where(place < split, -1.0, 1.0)
-        errors, present = observed(tf.where(place < stop, leanings - tf.cast(side, tf.float64), np.nan))
-        squares = tf.reduce_sum(errors**2, 1)
-        n = tf.reduce_sum(present, 1)
-        over = self.spectra.redundancy * P["over"]
-        freedom = tf.reduce_sum(masks * counted, 1)
-        distance = tf.reduce_sum(weights * step, 1)
-        dof = tf.maximum(n / over - 2, 0.0)
-        ties = tf.maximum((squares / over * distance / 4 + 2) / (dof + 2), 1.0) + freedom / P["pp"]
-        k = self.spectra.blocks
-        rho = tf.maximum(tf.math.divide_no_nan(tf.reduce_sum(errors[:, k:] * errors[:, :-k], 1), squares), 0.0)
-        drift = 1 + P["ar"] * 2 * rho / (1 - tf.minimum(rho, 0.8))
-        gain = tf.reduce_sum(masks * gains, 1)
-        choices = np.ravel([(0, math.log(family.groups)) for family in self.families])
-        evidence = surprise(gain / ties / drift, freedom / ties) - choices
-        wts = {"power": 1.0, "coupling": P["sc"], "level": 1.0}
-        evidence *= tf.stack([tf.cast(wts[f.kind], tf.float64) for f in self.families for _ in range(2)])
-        return Views(tf.reshape(evidence, [-1, 2]), tf.reshape(leanings, [-1, 2, self.window]))
+        errors, seen = observed((leanings - sides) * distance / 2)
+
+        freedom = tf.reduce_sum(masks * contrast.counted, 1)
+        ties = discounts.ties(errors, tf.reduce_sum(seen, 1), self.spectra.redundancy)
+        ties += freedom / MOST_FREEDOM
+        gain = tf.reduce_sum(masks * contrast.gains, 1) / ties
+        if not self.moving:
+            gain /= discounts.drift(errors, self.spectra.blocks)
+        choices = [[0, math.log(family.groups)] for family in self.families]
+        evidence = tf.reshape(surprise(gain, freedom / ties), [-1, 2]) - choices
+
+        variances, counts = frames.variances(table, tf.maximum(stop - self.window, 0), stop)
+        known = tf.cast((counts > 1.5) & (self.expected > 0), tf.float64)
+        ratios = variances / np.maximum(self.expected, 1e-9)
+        overall = discounts.unrest(ratios, known[None])
+        own = tf.reshape(discounts.unrest(ratios, known * masks), [-1, 2])
+        return Views(
+            evidence / (1 + (self.wariness - 1) * overall),
+            tf.reshape(leanings, [-1, 2, self.window]),
+            strictness=tf.maximum(own, overall),
+        )
 
     def explain(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
@@ -169,6 +155,40 @@ class BandEvidence(ClosedForm):
             columns.append(beyond_chance)
         return tf.concat(columns, -1)
 
+    def _contrast(
+        self, table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> Contrast:
+        redundancy, n_channels = self.spectra.redundancy, self.spectra.n_channels
+        if not self.moving:
+            return frames.contrast(table, start, splits, stop, self.expected, redundancy)
+        recent = tf.maximum(stop - self.window, 0)
+        sway = SWAY * frames.mean(table.activity, start, stop)
+        sway += WANDER * frames.mean(table.wander, recent, stop)
+        least_spread = tf.concat([self.expected[:-n_channels], sway], 0)
+        contrast = frames.contrast(table, start, splits, stop, least_spread, redundancy)
+        lately = frames.mean(table.activity, recent, stop)
+        lately += frames.variances(table, recent, stop)[0][-n_channels:]
+        sides = (frames.mean(table.activity, *ends) for ends in ((start, splits), (splits, stop)))
+        louder = tf.maximum(*(tf.reduce_sum(side, -1, keepdims=True) for side in sides))
+        quiet = discounts.quiet(louder, tf.reduce_sum(lately))
+        return contrast._replace(
+            gains=tf.where(self.expected > 0, contrast.gains / quiet, contrast.gains)
+        )
+
+    def _project(
+        self, table: Table, contrast: Contrast, masks: tf.Tensor, start: tf.Tensor
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        """Each row's place [views, rows] from the old mean at -1 to the new at 1.
+
+        Also the Mahalanobis distance between the two, [views, 1].
+        """
+        values, seen = (window_rows(part, start, self.window) for part in table[1:3])
+        weights = masks * (contrast.step / contrast.spread)
+        halves = weights * (contrast.step / 2)
+        places = tf.matmul(weights, values - contrast.middle * seen, transpose_b=True)
+        places /= tf.matmul(halves, seen, transpose_b=True)
+        return places, tf.sqrt(2 * tf.reduce_sum(halves, 1, keepdims=True))
+
     def _by_family(self, features: tf.Tensor) -> list[tf.Tensor]:
         """[..., features] -> [..., groups, members] for each family."""
         parts = tf.split(features, [family.size for family in self.families], axis=-1)
@@ -178,48 +198,11 @@ class BandEvidence(ClosedForm):
         ]
 
     def _masks(self, gains: tf.Tensor) -> tf.Tensor:
-        """[2 families, features]: each family whole, then its group that gains most."""
+        """[views, features]: 1 where the view holds the feature."""
         kinds = np.repeat(range(len(self.families)), [family.size for family in self.families])
-        groups = np.concatenate([np.repeat(range(f.groups), len(f.variances)) for f in self.families])
+        groups = np.concatenate([np.arange(f.size) // len(f.variances) for f in self.families])
         masks = []
         for number, part in enumerate(self._by_family(gains)):
             whole = tf.constant(kinds == number)
-            masks += [whole, whole & (groups == tf.argmax(tf.reduce_sum(part, -1)))]
+            masks += [whole, whole & tf.equal(groups, tf.argmax(tf.reduce_sum(part, -1)))]
         return tf.cast(tf.stack(masks), tf.float64)
-
-    def _contrast(
-        self, table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
-    ) -> Contrast:
-        at_split, at_stop = tf.gather(table.sums, splits), tf.gather(table.sums, stop)
-        n_old, sum_old, squares_old = tf.unstack(at_split - tf.gather(table.sums, start), axis=1)
-        n_new, sum_new, squares_new = tf.unstack(at_stop - at_split, axis=1)
-        counted = tf.cast(tf.minimum(n_old, n_new) > 0.5, tf.float64)
-        n_old, n_new = tf.maximum(n_old, 1.0), tf.maximum(n_new, 1.0)
-        old, new = sum_old / n_old, sum_new / n_new
-        scatter = tf.maximum(squares_old - sum_old * old + squares_new - sum_new * new, 0.0)
-        over = self.spectra.redundancy * P["over"]
-        usual = self._usual(table, start, stop)
-        freedom = tf.maximum((n_old + n_new) / over - 2, 0.0) + P["nu"]
-        spread = (scatter / over + P["nu"] * usual) / freedom + 1e-12 * at_stop[2] + 1e-200
-        spread = tf.maximum(spread, P["floor"] * usual)
-        doubt = spread * (over / (n_old + over - 1) + over / (n_new + over - 1))
-        doubt += P["welch"] * tf.maximum(spread - P["slack"] * usual, 0.0)
-        step = (new - old) * counted
-        gains = step**2 / (doubt + step**2 / (freedom * P["clip"])) / 2
-        return Contrast(gains, (old + new) / 2, step, spread, counted)
-
-    def _usual(self, table: Table, start: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        usual = tf.constant(np.concatenate([np.tile(f.variances, f.groups) for f in self.families]))
-        if not self.levels:
-            return usual
-        n = self.spectra.n_channels
-
-        def moments(first: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-            count, total, squares = tf.unstack((tf.gather(table.sums, stop) - tf.gather(table.sums, first))[:, -n:])
-            count = tf.maximum(count, 1.0)
-            within = (tf.gather(table.motion, stop) - tf.gather(table.motion, first)) / count
-            return within, tf.maximum(squares / count - (total / count) ** 2, 0.0)
-
-        within = moments(start)[0]
-        lately = sum(moments(tf.maximum(stop - self.window, 0)))
-        return tf.concat([usual[:-n], P["lv"] * within + P["lt"] * lately], 0)

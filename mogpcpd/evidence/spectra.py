@@ -4,6 +4,7 @@ The diagonal of B_q gives a log power for each channel, and the rest a coherence
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .pairs import channel_pairs
 
 FLAT = -np.inf
 """The log power of a channel that does not move."""
+SHRINKAGE = 0.95
+"""Of coherence, to keep that of a duplicated channel finite."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Spectra:
     phases: bool
     """Whether coherence is complex and by band, or one real number for all the bands."""
 
-    @property
+    @cached_property
     def counts(self) -> np.ndarray:
         """Independent complex coefficients in each band. The taper ties neighbours together."""
         window = taper(240) ** 2
@@ -32,7 +35,17 @@ class Spectra:
         widths = np.diff(self.edges)
         return np.array([n**2 / ties[np.subtract.outer(range(n), range(n))].sum() for n in widths])
 
-    @property
+    @cached_property
+    def power_variances(self) -> np.ndarray:
+        """Of a band's log power from frame to frame: the trigamma function of its count."""
+        return 1 / self.counts + 1 / (2 * self.counts**2) + 1 / (6 * self.counts**3)
+
+    @cached_property
+    def coherence_variances(self) -> np.ndarray:
+        counts = np.repeat(self.counts, 2) if self.phases else self.counts.sum(keepdims=True)
+        return SHRINKAGE**2 / (2 * counts - 0.5)
+
+    @cached_property
     def redundancy(self) -> float:
         """How many overlapping frames are worth one that stands alone."""
         window = taper(240)
@@ -47,7 +60,9 @@ class Spectra:
         """
         frames = tf.reshape(samples, [-1, block, self.n_channels])
         if self.blocks > 1:
-            frames = tf.concat([frames[i : i + 1 - self.blocks or None] for i in range(self.blocks)], 1)
+            frames = tf.concat(
+                [frames[i : i + 1 - self.blocks or None] for i in range(self.blocks)], 1
+            )
         # One product tapers, centres and transforms, and skips the frequencies that no band holds.
         basis = _basis(block * self.blocks, self.edges[0], self.edges[-1])
         transformed = tf.matmul(tf.constant(basis), frames)
@@ -76,8 +91,7 @@ class Spectra:
             tf.gather(tf.reshape(tf.matmul(a, b, transpose_a=True), [-1, size]), cells, axis=1)
             for a, b in products
         ]
-        # The shrinkage keeps a duplicated channel finite.
-        coherence = 0.95 * tf.stack(parts, -1)
+        coherence = SHRINKAGE * tf.stack(parts, -1)
         return tf.math.log((1 + coherence) / (1 - coherence)) / 2
 
 
