@@ -63,11 +63,12 @@ def merge(rhythms: Sequence[Rhythm], gap: float) -> list[Rhythm]:
     for rhythm in sorted(rhythms, key=lambda rhythm: rhythm.start):
         if merged and rhythm.start - merged[-1].stop < gap:
             earlier = merged.pop()
+            stronger, weaker = sorted((earlier, rhythm), key=lambda one: -one.evidence)
             rhythm = Rhythm(
                 earlier.start,
                 max(earlier.stop, rhythm.stop),
                 earlier.evidence + rhythm.evidence,
-                max(earlier, rhythm, key=lambda one: one.evidence).channels,
+                tuple(dict.fromkeys(stronger.channels + weaker.channels)),
             )
         merged.append(rhythm)
     return merged

@@ -124,7 +124,7 @@ class RhythmTracker:
         frames, bins = tallest_ridge(window[:, 0, trace])
         # A loud rhythm shows in frames that it barely touches, which would make it seem longer.
         power = np.nan_to_num(window[frames, 1, trace, bins], nan=-np.inf)
-        covered = np.flatnonzero(power >= np.median(power) - HALF_COVERED)
+        covered = np.flatnonzero(power >= np.sort(power)[3 * len(power) // 4] - HALF_COVERED)
         frames, bins = (values[covered[0] : covered[-1] + 1] for values in (frames, bins))
         pitch, run = self._bins.start + float(np.median(bins)), self._run
         # A normal rhythm does not become part of the seizure that interrupts it.

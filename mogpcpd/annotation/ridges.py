@@ -12,7 +12,7 @@ REGION = 21
 """Bins in a peak's part of the spectrum."""
 RIDGE = 3
 """Decibels, as are the rest. The tallest ridge through noise seldom reaches it."""
-MARGIN = 4
+MARGIN = 3
 STEP_COST = 2
 """What a ridge pays to move a bin. A rhythm seldom has to, and a path through noise always."""
 # No single frame makes or breaks a ridge.

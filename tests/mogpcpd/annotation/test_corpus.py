@@ -15,7 +15,7 @@ from mogpcpd.data import open_recording
 
 from .signals import change_at, finder_for, spans
 
-MARGINS = (2, 3, 4, 5, 6)
+MARGINS = (1, 2, 3, 4, 5)
 EVIDENCES = (2.5, 5, 10, 20, 40)
 
 

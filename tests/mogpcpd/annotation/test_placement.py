@@ -40,3 +40,14 @@ def test_changes_anywhere_leave_the_event_in_place(count):
     changes = np.sort(np.random.default_rng(count).uniform(0, 260, count))
     (span,) = spans(find(seizure(), changes=changes))
     assert span == pytest.approx((100, 130), abs=4)
+
+
+def test_an_event_that_moves_names_the_channels_of_both_places_the_stronger_first():
+    samples = with_rhythm(background(200, 6), 80, 12, 4, columns=(0, 1))
+    (event,) = find(with_rhythm(samples, 110, 40, 4, columns=(4, 5)))
+    assert (set(event.channels[:2]), set(event.channels[2:])) == ({"ch4", "ch5"}, {"ch0", "ch1"})
+
+
+def test_noise_just_before_a_seizure_does_not_bring_its_onset_forward():
+    seizures = (with_rhythm(background(200, 8, seed=n), 140, 30, 6, end=4) for n in range(30))
+    assert [find(samples)[0].onset for samples in seizures] == pytest.approx([140] * 30, abs=1)
