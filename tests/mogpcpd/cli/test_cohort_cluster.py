@@ -94,7 +94,7 @@ def test_a_deadly_recording_fails_alone_and_ctrl_c_ends_the_workers(start, tmp_p
     os.killpg(child.pid, signal.SIGINT)
     # Standard error ends only when the workers, which share it, have ended too.
     assert child.stderr.read() == "Interrupted. 1 recording left. Run the same command to go on.\n"
-    assert child.wait() == 90
+    assert child.wait() == 130
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_message(start, steps, tmp_path):
