@@ -10,15 +10,17 @@ from mogpcpd.data.errors import InputError
 
 from .comparison.cases import Case, split_recordings
 from .comparison.figures import plot_detections
+from .comparison.gocpd import Paper
 from .comparison.inputs import BandPowers, Input, Samples
-from .comparison.methods import Study, usual_methods
+from .comparison.methods import Study, tuned, usual_methods
 from .comparison.results import Results
 from .comparison.tables import print_outcomes, titled
 from .comparison.tuning import FULL, QUICK
 
 MARGIN = 15.0
+RATE = 32
 INPUTS: tuple[Input, ...] = (
-    Samples(rate=32),
+    Samples(rate=RATE),
     BandPowers(edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5)),
 )
 
@@ -60,7 +62,9 @@ def compare(
     results = Results(
         out / "comparison.json", {"eeg": study}, chosen=methods, simulated=simulated, quick=quick
     )
-    outcomes = results.run("eeg", usual_methods(preset="eeg"))
+    # An RBF model at every sample of every channel would take hours to tune.
+    paper = tuned(Paper.candidates("rbf"), samples=Paper.eeg_candidates(RATE))
+    outcomes = results.run("eeg", usual_methods(preset="eeg") | {"paper": paper})
     title = titled(f"EEG, within {MARGIN:g} s", simulated=simulated)
     print_outcomes(title, study, outcomes)
     if not any(case.transitions for case in tuning):

@@ -45,8 +45,11 @@ def coupling_methods() -> dict[str, Method]:
     return usual | {
         "paper, LMC": paper,
         "paper, independent GPs": tuned(Paper.candidates("rbf", independent=True)),
-        "default, LMC": default,
-        "default, independent GPs": untuned(Default(preset="series", independent=True)),
+        "default": default,
+        "default, LMC": untuned(Default(preset="series", kernel="rbf")),
+        "default, independent GPs": untuned(
+            Default(preset="series", kernel="rbf", independent=True)
+        ),
     }
 
 

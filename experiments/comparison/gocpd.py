@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,20 +11,6 @@ import mogpcpd
 from ..baselines.base import Baseline, Detection, between
 from .cases import Case
 from .tuning import Candidates
-
-
-@cache
-def make_kernel(name: str | None, channels: int) -> Any:
-    """ "dirac", or "rbf", which for several channels is an LMC of one RBF latent."""
-    if name is None:
-        return None
-    from gpflow.kernels import RBF
-
-    from mogpcpd.kernels import LMC, Dirac
-
-    if name == "dirac":
-        return Dirac(channels)
-    return RBF() if channels == 1 else LMC(RBF(), channels)
 
 
 def unite(by_channel: Sequence[Sequence[float]], distance: float) -> list[float]:
@@ -39,30 +24,36 @@ def unite(by_channel: Sequence[Sequence[float]], distance: float) -> list[float]
 
 @dataclass(frozen=True, kw_only=True)
 class Paper(Baseline):
-    """`method="paper"`, with one threshold for both sides."""
+    """`method="paper"`. With several channels, "rbf" is an LMC of one RBF latent."""
 
-    nu: float
+    nu_1: float = 1.0
+    """The statistic tends to 1, so a higher threshold vetoes any change after a long segment."""
+    nu_2: float
     k_max: int
     t_ini: int
     kernel: str = "rbf"
     independent: bool = False
     """Watch each channel with a GP of its own."""
+    eeg_rate: float | None = None
+    """With a rate, "lmc" is the EEG preset's bands, and a step is one block of samples."""
 
     def run(self, values: np.ndarray, *, trace: bool = False) -> "mogpcpd.Result":
         return mogpcpd.detect(
             values,
             method="paper",
-            preset="series",
-            kernel=make_kernel(self.kernel, values.shape[1]),
-            nu_1=self.nu,
-            nu_2=self.nu,
+            preset="eeg" if self.eeg_rate else "series",
+            rate=self.eeg_rate,
+            kernel=self.kernel,
+            nu_1=self.nu_1,
+            nu_2=self.nu_2,
             k_max=self.k_max,
             t_ini=self.t_ini,
             trace=trace,
         )
 
     def _locate(self, values: np.ndarray) -> list[Detection]:
-        if len(values) <= max(self.t_ini + self.k_max + 1, values.shape[1]):
+        least = (self.t_ini + self.k_max + 1) * (self.eeg_rate or 1)
+        if len(values) <= max(least, values.shape[1]):
             return []
         parts = np.hsplit(values, values.shape[1]) if self.independent else [values]
         declared = [{c.index: c.declared_index for c in self.run(part).changes} for part in parts]
@@ -78,13 +69,24 @@ class Paper(Baseline):
 
     @classmethod
     def candidate(cls, variant: int, level: float) -> Self:
-        k_max, t_ini = ((3, 10), (15, 30))[variant]
-        return cls(nu=1 + between(0.005, 0.5, level), k_max=k_max, t_ini=t_ini)
+        k_max, t_ini = ((5, 20), (15, 60))[variant]
+        return cls(nu_2=1 + between(0.01, 0.4, level), k_max=k_max, t_ini=t_ini)
 
     @classmethod
     def candidates(cls, kernel: str, *, independent: bool = False) -> Candidates:
         return lambda variant, level: replace(
             cls.candidate(variant, level), kernel=kernel, independent=independent
+        )
+
+    @classmethod
+    def eeg_candidates(cls, rate: float) -> Candidates:
+        """A block holds hundreds of values, which raises the statistic, and lasts a second."""
+        return lambda variant, level: cls(
+            nu_2=1 + between(0.05, 5, level),
+            k_max=(3, 10)[variant],
+            t_ini=10,
+            kernel="lmc",
+            eeg_rate=rate,
         )
 
 
@@ -105,7 +107,7 @@ class Default:
             start=case.start,
             stop=case.stop,
             preset=self.preset,
-            kernel=make_kernel(self.kernel, len(channels or case.recording.channels)),
+            kernel=self.kernel,
             trace=trace,
         )
 

@@ -52,11 +52,17 @@ def figures(score: ChangeScore) -> dict[str, float]:
     return {name: getattr(score, name) for name in FIGURES}
 
 
-def tuned(candidates: Candidates) -> Method:
-    """Choose a setting for each input on the tuning cases, and report the input that tests best."""
+def tuned(candidates: Candidates, **by_input: Candidates) -> Method:
+    """Choose a setting for each input on the tuning cases, and report the input that tests best.
+
+    A keyword gives other candidates to the input of that name.
+    """
 
     def run(study: Study) -> Outcome:
-        searches = [search(candidates, given, study.tuning, study.budget) for given in study.inputs]
+        searches = [
+            search(by_input.get(given.name, candidates), given, study.tuning, study.budget)
+            for given in study.inputs
+        ]
         outcomes = [_test_trial(choose(trials), study) for trials in searches]
         return replace(
             max(outcomes, key=lambda outcome: merit(study.score(outcome.times))),
