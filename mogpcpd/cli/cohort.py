@@ -49,6 +49,7 @@ def run_cohort(
                         say(f"{member.name} failed: {error}")
                     else:
                         del unfinished[member]
+                        _announce(member, outcome, quiet=quiet)
                     progress(count, len(tasks))
         except KeyboardInterrupt:
             left = count_of(len(unfinished), "recording")
@@ -112,15 +113,18 @@ def _outcomes(
 
 
 def _keep(member: Member, outcome: Outcome, folder: ResultFolder, outputs: Outputs) -> str | None:
-    """Write the result and say so, or return why it cannot be written."""
+    """Write the result, or return why it cannot be written."""
     try:
         folder.add(member, outcome, overwrite=outputs.overwrite)
     except InputError as error:
         return str(error)
+    return None
+
+
+def _announce(member: Member, outcome: Outcome, *, quiet: bool) -> None:
     for warning in outcome.warnings:
         say(f"Warning: {member.name}: {warning}")
     facts = outcome.facts
     kind = "events" if "events" in facts else "changes"
     how = f"{count_of(facts['channels'], 'channel')}, preset {facts['preset']}"
-    show_notes([f"{member.name}: {count_of(facts[kind], kind)} ({how})"], quiet=outputs.quiet)
-    return None
+    show_notes([f"{member.name}: {count_of(facts[kind], kind)} ({how})"], quiet=quiet)

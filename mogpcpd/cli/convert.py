@@ -14,7 +14,7 @@ def convert(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Any recording that can be read.")],
     store: Annotated[
         Path | None,
-        typer.Argument(metavar="[STORE]", help="The file to write. Left out, FILE with .h5."),
+        typer.Argument(metavar="STORE", help="The file to write. Left out, FILE with .h5."),
     ] = None,
     channels: options.Channels = None,
     exclude: options.Exclude = None,
@@ -27,7 +27,10 @@ def convert(
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write a recording to compressed HDF5, without loss, with its metadata and annotations."""
+    """Write a recording to compressed HDF5.
+
+    Its samples, metadata and annotations are kept without loss.
+    """
     from .. import data
     from ..data.opening import open_source
 

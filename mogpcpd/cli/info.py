@@ -26,7 +26,10 @@ def info(
         Literal["table", "json"], typer.Option("--format", help="How to print it.")
     ] = "table",
 ) -> None:
-    """Show what was understood of a file: channels, rate, length, gaps and annotations."""
+    """Show what was understood of a file.
+
+    Gives its channels, rate, length, gaps and annotations, and what was guessed or mended.
+    """
     from ..data.opening import choose_checked, open_source
 
     with closing(open_source(file, dataset, rate, channels)) as source:

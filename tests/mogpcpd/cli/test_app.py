@@ -1,7 +1,9 @@
 import os
 import pty
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import typer
@@ -18,6 +20,8 @@ SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
     "detect": f"{SHARED} --preset --kernel --method --segments --follow",
     "annotate": f"{SHARED} --age",
+    "convert": f"{READING} --out --overwrite --quiet",
+    "info": "--channels --exclude --dataset --rate --montage --format",
 }
 COMMANDS = typer.main.get_command(app).commands
 
@@ -29,6 +33,12 @@ def flags_of(command):
 @pytest.mark.parametrize("command", FLAGS)
 def test_the_flags_are_these(command):
     assert flags_of(command) == set(FLAGS[command].split())
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_manual_names_every_flag(command):
+    manual = (Path(__file__).parents[3] / "docs/commands.md").read_text(encoding="utf-8")
+    assert flags_of(command) <= set(re.findall(r"--[a-z-]+", manual))
 
 
 def test_help_imports_nothing_heavy():
