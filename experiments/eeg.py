@@ -16,6 +16,7 @@ from mogpcpd.cli.terminal import printable, say
 from mogpcpd.data.atomic import write_errors
 from mogpcpd.data.errors import InputError
 
+from .comparison.command import add_methods_flag
 from .eeg_run import EVENTS, PICTURE, REPORT, Outcome, run_recording
 from .eeg_scores import SCORES, format_scores, holds_scores, write_scores
 from .eeg_sources import SIMULATED, Source, find_sources, simulated_source
@@ -70,6 +71,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--compare", action="store_true", help="also tune and score the paper's baselines"
     )
+    add_methods_flag(parser)
     return parser
 
 
@@ -88,7 +90,10 @@ def _babies(text: str) -> list[int]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Return 0, or 1 if some recordings failed, or 2 if nothing could be done."""
-    options = make_parser().parse_args(arguments)
+    parser = make_parser()
+    options = parser.parse_args(arguments)
+    if options.methods and not options.compare:
+        parser.error("--methods chooses the rows of --compare. Give that too.")
     try:
         return run(options)
     except InputError as error:
@@ -132,7 +137,7 @@ def run(options: argparse.Namespace) -> int:
         data = " (simulated data)" * simulated
         print(f"\nCandidates against labelled seizures, by SzCORE's rules{data}\n\n{table}")
     if options.compare:
-        _compare(outcomes, out, simulated=simulated, quick=options.quick)
+        _compare(outcomes, options, simulated=simulated)
     _say_where(outcomes, out)
     if failures:
         say(f"{len(failures)} of {len(sources)} recordings failed. {out / SCORES} says why.")
@@ -163,7 +168,7 @@ def _claim(out: Path, names: Sequence[str]) -> None:
         out.mkdir(parents=True, exist_ok=True)
 
 
-def _compare(outcomes: Sequence[Outcome], out: Path, *, simulated: bool, quick: bool) -> None:
+def _compare(outcomes: Sequence[Outcome], options: argparse.Namespace, *, simulated: bool) -> None:
     from .eeg_comparison import compare
 
     labelled = {
@@ -171,7 +176,8 @@ def _compare(outcomes: Sequence[Outcome], out: Path, *, simulated: bool, quick: 
         for outcome in outcomes
         if outcome.seizures is not None
     }
-    compare(labelled, out=out, simulated=simulated, quick=quick)
+    out = options.out
+    compare(labelled, out=out, simulated=simulated, quick=options.quick, methods=options.methods)
     print(f"\nThe comparison is in {out / 'comparison.png'} and comparison.json")
 
 

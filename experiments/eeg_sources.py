@@ -86,6 +86,12 @@ def read_seizures(source: Source, expert: str | None) -> tuple[list[Label] | Non
     notes = list(file.notes) if path.is_dir() else [f"The labels are {path.name}.", *file.notes]
     if file.labels and not found:
         notes.append("None of them is named sz or seizure, so it is scored as having no seizure.")
+    length = recording.n_samples / (recording.rate or 1)
+    if late := sum(label.onset >= length for label in found):
+        notes.append(
+            f"Warning: {late} of {len(found)} seizures lie after the recording's end at "
+            f"{length:g} s, and are not scored. Check that the recording is whole."
+        )
     return found, notes
 
 

@@ -120,6 +120,18 @@ def test_an_edf_files_own_annotations_serve_as_labels(tmp_path, edf):
     assert understood(tmp_path) == {"marked": ("adult", None, [SEIZURE])}
 
 
+def test_labels_past_the_end_of_an_excerpt_are_pointed_out(tmp_path, edf):
+    lay_out(tmp_path, {"a.edf": edf, "a.tsv": "onset\tduration\n60\t40\n2996\t40\n"})
+    (source,) = find_sources([tmp_path], out=tmp_path)
+    assert "1 of 2 seizures lie after" in read_seizures(source, None)[1][-1]
+
+
+def test_methods_need_the_comparison(capsys):
+    with pytest.raises(SystemExit):
+        eeg.main(["--methods", "newma"])
+    assert "rows of --compare" in capsys.readouterr().err
+
+
 def test_recordings_that_differ_only_in_their_endings_keep_apart(tmp_path, edf):
     lay_out(tmp_path, {"a.edf": edf, "a.bdf": edf})
     assert [source.name for source in find_sources([tmp_path], out=tmp_path)] == ["a.bdf", "a.edf"]
