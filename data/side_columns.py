@@ -73,7 +73,8 @@ def _is_magnitude(name: str, column: np.ndarray, axes: np.ndarray) -> bool:
         error = np.abs(np.linalg.norm(axes, axis=1) - column)
         known = np.isfinite(error)
         error, column = error[known], column[known]
-        if len(error) < 3:
+        # Among columns of 0 and 1, one is easily the norm of three others by chance.
+        if len(error) < 3 or np.isin(column, (0, 1)).all():
             return False
         if naming.mentions(name, naming.MAGNITUDE):
             return bool(error.mean() <= 0.02 * column.mean())

@@ -114,3 +114,9 @@ def test_series_that_take_turns_under_a_number_are_refused():
     values = np.column_stack([ROWS // 2, ROWS % 2, JITTER])
     with pytest.raises(InputError, match=r"differ in sensor_id \(0, 1\)"):
         choose_columns(["time", "sensor_id", "value"], values)
+
+
+def test_a_column_of_flags_is_no_magnitude():
+    flags = np.eye(4)[np.random.default_rng(0).integers(4, size=512), :3]
+    values = np.column_stack([flags, flags.sum(axis=1)])
+    assert choose_columns([""] * 4, values).channels == (0, 1, 2, 3)
