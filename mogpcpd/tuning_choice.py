@@ -9,7 +9,7 @@ from .tuning_grid import Point
 
 
 def best_f1(scores: Mapping[Point, ChangeScore]) -> Point:
-    """The defaults if nothing beats them, else the best F1 that has the best neighbours."""
+    """The best F1 that has the best neighbours, or the defaults if it may be better by chance."""
     # With nothing to find and nothing found, F1 is undefined and there is no fault.
     f1 = {point: 1.0 if math.isnan(score.f1) else score.f1 for point, score in scores.items()}
 
@@ -17,7 +17,10 @@ def best_f1(scores: Mapping[Point, ChangeScore]) -> Point:
         near = [f1[other] for other in f1 if math.dist(point, other) <= 1]
         return f1[point], not any(point), round(sum(near) / len(near), 9), -sum(map(abs, point))
 
-    return max(f1, key=merit)
+    best, default = max(f1, key=merit), next(point for point in scores if not any(point))
+    before, after = (scores[p].true - scores[p].hits + scores[p].false for p in (default, best))
+    # The square root of a count is its standard error. A smaller gain seldom lasts on new data.
+    return best if before - after >= math.sqrt(before) else default
 
 
 def quiet_enough(

@@ -17,6 +17,8 @@ class Band:
     """Irregular sharp waves count too, which make a hump in the spectrum and no narrow peak."""
     lone: bool = False
     """One channel of many is enough."""
+    caution: float = 0
+    """Decibels that a peak needs beyond the usual margin."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +39,15 @@ _ADULT_BANDS = (Band(2.5, 7, broad=True), Band(2, 25, must_evolve=True))
 
 AGES = {
     "adult": Age(bands={2: _ADULT_BANDS}, shortest=8, gap=30, memory=600),
-    # An octave lower takes frames twice as long: a frame then holds as many cycles as before, and
-    # the same thresholds apply. Seizures recur for hours, so the background is longer too.
+    # An octave lower takes frames twice as long: a frame then holds as many cycles as before. Fewer
+    # frames make the background less sure. Seizures recur for hours, so it reaches further back.
     "neonate": Age(
         bands={
             2: _ADULT_BANDS,
             # A newborn's seizure may keep to one electrode. An electrode's fault does not evolve.
-            4: (Band(1, 3.5), Band(1, 7, must_evolve=True, lone=True)),
+            4: (Band(1, 3.5, caution=1), Band(1, 7, must_evolve=True, lone=True, caution=1)),
             # Breathing is steady and under 1 Hz. Sharp waves as slow have harmonics above that.
-            8: (Band(1, 2.5), Band(0.5, 1.5, must_evolve=True)),
+            8: (Band(1, 2.5, caution=1), Band(0.5, 1.5, must_evolve=True, caution=1)),
         },
         shortest=10,
         gap=15,

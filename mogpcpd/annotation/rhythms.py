@@ -89,7 +89,7 @@ class RhythmTracker:
 
     def update(self, gain: np.ndarray, power: np.ndarray) -> None:
         """Take the next frames' gain and power [frame, trace, bin], in decibels."""
-        heights = peak_heights(gain, self._bins, broad=self._band.broad)
+        heights = peak_heights(gain, self._bins, broad=self._band.broad, caution=self._band.caution)
         new = np.stack([heights, power[..., self._bins]], axis=1)
         if self._recent is None:
             self._recent = np.full((LENGTH - 1, *new.shape[1:]), LOWEST, new.dtype)

@@ -19,14 +19,14 @@ STEP_COST = 2
 LOWEST, TALLEST = -5, 15
 
 
-def peak_heights(gain: np.ndarray, bins: slice, *, broad: bool) -> np.ndarray:
+def peak_heights(gain: np.ndarray, bins: slice, *, broad: bool, caution: float = 0) -> np.ndarray:
     """Decibels [frame, trace, bin] by which some bins stand out, given the gain of all.
 
     A peak must clear its two flanks, and by `MARGIN` both the background and the mean gain of
     its part of the spectrum. A broad one need only clear, by `MARGIN`, the background and both
     ends of the spectrum: the slow end is movement's, and the fast one is muscle's.
     """
-    n_bins = gain.shape[2]
+    n_bins, margin = gain.shape[2], MARGIN + caution
     first, last, _ = bins.indices(n_bins)
 
     def ratio(decibels: np.ndarray) -> np.ndarray:
@@ -37,11 +37,11 @@ def peak_heights(gain: np.ndarray, bins: slice, *, broad: bool) -> np.ndarray:
     threes = (around[..., :-2] + around[..., 1:-1] + around[..., 2:]) / 3
     flanks = 10 * np.log10(np.maximum(threes[..., :-6], threes[..., 6:]))
     region = uniform_filter1d(gain[..., : last + REGION // 2], REGION)[..., first:last]
-    floor = np.maximum(flanks, region + MARGIN)
+    floor = np.maximum(flanks, region + margin)
     if broad:
         slow, fast = (ratio(end).mean(axis=2) for end in (gain[..., :4], gain[..., -n_bins // 6 :]))
-        floor = np.minimum(floor, 10 * np.log10(np.maximum(slow, fast))[..., None] + MARGIN)
-    heights = gain[..., bins] - np.maximum(floor, MARGIN)
+        floor = np.minimum(floor, 10 * np.log10(np.maximum(slow, fast))[..., None] + margin)
+    heights = gain[..., bins] - np.maximum(floor, margin)
     return np.minimum(np.fmax(heights, LOWEST), TALLEST)
 
 

@@ -113,7 +113,7 @@ def tune(
         print(format_json(about | {"parts": outcome.parts, "tried": outcome.tried} | rows))
     else:
         print(_text(outcome, rows, several=len(recordings) > 1))
-    if outcome.held_out.f1 < outcome.untuned.f1:
+    if outcome.held_out.f1 < outcome.untuned.f1 < outcome.fitted.f1:
         warnings.warn(
             "On held-out data the untuned settings did better. Prefer them, or label more.",
             stacklevel=1,

@@ -116,6 +116,11 @@ def test_the_defaults_win_a_tie_and_otherwise_the_middle_of_a_plateau_does():
     assert choice(2, 9, 9, 9, 2) == (2,)
 
 
+@pytest.mark.parametrize(("before", "after", "chosen"), [(9, 7, 0), (9, 6, 1), (1, 0, 1)])
+def test_a_gain_within_chance_keeps_the_defaults(before, after, chosen):
+    assert best_f1({(0,): counted(10, before), (1,): counted(10, after)}) == (chosen,)
+
+
 @pytest.mark.parametrize(
     ("alarms", "watched", "interval"),
     [
