@@ -9,6 +9,7 @@ from .engine.greedy import Greedy
 from .engine.method import Method
 from .evidence.bands import BandEvidence
 from .evidence.base import Evidence
+from .evidence.marginals import ORDER
 from .evidence.series import SeriesEvidence
 from .evidence.spectra import Spectra
 from .presets import PRESETS
@@ -81,11 +82,17 @@ def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None
             f"{'seconds' if rate else 'samples'} here, not {min_segment:g}."
         )
     threshold = evidence.threshold(max(interval / step, 1), min_steps)
-    banded = isinstance(evidence, BandEvidence)
+    match evidence:
+        case BandEvidence():  # its search's score is no evidence, so every candidate is tested
+            youngest, worth = 1, 0.0
+        case SeriesEvidence():
+            youngest, worth = ORDER, threshold / 2
+        case _:
+            youngest, worth = min_steps, threshold / 2
     options = {
         "threshold": threshold,
-        "youngest": 1 if banded else min_steps,
-        "worth": 0 if banded else threshold / 2,
+        "youngest": youngest,
+        "worth": worth,
         "min_steps": min_steps,
         "persistence": preset.persistence,
         "agreement": preset.agreement,

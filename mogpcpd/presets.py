@@ -36,7 +36,7 @@ PRESETS = {
         agreement=0.85,
         block=1.0,
         window=64,
-        wariness=3.0,
+        wariness=2.7,
         band_edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5),
     ),
     "motion": Preset(
@@ -47,10 +47,10 @@ PRESETS = {
         block=0.5,
         frame=3,
         window=100,
-        wariness=1.6,
+        wariness=1.5,
         band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
     ),
-    "series": Preset(false_alarm_interval=20_000, min_segment=10, persistence=3, agreement=0.5),
+    "series": Preset(false_alarm_interval=50_000, min_segment=16, persistence=3, agreement=0.9),
 }
 
 _MOTION_NAME = re.compile(r"acc|gyr|(^|[^a-z])[ag]?[xyz]([^a-z]|$)", re.IGNORECASE)

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from .runtime import tf
 
+PARTS = 4
+
 
 class Views(NamedTuple):
     """Ways to look at one split. Families of them are independent; within one, the best counts."""
@@ -44,3 +46,17 @@ def agreement(leanings: tf.Tensor, n_old: tf.Tensor, n_new: tf.Tensor) -> tf.Ten
     means = tf.reduce_sum(sides * leanings, -1, keepdims=True) / counts
     beyond = (leanings - tf.reduce_mean(means, -2, keepdims=True)) * [[-1.0], [1.0]]
     return tf.reduce_min(tf.reduce_sum(sides * tf.cast(beyond > 0, tf.float64) / counts, -1), -1)
+
+
+def by_parts(leanings: tf.Tensor, n_old: tf.Tensor, n_new: tf.Tensor) -> tf.Tensor:
+    """Leanings [rows], each replaced by the mean of its quarter of its side.
+
+    One sample says little of a variance or a lengthscale, and a run of them says much.
+    """
+    offsets = tf.range(leanings.shape[0]) - n_old
+    part = PARTS + offsets * PARTS // tf.where(offsets < 0, n_old, n_new)
+    seen = tf.math.is_finite(leanings)
+    members = tf.one_hot(part, 2 * PARTS, dtype=tf.float64) * tf.cast(seen, tf.float64)[:, None]
+    totals = tf.reduce_sum(members * tf.where(seen, leanings, tf.zeros_like(leanings))[:, None], 0)
+    means = totals / tf.maximum(tf.reduce_sum(members, 0), 1.0)
+    return tf.where(seen, tf.reduce_sum(members * means, 1), leanings)

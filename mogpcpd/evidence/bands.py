@@ -84,8 +84,9 @@ class BandEvidence(ClosedForm):
 
     def threshold(self, interval: float, min_steps: int) -> float:
         """Lines fitted to the rates that `experiments.calibration` measures."""
-        slope, offset = (1.5, 2.5) if self.moving else (1.1, 1.2)
-        return slope * math.log(interval) + offset - 2.0 * (self.spectra.n_channels == 1)
+        slope, offset = (1.5, 2.5) if self.moving else (1.35, 0.0)
+        # One channel has no coupling to add chance evidence.
+        return (slope * math.log(interval) + offset) * (0.78 if self.spectra.n_channels == 1 else 1)
 
     def summarize(self, samples: tf.Tensor) -> tf.Tensor:
         parts = self.spectra.measure(samples, self.block)[: 4 if self.moving else 2]

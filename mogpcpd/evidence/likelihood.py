@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..engine.acceptance import Views
+from ..engine.acceptance import Views, by_parts
 from ..engine.method import Aspect
 from ..engine.runtime import tf
 from ..models.base import SegmentModel, Table
@@ -92,6 +92,8 @@ class LikelihoodEvidence:
         score: tf.Tensor,
     ) -> Views:
         leanings = window_rows(self.leanings(table, memory, start, split, stop), start, self.window)
+        if self.block == 1:
+            leanings = by_parts(leanings, split - start, stop - split)
         return Views(score[None, None], leanings[None, None])
 
     def leanings(

@@ -13,10 +13,12 @@ import numpy as np
 from ..engine.runtime import tf
 from .sums import from_first, observed, prefix_sums, shifted
 
-ORDER = 10
-LENGTHSCALES = (0.8, 1.3, 2.0, 3.0, 4.5, 7.0, 11.0, 20.0)
-NOISE_RATIOS = (0.03, 0.1, 0.2, 0.35, 0.6, 1.2)
+ORDER = 8
+LENGTHSCALES = (1.0, 1.7, 2.8, 4.7, 8.0, 16.0)
+NOISE_RATIOS = (0.04, 0.12, 0.35, 1.0)
 """The noise's standard deviation over the smooth part's."""
+ROUGH_LENGTHSCALES = (1.5, 6.0, 50.0)
+"""Of Matérn 1/2 kernels, for series that move like a random walk."""
 
 
 def correlations(lengthscale: float, noise_ratio: float, size: int) -> np.ndarray:
@@ -32,6 +34,8 @@ def whiteners() -> np.ndarray:
     Each is scaled so that a full prediction's error has the variance 1.
     """
     grid = [correlations(s, r, ORDER + 1) for s in LENGTHSCALES for r in NOISE_RATIOS]
+    lags = np.abs(np.subtract.outer(np.arange(ORDER + 1), np.arange(ORDER + 1)))
+    grid += [np.exp(-lags / lengthscale) for lengthscale in ROUGH_LENGTHSCALES]
     factors = np.linalg.inv(np.linalg.cholesky([np.eye(ORDER + 1), *grid]))
     return factors / factors[:, -1:, -1:]
 
@@ -102,9 +106,14 @@ def _terms(
 
 
 def fit(sums: tf.Tensor, floor: tf.Tensor) -> Fit:
-    """The maximum likelihood for sums [..., channel, 5, kernel]. No variance is below `floor`."""
+    """The maximum likelihood for sums [..., channel, 5, kernel]. No variance is below `floor`.
+
+    Likelihoods leave out a constant for each sample, so only those of one floor compare.
+    """
     squares, cross, weight, log_scales, count = tf.unstack(sums, axis=-2)
     mean = cross / tf.maximum(weight, 1e-9)
     variance = tf.maximum(squares - mean * cross, 0.0) / tf.maximum(count, 1.0) + floor
-    log_likelihood = -count / 2 * (tf.math.log(variance) + np.log(2 * np.pi) + 1) - log_scales
+    # In single precision the logarithm is vectorized. The floor's scale keeps it within range.
+    log_variance = tf.cast(tf.math.log(tf.cast(variance / floor, tf.float32)), tf.float64)
+    log_likelihood = -count / 2 * log_variance - log_scales
     return Fit(log_likelihood, mean, variance, weight, count)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.acceptance import Views
+from ..engine.acceptance import Views, by_parts
 from ..engine.method import Aspect
 from ..engine.runtime import tf
 from . import coupling, marginals, spikes
@@ -14,15 +14,27 @@ from .base import ClosedForm
 from .marginals import Fit
 from .pairs import channel_pairs, membership
 from .significance import surprise
-from .sums import observed, window_rows
+from .sums import observed, prefix_sums, window_rows
 
-FREEDOM = 4.0
-"""Mean, scale, lengthscale and noise."""
+FREEDOM = 3.0
+"""What an idle split gains, in parameters: mean, scale, and a kernel that has to earn its place."""
+KERNEL_COST = 3.0
+"""The log likelihood by which a kernel must beat white noise. It keeps a step from passing for
+the swing of a smooth process."""
+FADING = 100.0
+"""The age in samples at which a change's gain is halved. Real series wander, and a shift too
+faint to see sooner is rarely one that a user wants."""
+WARINESS = 1.5
+"""What divides the gain of a channel that has had spikes lately."""
+SCALES = (1.38, 1.15)
+"""Of a gain on white noise and on a smooth process, so that both raise the same false alarms."""
 
 
 class Table(NamedTuple):
     marginals: marginals.Marginals
     coupling: coupling.Coupling
+    spikes: tf.Tensor
+    """Prefix sums [rows + 1, channel] of the samples left out."""
 
 
 class Split(NamedTuple):
@@ -42,24 +54,29 @@ class SeriesEvidence(ClosedForm):
     aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))
 
     def threshold(self, interval: float, min_steps: int) -> float:
-        return math.log(interval) + 3
+        """Fitted to the rates that `experiments.calibration` measures."""
+        return math.log(interval) - 1
 
     def summarize(self, samples: tf.Tensor) -> tf.Tensor:
         return tf.where(tf.math.is_finite(samples), samples, tf.constant(np.nan, tf.float64))
 
     def tabulate(self, rows: tf.Tensor) -> Table:
-        rows = spikes.without_spikes(rows)
-        return Table(marginals.tabulate(rows), coupling.tabulate(rows))
+        kept = spikes.without_spikes(rows)
+        left_out = prefix_sums(observed(rows)[1] - observed(kept)[1])
+        return Table(marginals.tabulate(kept), coupling.tabulate(kept), left_out)
 
     def weigh(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
-        gains = _split(table, start, splits, stop).gains
+        recent = tf.maximum(stop - self.window, 0)
+        n_spikes = tf.gather(table.spikes, stop) - tf.gather(table.spikes, recent)
+        wariness = 1 + (WARINESS - 1) * tf.minimum(n_spikes, 1.0)
+        gains = _split(table, start, splits, stop).gains / wariness
         one = surprise(tf.reduce_max(gains, -1), FREEDOM) - math.log(self.n_channels)
         if self.n_channels == 1:
             return one
         sums = table.coupling.sums
-        pair_gains = _pair_gains(table, start, splits, stop)
+        pair_gains = _pair_gains(table, start, splits, stop) / tf.reduce_mean(wariness)
         n_pairs = pair_gains.shape[-1]
         # Correlated channels repeat each other's evidence.
         shared = coupling.correlation(tf.gather(sums, stop) - tf.gather(sums, start))[0] ** 2
@@ -77,11 +94,11 @@ class SeriesEvidence(ClosedForm):
         stop: tf.Tensor,
         score: tf.Tensor,
     ) -> Views:
-        leanings = window_rows(self.leanings(table, memory, start, split, stop), start, self.window)
-        return Views(score[None, None], leanings[None, None])
+        leanings = window_rows(self.leanings(table, start, split, stop), start, self.window)
+        return Views(score[None, None], by_parts(leanings, split - start, stop - split)[None, None])
 
     def leanings(
-        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
+        self, table: Table, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         left, right, gains = _split(table, start, split[None], stop)
         old, new = (_log_densities(table.marginals, side) for side in (left, right))
@@ -133,22 +150,29 @@ def _split(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -
     # Keeps a flat stretch finite, and above the rounding error of the sums.
     floor = 1e-12 * last[:, 0, :1] + 1e-200
     whole = marginals.fit(last - first, floor)
-    floor += 1e-3 * tf.reduce_min(whole.variance, -1, keepdims=True)
+    # Texture this far below the series' own range is no news.
+    floor += 2e-3 * whole.variance[:, :1]
     whole = marginals.fit(last - first, floor)
     left = marginals.fit(tf.gather(closing, splits) - first, floor)
     right = marginals.fit(last - tf.gather(opening, splits), floor)
-    best = [tf.reduce_max(side.log_likelihood, -1) for side in (left, right, whole)]
+    costs = KERNEL_COST * (np.arange(whole.mean.shape[-1]) > 0)
+    best = [tf.reduce_max(side.log_likelihood - costs, -1) for side in (left, right, whole)]
     n_left, n_right = left.count[..., 0], right.count[..., 0]
     # Bartlett's correction: a short side gains more by chance.
     inflation = 1 + 2.0 / tf.maximum(n_left, 1.0) + 2.0 / tf.maximum(n_right, 1.0)
     enough = tf.cast(tf.minimum(n_left, n_right) >= marginals.ORDER / 2, tf.float64)
-    return Split(left, right, enough * (best[0] + best[1] - best[2]) / inflation)
+    gains = enough * (best[0] + best[1] - best[2]) / (inflation + n_right / FADING)
+    gains *= tf.where(
+        whole.log_likelihood[:, 0] >= best[2], *tf.unstack(tf.constant(SCALES, tf.float64))
+    )
+    return Split(left, right, gains)
 
 
 def _pair_gains(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
     sums = table.coupling.sums
     middle = tf.gather(sums, splits)
-    return coupling.gains(middle - tf.gather(sums, start), tf.gather(sums, stop) - middle)
+    gains = coupling.gains(middle - tf.gather(sums, start), tf.gather(sums, stop) - middle)
+    return gains / (1 + tf.cast(stop - splits, tf.float64)[:, None] / FADING)
 
 
 def _choice(fit: Fit) -> tf.Tensor:

@@ -7,7 +7,8 @@ from .sums import observed, shifted, trailing_sums
 
 REACH = 5
 """Rows looked at on each side, and so the longest run that can be a spike."""
-DEVIATIONS = 5.0
+MOVES, DEVIATIONS = 6.0, 3.0
+"""A spike lies this many usual moves from the median, and this many of its neighbours' deviations."""
 
 
 def without_spikes(rows: tf.Tensor) -> tf.Tensor:
@@ -17,12 +18,18 @@ def without_spikes(rows: tf.Tensor) -> tf.Tensor:
     """
     around = tf.stack([shifted(rows, by, np.nan) for by in range(-REACH, REACH + 1)], -1)
     centre = _median(around)
+    distance = tf.abs(rows - centre)
     local = 1.48 * _median(tf.abs(around - centre[..., None]))
-    # Coarsely rounded values often have no spread among a few neighbours.
-    moves, seen = observed(tf.abs(shifted(rows, 1, np.nan) - shifted(rows, 2, np.nan)))
-    usual = tf.math.divide_no_nan(trailing_sums(moves, 64), trailing_sums(seen, 64))
-    spike = tf.abs(rows - centre) > DEVIATIONS * tf.maximum(local, usual)
+    # Coarsely rounded values often have no spread among a few neighbours, so moves count too.
+    moves = tf.abs(shifted(rows, 1, np.nan) - shifted(rows, 2, np.nan))
+    usual = _trailing_mean(tf.minimum(moves, 4 * _trailing_mean(moves)))
+    spike = distance > tf.maximum(MOVES * usual, DEVIATIONS * local)
     return tf.where(spike, tf.constant(np.nan, rows.dtype), rows)
+
+
+def _trailing_mean(values: tf.Tensor) -> tf.Tensor:
+    total, count = (trailing_sums(part, 64) for part in observed(values))
+    return total / count
 
 
 def _median(values: tf.Tensor) -> tf.Tensor:
