@@ -113,5 +113,10 @@ def _assemble_paper(
     )
     settings = settings.over(Settings(**DEFAULTS))
     options = {name: float(getattr(settings, name)) for name in DEFAULTS}
+    if options["t_ini"] >= model.window:
+        raise InputError(
+            f"t_ini must be under {model.window}, the most steps that this model looks back. "
+            "Lower it."
+        )
     least = int(options["t_ini"] + options["k_max"] + 1) * model.block
     return Assembly(Paper(model), options, settings, least)

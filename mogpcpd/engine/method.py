@@ -40,7 +40,7 @@ class Method(Protocol):
 
     @property
     def lag(self) -> int:
-        """Rows that the model looks ahead. A step with `stop` runs once row stop + lag - 1 is in."""
+        """Rows that the model looks ahead. A step waits for row stop + lag - 1."""
 
     @property
     def aspects(self) -> tuple[Aspect, ...]: ...

@@ -32,7 +32,7 @@ def refine(samples: np.ndarray, split: int, block: int) -> int:
 
 
 def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.ndarray:
-    """Of every row, under the regression fitted on some. Heavy tails keep one spike from deciding."""
+    """Of every row, under the regression fitted on some. Heavy tails outvote a spike."""
     inputs, outputs = past[fitted], target[fitted]
     gram = inputs.T @ inputs + 1e-6 * len(inputs) * np.eye(past.shape[1])
     errors = target - past @ np.linalg.solve(gram, inputs.T @ outputs)

@@ -38,7 +38,7 @@ class Table(NamedTuple):
 
 
 class Split(NamedTuple):
-    """The fits [probes, channel, kernel] either side of splits, and their gain [probes, channel]."""
+    """Each side's fits [probes, channel, kernel], and their gain [probes, channel]."""
 
     left: Fit
     right: Fit
@@ -187,7 +187,7 @@ def _best(fit: Fit) -> Fit:
 
 
 def _log_densities(table: marginals.Marginals, fit: Fit) -> tf.Tensor:
-    """[rows, channel]: of each row given its past, and alone, as a level shows only in the latter."""
+    """[rows, channel]: of each row given its past, plus alone, where a level shows."""
 
     def heavy_tailed(error: tf.Tensor, variance: tf.Tensor) -> tf.Tensor:
         return -tf.math.log(variance) / 2 - 2.5 * tf.math.log1p(error**2 / variance / 4)

@@ -8,7 +8,7 @@ from .sums import observed, shifted, trailing_sums
 REACH = 5
 """Rows looked at on each side, and so the longest run that can be a spike."""
 MOVES, DEVIATIONS = 6.0, 3.0
-"""A spike lies this many usual moves from the median, and this many of its neighbours' deviations."""
+"""A spike lies this many usual moves from the median, and this many local deviations."""
 
 
 def without_spikes(rows: tf.Tensor) -> tf.Tensor:
