@@ -35,8 +35,11 @@ def fit_segment(stretch: Stretch, kernel: Any, settings: Settings) -> Fitted:
     match family_of(kernel, preset=settings.preset, rate=rate, n_inputs=stretch.n_inputs):
         case Separable(shape):
             return _fit_separable(stretch, shape)
-        case Bands() as family:
-            return _fit_bands(stretch, family, given=not isinstance(kernel, str | None))
+        case Bands(bands, of_preset=True) if bands[0][0] > 0:
+            # A preset leaves out the slowest waves to search, but a prediction needs them.
+            return _fit_bands(stretch, ((0.0, bands[0][0]), *bands))
+        case Bands(bands):
+            return _fit_bands(stretch, bands)
         case Dense(given):
             return _fit_dense(stretch, given)
 
@@ -85,13 +88,13 @@ def _full_covariance(groups: tf.Tensor, used: tf.Tensor) -> np.ndarray:
     return matrix * np.outer(used, used)
 
 
-def _fit_bands(stretch: Stretch, family: Bands, *, given: bool) -> Fitted:
-    """Whittle's estimate: each band's covariance is what it holds above the noise."""
+def _fit_bands(stretch: Stretch, bands: tuple[tuple[float, float], ...]) -> Fitted:
+    """Whittle's estimate: each band's covariance is what it holds above the noise.
+
+    The noise is always fitted. Without it, what lies outside the bands would be forced into them,
+    and a forecast would run wild.
+    """
     _, pieces, mean = _centred_excerpt(stretch, CHEAP_VALUES)
-    bands = family.bands
-    # A preset leaves out the slowest waves to search, but a prediction needs them.
-    if not given and bands[0][0] > 0:
-        bands = ((0.0, bands[0][0]), *bands)
     length, n_channels = pieces.shape[1:]
     pieces = np.stack([_bridged(piece) for piece in pieces])
     counts = np.maximum(np.isfinite(pieces).sum((0, 1)), 1)
@@ -100,7 +103,7 @@ def _fit_bands(stretch: Stretch, family: Bands, *, given: bool) -> Fitted:
     inside = [(low <= frequencies) & (frequencies < high) for low, high in bands]
     outside = ~np.any(inside, 0)
     noise = gaussian.RIDGE * (coefficients**2).sum((0, 1))
-    if family.noise and outside.any():
+    if outside.any():
         noise += (coefficients[:, outside] ** 2).sum((0, 1)) / outside.mean()
     covariances = []
     for chosen in inside:

@@ -18,9 +18,10 @@ from .dense_forms import Profile
 from .samples import SampleModel
 from .whitening import Whitening
 
-# A step costs the cube of the window, so it holds at most this many samples, and values.
-MOST_ROWS, MOST_VALUES = 128, 384
-FEWEST_ROWS = 32
+# A step costs the cube of the window's values, so more outputs get fewer samples.
+MOST_ROWS, USUAL_VALUES, MOST_OUTPUTS = 128, 384, 12
+# Room for three of the shortest segments.
+FEWEST_ROWS = 48
 # The order of the fits in the memory.
 WHOLE, BEFORE, AFTER = range(3)
 
@@ -44,7 +45,7 @@ class DenseModel:
 
     @property
     def window(self) -> int:
-        return min(MOST_ROWS, MOST_VALUES // self.fit.form.outputs)
+        return min(max(USUAL_VALUES // self.fit.form.outputs, FEWEST_ROWS), MOST_ROWS)
 
     @property
     def least(self) -> int:
@@ -147,9 +148,8 @@ class DenseModel:
         side = tf.where(
             run[0] > 0, AFTER, tf.where(run[1] < tf.shape(window.values)[0], BEFORE, WHOLE)
         )
-        return self.fit.maximize(
-            tf.gather(tf.reshape(memory, [3, -1]), side), window, run, STEP_ITERATIONS
-        )
+        warm = tf.gather(tf.reshape(memory, [3, -1]), side)
+        return self.fit.maximize(warm, window, run, tf.constant(STEP_ITERATIONS))
 
     def _best(
         self, window: Window, memory: tf.Tensor, runs: tf.Tensor
@@ -183,9 +183,9 @@ class DenseModel:
 def dense_model(kernel: Any, *, refit_probes: bool, **source: Any) -> DenseModel:
     """Takes the arguments of `dense_fit`."""
     model = DenseModel(fit=dense_fit(kernel, **source), refit_probes=refit_probes)
-    if model.window < FEWEST_ROWS:
+    if model.fit.form.outputs > MOST_OUTPUTS:
         raise InputError(
-            f"This kernel takes the dense path, which joins at most {MOST_VALUES // FEWEST_ROWS} "
+            f"This kernel takes the dense path, which joins at most {MOST_OUTPUTS} "
             f"channels, not {model.fit.form.n_channels}. Choose fewer channels, or an LMC of one "
             "RBF or Matern latent, or of band-limited ones."
         )

@@ -100,7 +100,7 @@ class DenseFit:
         return self._traced_once(both_ways)
 
     @cached_property
-    def maximize(self) -> Callable[[tf.Tensor, Window, tf.Tensor, int], tf.Tensor]:
+    def maximize(self) -> Callable[[tf.Tensor, Window, tf.Tensor, tf.Tensor], tf.Tensor]:
         """The best parameters for a run, from the warm start or a cold one, whichever is better."""
 
         def loss_and_slope(vector: tf.Tensor, window: Window, run: tf.Tensor) -> Any:
@@ -140,7 +140,7 @@ class DenseFit:
     def converge(self, window: Window) -> tf.Tensor:
         """The best parameters for the whole window, from a cold start."""
         run = tf.constant([0, len(window.values)])
-        return self.maximize(tf.constant(self.start), window, run, FULL_ITERATIONS)
+        return self.maximize(tf.constant(self.start), window, run, tf.constant(FULL_ITERATIONS))
 
     def posterior_distances(
         self, vector: tf.Tensor, mean: tf.Tensor, scale: tf.Tensor, window: Window, split: tf.Tensor
@@ -188,12 +188,11 @@ class DenseFit:
         """For windows of any length. Copies inlined at each call would take long to optimize."""
         widths = max(self.n_inputs, 1), self.form.n_channels
         window = Window(*(tf.TensorSpec([None, width], tf.float64) for width in widths))
-        return tf.function(
-            function,
-            input_signature=[tf.TensorSpec(self.start.shape, tf.float64), window, *more],
-            autograph=False,
-            experimental_attributes={"_noinline": True},
+        traceable = tf.function(
+            function, autograph=False, experimental_attributes={"_noinline": True}
         )
+        vector = tf.TensorSpec(self.start.shape, tf.float64)
+        return traceable.get_concrete_function(vector, window, *more)
 
 
 # Equal fits are one object, so a detector and its segments trace L-BFGS once between them.

@@ -25,6 +25,7 @@ class Bands:
     bands: tuple[tuple[float, float], ...]
     """In cycles a sample. They do not overlap."""
     noise: bool
+    of_preset: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,4 +78,4 @@ def preset_bands(preset: str | None, rate: float | None) -> Bands | None:
         return None
     edges = [edge / (rate or 1) for edge in PRESETS[str(preset)].band_edges]
     bands = tuple((low, min(high, 0.5)) for low, high in pairwise(edges) if low < 0.4)
-    return Bands(bands, noise=True)
+    return Bands(bands, noise=True, of_preset=True)

@@ -14,6 +14,8 @@ from ..engine.runtime import tf
 
 # Keeps a logarithm that the data leave free from running to where its square overflows.
 LOG_LIMIT = 40.0
+# TensorFlow's own attributes of a module, which differ between equal kernels.
+_BOOKKEEPING = ("_self_", "_scope_", "_name_scope")
 
 
 class KernelFunction:
@@ -86,7 +88,7 @@ def _fingerprint(thing: Any) -> Hashable:
     if isinstance(thing, np.ndarray | np.generic | tf.Tensor | tf.Variable):
         return np.shape(thing), np.asarray(thing).tobytes()
     if isinstance(thing, tf.Module):
-        own = {k: v for k, v in vars(thing).items() if not k.startswith(("_self_", "_scope_"))}
+        own = {k: v for k, v in vars(thing).items() if not k.startswith(_BOOKKEEPING)}
         return type(thing), _fingerprint(own)
     if isinstance(thing, dict):
         return _fingerprint(list(thing.items()))

@@ -33,8 +33,7 @@ def recognize(kernel: Any, *, rate: float | None, regular: bool, sampled: Bands 
     if not regular or not all(map(_takes_time, signals)):
         return Dense(kernel)
     if all(type(term) is BandLimited for term in signals):
-        noise = bool(white) or getattr(kernel, "noise", True) is not None
-        return Bands(_disjoint_bands(signals, rate), noise=noise)
+        return Bands(_disjoint_bands(signals, rate), noise=bool(white) or _has_noise(kernel))
     if len(signals) == 1 and type(signals[0]) in _SHAPES and signals[0].lengthscales.trainable:
         return Separable(_SHAPES[type(signals[0])])
     if sampled and type(kernel) is LMC and is_stationary(kernel):
@@ -58,6 +57,13 @@ def _terms(kernel: kernels.Kernel) -> list[kernels.Kernel]:
     if type(kernel) in (kernels.Sum, LMC, Dirac):
         return [term for part in kernel.kernels for term in _terms(part)]
     return [kernel]
+
+
+def _has_noise(kernel: kernels.Kernel) -> bool:
+    """An LMC has no parameters until it knows its channels. Other kernels are given a noise."""
+    if not isinstance(kernel, LMC):
+        return True
+    return kernel.with_channels(kernel.n_channels or 1).noise is not None
 
 
 def _takes_time(kernel: kernels.Kernel) -> bool:

@@ -1,5 +1,7 @@
 """Whether a traced graph could run on a GPU, judged on a machine that may have none."""
 
+from functools import cache
+
 import pytest
 from tensorflow.python.framework import op_def_registry
 from tensorflow.python.framework.kernels import get_registered_kernels_for_op
@@ -17,11 +19,14 @@ def ops_without_gpu_kernel(concrete_function):
 
 
 def _has_gpu_kernel(node):
+    return any(all(_meets(node, c) for c in kernel.constraint) for kernel in _gpu_kernels(node.op))
+
+
+@cache
+def _gpu_kernels(op):
     # A kernel for the device "DEFAULT" serves every device.
-    return any(
-        kernel.device_type in ("GPU", "DEFAULT") and all(_meets(node, c) for c in kernel.constraint)
-        for kernel in get_registered_kernels_for_op(node.op).kernel
-    )
+    registered = get_registered_kernels_for_op(op).kernel
+    return [kernel for kernel in registered if kernel.device_type in ("GPU", "DEFAULT")]
 
 
 def _meets(node, constraint):

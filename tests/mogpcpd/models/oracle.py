@@ -1,0 +1,61 @@
+"""Dense Gaussian processes, by GPflow and by plain NumPy, to hold the segment models against."""
+
+import gpflow
+import numpy as np
+
+from mogpcpd.engine.runtime import tf
+from mogpcpd.kernels import LMC, stack
+from mogpcpd.models.covariances import covariance_matrix
+
+
+def draw(kernel, inputs, seed=0):
+    """Samples [time, channel] from the kernel's prior."""
+    inputs = np.column_stack([inputs]).astype(float)
+    covariance = covariance_matrix(kernel, inputs).numpy()
+    factor = np.linalg.cholesky(covariance + 1e-10 * np.eye(len(covariance)))
+    return (factor @ np.random.default_rng(seed).normal(size=len(factor))).reshape(len(inputs), -1)
+
+
+def gpflow_likelihood(kernel, samples, inputs=None):
+    """Of samples about zero, under a kernel that holds its own noise. NaN is left out."""
+    rows, values = stack(np.arange(len(samples)) if inputs is None else inputs, samples)
+    if isinstance(kernel, LMC):
+        kernel = kernel.stacked()
+    else:
+        rows = rows[:, :-1]
+    noiseless = gpflow.likelihoods.Gaussian(1e-13, variance_lower_bound=0)
+    model = gpflow.models.GPR((rows, values), kernel, likelihood=noiseless)
+    return float(model.log_marginal_likelihood())
+
+
+def gpflow_maximum(kernel, inputs, samples):
+    """Of one channel, over the kernel's parameters, a noise and a mean."""
+    data = np.column_stack([inputs]).astype(float), samples
+    model = gpflow.models.GPR(data, kernel, gpflow.functions.Constant(), noise_variance=0.1)
+    gpflow.optimizers.Scipy().minimize(
+        model.training_loss, model.trainable_variables, compile=False
+    )
+    return float(model.log_marginal_likelihood())
+
+
+def posterior_distances(signal, noise, centred, split):
+    """Equation 3, squared, of the values before `split` and the rest, given them all."""
+    gain = signal @ np.linalg.inv(signal + noise)
+    residual, covariance = centred - gain @ centred, signal - gain @ signal + noise
+    return [
+        residual[side] @ np.linalg.solve(covariance[side, side], residual[side])
+        for side in (slice(split), slice(split, None))
+    ]
+
+
+def table_of(model, samples):
+    return model.tabulate(model.summarize(tf.constant(samples, tf.float64)))
+
+
+def bounds(*runs):
+    """The starts and the stops of some probes."""
+    return tuple(tf.constant(side) for side in zip(*runs, strict=True))
+
+
+def likelihoods(model, table, *runs):
+    return model.log_likelihood(table, model.initial_memory(), *bounds(*runs)).value.numpy()

@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from gpflow import kernels, set_trainable
+from gpflow.kernels import RBF, Matern32, White
+
+from mogpcpd import InputError
+from mogpcpd.assembly import assemble
+from mogpcpd.kernels import LMC, BandLimited, Dirac
+from mogpcpd.models.blocks import BandModel, GridModel
+from mogpcpd.models.choice import choose_model
+from mogpcpd.models.dense import DenseModel
+from mogpcpd.models.families import Dense
+from mogpcpd.models.samples import SampleModel
+from mogpcpd.settings import Settings
+
+MOTION = {"preset": "motion", "rate": 50.0}
+
+
+class OwnRBF(RBF):
+    pass
+
+
+def fixed_rbf():
+    kernel = RBF()
+    set_trainable(kernel.lengthscales, False)
+    return kernel
+
+
+def chosen(kernel, **given):
+    source = {"preset": "series", "rate": None, "n_channels": 2, "n_inputs": 0, "coarse": True}
+    return choose_model(kernel, **source | given)
+
+
+@pytest.mark.parametrize(
+    ("make", "source", "expected"),
+    [
+        (Dirac, {}, SampleModel),
+        (Dirac, {"n_inputs": 2}, SampleModel),
+        (Dirac, MOTION, GridModel),
+        (lambda: RBF() + White() + kernels.Constant(), {}, SampleModel),
+        (lambda: LMC([Matern32()]), {}, SampleModel),
+        (lambda: LMC([RBF()]), MOTION, GridModel),
+        (lambda: LMC([RBF()]), MOTION | {"coarse": False}, SampleModel),
+        (lambda: LMC([BandLimited(1, 4), BandLimited(4, 9)]), MOTION, BandModel),
+        (lambda: LMC([RBF(), Matern32()]), MOTION, BandModel),
+        (lambda: "lmc", MOTION, BandModel),
+        (lambda: LMC([RBF(), Matern32()]), {}, DenseModel),
+        (RBF, {"n_inputs": 1}, DenseModel),
+        (lambda: None, {"n_inputs": 3}, DenseModel),
+        (kernels.RationalQuadratic, {}, DenseModel),
+        (OwnRBF, {}, DenseModel),
+        (fixed_rbf, {}, DenseModel),
+        (lambda: Dense(White()), {}, DenseModel),
+    ],
+)
+def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, source, expected):
+    model, again = chosen(make(), **source), chosen(make(), **source)
+    assert type(model) is expected
+    assert len({model, again}) == 1
+
+
+def test_the_widest_dense_model_has_room_for_the_default_segments():
+    parts = assemble(
+        Settings(preset="series"), LMC([RBF(), Matern32()]), rate=None, n_channels=12, n_inputs=0
+    )
+    assert parts.least_samples < parts.method.model.window
+
+
+def test_a_kernel_with_other_values_gets_another_dense_model():
+    assert chosen(OwnRBF(lengthscales=2)) != chosen(OwnRBF(lengthscales=3))
+
+
+@pytest.mark.parametrize("n_channels", [None, 2])
+@pytest.mark.parametrize("noise", [None, 0.1])
+def test_frequencies_outside_the_bands_count_if_the_kernel_has_noise(n_channels, noise):
+    model = chosen(LMC([BandLimited(1, 4)], n_channels, noise=noise), **MOTION)
+    assert model.noise is (noise is not None)
+
+
+def test_overlapping_bands_are_cut_at_every_edge_and_at_the_highest_frequency():
+    model = chosen(BandLimited(1, 10) + BandLimited(5, 40), **MOTION)
+    np.testing.assert_allclose(50 * np.array(model.bands), [[1, 5], [5, 10], [10, 25]])
+
+
+@pytest.mark.parametrize(
+    ("make", "source", "message"),
+    [
+        (lambda: "gauss", {}, "Choose dirac, rbf, lmc"),
+        (lambda: RBF, {}, "Give an instance"),
+        (lambda: Dirac(3), {}, "for 3 channels, and the samples have 2"),
+        (lambda: kernels.SharedIndependent(RBF(), 3), {}, "3 outputs"),
+        (lambda: RBF(active_dims=[4]), {}, "active_dims"),
+        (lambda: RBF(lengthscales=[1, 2, 3]), {"n_inputs": 2}, "2 column"),
+        (lambda: BandLimited(30, 40), MOTION, "Lower the band"),
+        (lambda: BandLimited(4, 8), {}, "Give the rate"),
+        (lambda: BandLimited(1, 1.001), MOTION, "Widen the band"),
+        (lambda: LMC([RBF(), Matern32()]), {"n_channels": 13}, "at most 12 channels"),
+        (Dirac, {"preset": "eeg"}, "sampling rate"),
+    ],
+)
+def test_a_kernel_that_cannot_serve_is_refused_with_the_remedy(make, source, message):
+    with pytest.raises(InputError, match=message):
+        chosen(make(), **source)
