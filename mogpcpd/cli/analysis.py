@@ -1,5 +1,7 @@
 """A job under way on one recording."""
 
+import warnings
+
 import numpy as np
 
 from ..annotation import Annotation
@@ -7,6 +9,7 @@ from ..annotation.finder import SeizureFinder
 from ..change import Change
 from ..data import Recording
 from ..detection import conclude, detector_for
+from ..presets import choose_preset
 from ..result import Result
 from .findings import Findings
 from .job import Job
@@ -25,6 +28,7 @@ class Analysis:
             self._finder = SeizureFinder(
                 rate=recording.rate, channels=recording.channels, age=job.age, first_index=start
             )
+            _warn_unless_eeg(recording)
 
     @property
     def reached(self) -> int:
@@ -58,3 +62,12 @@ class Analysis:
         events = self._finder.finish(result.changes)
         annotation = Annotation(events=events, result=result, age=self.job.age)
         return Findings(self.job, result, annotation)
+
+
+def _warn_unless_eeg(recording: Recording) -> None:
+    """Walking is a rhythm too, and would be marked as a seizure."""
+    preset, reason = choose_preset(recording)
+    if preset != "eeg":
+        warnings.warn(
+            f"This may not be EEG: {reason}. If it is not, use `mogpcpd detect`.", stacklevel=2
+        )

@@ -28,6 +28,7 @@ def test_the_events_are_pythons_and_come_with_the_notice(run, eeg, events, tmp_p
     outcome = run("annotate", eeg, "--out", tmp_path / "a.h5")
     assert read_result(tmp_path / "a.h5").events == events
     assert NOTICE in outcome.err
+    assert "Warning" not in outcome.err
 
 
 def test_age_and_part_reach_the_rule(run, eeg):
@@ -70,3 +71,11 @@ def test_standard_input_gives_the_events_at_its_end(run, eeg, events, monkeypatc
 
 def test_a_recording_with_no_rate_is_refused(run, steps):
     assert_refused(run("annotate", steps), "rate")
+
+
+def test_a_recording_that_looks_like_motion_gets_a_warning(run, tmp_path):
+    path, header = tmp_path / "limbs.csv", ",".join(f"acc{number}" for number in range(19))
+    samples = np.random.default_rng(0).normal(size=(512, 19))
+    np.savetxt(path, samples, "%.2f", ",", header=header, comments="")
+    outcome = run("annotate", path, "--rate", 256, "--quiet")
+    assert (outcome.status, "Warning: This may not be EEG" in outcome.err) == (0, True)
