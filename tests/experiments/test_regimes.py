@@ -25,3 +25,12 @@ def test_a_folder_without_sequences_is_refused(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["--data", str(tmp_path)])
     assert "has no NAME-acc.csv" in capsys.readouterr().err
+
+
+def test_grouping_helps_on_simulated_walks_however_they_are_cut(capsys):
+    assert main([]) == 0
+    printed = capsys.readouterr().out
+    means = [line.split()[1:] for line in printed.splitlines() if line.startswith("mean")]
+    assert "simulated" in printed and len(means) == 2
+    for ungrouped, default, *_ in means:
+        assert float(default) > float(ungrouped) + 0.1

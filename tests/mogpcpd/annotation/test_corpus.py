@@ -82,9 +82,10 @@ def test_the_floors_hold_with_the_detector(cases):
             if hits := [event for event in events if overlap(event, [seizure])]:
                 errors.append(hits[0][0] - seizure[0])
                 shares.append(overlap(seizure, hits) / (seizure[1] - seizure[0]))
-    print(f"Onsets {np.sort(errors).round(1)} s late, median share {np.median(shares):.0%}")
-    assert np.median(np.abs(errors)) < 15
-    assert np.median(shares) > 0.5
+                print(f"{case['file']}: begins {errors[-1]:+.1f} s from its label")
+    print(f"Median share covered {np.median(shares):.0%}")
+    assert np.median(np.abs(errors)) < 8
+    assert np.median(shares) > 0.75
 
 
 def test_the_floors_hold_wherever_changes_fall(cases):
