@@ -163,8 +163,8 @@ class Detector:
             settings, self._kernel, rate=self._rate, n_channels=len(names), n_inputs=n_inputs
         )
         self._settings, self._least_samples = parts.settings, parts.least_samples
-        self._n_inputs, n_columns = n_inputs, len(names) + n_inputs
-        self._stream = Stream(parts.method, parts.options, n_columns, choose_device(self._device))
+        self._n_inputs, device = n_inputs, choose_device(self._device)
+        self._stream = Stream(parts.method, parts.options, len(names), n_inputs, device)
         self._stream.trace = [] if self._keeps_trace else None
         return self._stream
 

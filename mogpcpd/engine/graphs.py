@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
+from ..models.base import Table
 from .method import Method, Verdict, Watch
 from .runtime import tf
 
@@ -15,28 +16,30 @@ NEW_ROWS = 256
 class Graphs:
     """Works on a page: the model's window of old rows, and room for new ones."""
 
-    def __init__(self, method: Method, n_features: int, option_names: tuple[str, ...]) -> None:
+    def __init__(
+        self, method: Method, n_channels: int, n_features: int, option_names: tuple[str, ...]
+    ) -> None:
         self.method = method
         self.kept_rows = method.model.window + method.lag
         self.page_rows = self.kept_rows + NEW_ROWS
         self._page = tf.TensorSpec([self.page_rows, n_features], tf.float64)
-        self._option_names = option_names
+        self._n_channels, self._option_names = n_channels, option_names
 
     @cached_property
-    def advance(self) -> Callable[..., tuple[tf.Tensor, tf.Tensor, tf.Tensor]]:
+    def advance(self) -> Callable[..., tuple[tf.Tensor, ...]]:
         memory = tf.TensorSpec.from_tensor(self.method.model.initial_memory())
         options = tf.TensorSpec([len(self._option_names)], tf.float64)
         signature = self._page, tf.TensorSpec([5], tf.int32), memory, options
         return _traced(self._advance, *signature, compiled=self.method.model.compilable)
 
-    @cached_property
-    def explain(self) -> Callable[..., tf.Tensor]:
-        return _traced(self._explain, self._page, tf.TensorSpec([3], tf.int32))
-
     def _advance(
         self, page: tf.Tensor, positions: tf.Tensor, memory: tf.Tensor, values: tf.Tensor
-    ) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
-        """Take in rows `done` to `filled`. Returns the new state, and [page rows, COLUMNS]."""
+    ) -> tuple[tf.Tensor, ...]:
+        """Take in rows `done` to `filled`.
+
+        Returns the new state, the log [page rows, COLUMNS], and what changed at each row that
+        declared a change.
+        """
         method = self.method
         done, filled, *state = tf.unstack(positions)
         watch = Watch(*state, memory=memory)
@@ -56,18 +59,32 @@ class Graphs:
         _, watch, log = tf.while_loop(
             lambda row, *_: row < filled, take_in, (done, watch, log), parallel_iterations=1
         )
-        return tf.stack(watch[:3]), watch.memory, log
+        return tf.stack(watch[:3]), watch.memory, log, self._explain(table, log)
 
-    def _explain(self, page: tf.Tensor, bounds: tf.Tensor) -> tf.Tensor:
-        model = self.method.model
-        return self.method.explain(
-            model.tabulate(page), model.initial_memory(), *tf.unstack(bounds, 3)
-        )
+    def _explain(self, table: Table, log: tf.Tensor) -> tf.Tensor:
+        """[page rows, channels, aspects]. A loop of its own keeps this tensor out of every step."""
+        method, rows = self.method, tf.range(self.page_rows)
+        start, declared, split = tf.unstack(tf.cast(log[:, :3], tf.int32), axis=1)
+
+        def explain(row: tf.Tensor) -> tf.Tensor:
+            bounds = tf.gather(start, row), tf.gather(split, row), row + 1 - method.lag
+            return method.explain(table, method.model.initial_memory(), *bounds)
+
+        def next_after(row: tf.Tensor | int) -> tf.Tensor:
+            return tf.reduce_min(tf.where((rows > row) & (declared > 0), rows, self.page_rows))
+
+        def add(row: tf.Tensor, shares: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+            return next_after(row), tf.tensor_scatter_nd_update(shares, [[row]], [explain(row)])
+
+        shares = tf.zeros([self.page_rows, self._n_channels, len(method.aspects)], tf.float64)
+        return tf.while_loop(lambda row, _: row < self.page_rows, add, (next_after(-1), shares))[1]
 
 
 @lru_cache(maxsize=32)
-def graphs_for(method: Method, n_features: int, option_names: tuple[str, ...]) -> Graphs:
-    return Graphs(method, n_features, option_names)
+def graphs_for(
+    method: Method, n_channels: int, n_features: int, option_names: tuple[str, ...]
+) -> Graphs:
+    return Graphs(method, n_channels, n_features, option_names)
 
 
 @lru_cache(maxsize=64)

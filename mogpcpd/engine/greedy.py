@@ -47,7 +47,7 @@ class Greedy:
             return model.weigh(table, memory, start, splits, stop)
 
         def test(split: tf.Tensor, score: tf.Tensor) -> tf.Tensor:
-            views = model.views(table, memory, start, split, stop, score)
+            views = model.views(table, memory, start, split, stop, score, options["threshold"])
             return accepted_evidence(views, split - start, stop - split, options["agreement"])
 
         def wait() -> tuple[Watch, Verdict]:

@@ -7,23 +7,22 @@ MOST_MISSING = 0.3
 LONGEST_HOLE = 0.06
 
 
-def bridge_holes(samples: np.ndarray, block: int) -> np.ndarray:
-    """Fill short holes in samples [steps * block, channel], each from its own block alone.
+def bridge_holes(samples: np.ndarray, block: int) -> None:
+    """Fill short holes in contiguous samples [steps * block, channel], each from its own block alone.
 
     A hole gets what its neighbours predict, plus noise as large as that prediction's error.
     Zeros would add power at high frequencies and a straight line would remove it, and either
     would look like a change.
     """
-    if np.isfinite(samples.sum()):
-        return samples
-    blocks = samples.reshape(-1, block, samples.shape[1]).copy()
+    if np.isfinite(samples).all():
+        return
+    blocks = samples.reshape(-1, block, samples.shape[1])
     blocks[np.isinf(blocks)] = np.nan
     share = np.isnan(blocks).mean(1)
     step, channel = np.nonzero((share > 0) & (share <= MOST_MISSING))
     if len(step):
         noise = np.random.default_rng(0).choice([-1.0, 1.0], (samples.shape[1], block))
         blocks[step, :, channel] = _fill(blocks[step, :, channel], noise[channel])
-    return blocks.reshape(samples.shape)
 
 
 def _fill(runs: np.ndarray, noise: np.ndarray) -> np.ndarray:

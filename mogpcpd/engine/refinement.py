@@ -3,7 +3,8 @@
 import numpy as np
 
 ORDER = 4
-FITTED_BLOCKS = 4
+REACH = 5
+"""Blocks on each side of a split that serve to place it."""
 
 
 def refine(samples: np.ndarray, split: int, block: int) -> int:
@@ -14,16 +15,14 @@ def refine(samples: np.ndarray, split: int, block: int) -> int:
     """
     low = max(split - block, block + ORDER)
     high = min(split + block, len(samples) - block)
-    begin, end = max(low - FITTED_BLOCKS * block, 0), high + FITTED_BLOCKS * block
-    near = samples[begin:end]
-    near = near[:, np.isfinite(near).all(0)]
+    near = samples[:, np.isfinite(samples).all(0)]
     near = near[:, np.ptp(near, axis=0) > 0]
     if not near.size or not low <= split <= high:
         return split
     near = (near - near.mean(0)) / near.std(0)
     lagged = [near[ORDER - lag : len(near) - lag] for lag in range(ORDER + 1)]
     target, past = lagged[0], np.column_stack([*lagged[1:], np.ones(len(lagged[0]))])
-    doubt = slice(low - begin - ORDER, high - begin - ORDER)
+    doubt = slice(low - ORDER, high - ORDER)
     old, new = (
         _log_densities(past, target, fitted)[doubt]
         for fitted in (slice(doubt.start), slice(doubt.stop, None))
@@ -39,6 +38,6 @@ def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.nd
     n_channels, freedom = target.shape[1], 8
     covariance = errors[fitted].T @ errors[fitted] / max(len(inputs) - past.shape[1], 1)
     covariance += 1e-6 * np.eye(n_channels)
-    distance = (errors * np.linalg.solve(covariance, errors.T).T).sum(1)
+    distance = (errors * (errors @ np.linalg.inv(covariance))).sum(1)
     tails = (freedom + n_channels) * np.log1p(distance / freedom)
     return -(np.linalg.slogdet(covariance)[1] + tails) / 2

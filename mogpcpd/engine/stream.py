@@ -9,8 +9,12 @@ import numpy as np
 from .graphs import COLUMNS, graphs_for, summarizer_for
 from .holes import bridge_holes
 from .method import Method
-from .refinement import refine
+from .refinement import REACH, refine
 from .runtime import tf
+from .staging import Staging, borrow
+
+MOST_VALUES = 2**19
+"""Taken in at once, so that they stay in the cache."""
 
 
 @dataclass
@@ -49,15 +53,17 @@ class Stream:
     """Pages turn at fixed steps, so the arithmetic is the same however the samples are cut."""
 
     def __init__(
-        self, method: Method, options: dict[str, float], n_columns: int, device: str
+        self, method: Method, options: dict[str, float], n_channels: int, n_inputs: int, device: str
     ) -> None:
+        n_columns = n_channels + n_inputs
         self.method, self.device = method, device
         self.options = dict(options)
         self.summarize = summarizer_for(method, method.model.block, n_columns)
         n_features = int(self.summarize.output_shapes[1])
-        self.graphs = graphs_for(method, n_features, tuple(options))
+        self.graphs = graphs_for(method, n_channels, n_features, tuple(options))
         # Earlier blocks that a row's statistics take in, beside its own.
         self.overlap = getattr(method.model, "overlap", 0)
+        self.staging, self.page_staging = Staging(), Staging()
         self.trace: list[np.ndarray] | None = None
         self.state = State(
             page=np.full((self.graphs.page_rows, n_features), np.nan),
@@ -74,18 +80,15 @@ class Stream:
     def feed(self, samples: np.ndarray) -> list[Finding]:
         """Take in samples [time, columns]."""
         state, block = self.state, self.method.model.block
-        if len(state.pending):
-            samples = np.concatenate([state.pending, samples])
-        whole = len(samples) // block * block
-        state.pending = samples[whole:].copy()
         findings: list[Finding] = []
-        begin = 0
-        with tf.device(self.device):
-            while begin < whole:
-                self._turn_full_page()
-                end = min(begin + (len(state.page) - state.filled) * block, whole)
-                findings += self._advance(samples[begin:end])
-                begin = end
+        most = max(MOST_VALUES // (block * samples.shape[1]), 1) + 1
+        while n_steps := (len(state.pending) + len(samples)) // block:
+            self._turn_full_page()
+            taken = min(n_steps, most, len(state.page) - state.filled) * block - len(state.pending)
+            with tf.device(self.device):
+                findings += self._advance(samples[:taken])
+            state.pending, samples = state.pending[:0], samples[taken:]
+        state.pending = np.concatenate([state.pending, samples])
         return findings
 
     def finish(self) -> list[Finding]:
@@ -113,16 +116,15 @@ class Stream:
 
     def _advance(self, samples: np.ndarray) -> Iterator[Finding]:
         state, block = self.state, self.method.model.block
+        context = state.recent[len(state.recent) - self.overlap * block :]
+        framed = self.staging.join(context, state.pending, samples)
+        samples = framed[len(context) :]
         if block > 1:
-            samples = bridge_holes(samples, block)
+            bridge_holes(samples, block)
         done, state.filled = state.filled, state.filled + len(samples) // block
-        framed = samples
-        if self.overlap:
-            framed = np.concatenate([state.recent[-self.overlap * block :], samples])
-        state.page[done : state.filled] = self.summarize(tf.constant(framed))
-        page = tf.constant(state.page)
-        positions, memory, log = self.graphs.advance(
-            page,
+        state.page[done : state.filled] = self.summarize(borrow(framed))
+        positions, memory, log, shares = self.graphs.advance(
+            borrow(self.page_staging.join(state.page)),
             _int32([done, state.filled, state.start, state.candidate, state.streak]),
             tf.constant(state.memory),
             tf.constant(list(self.options.values()), tf.float64),
@@ -136,16 +138,17 @@ class Stream:
             self.trace.append(np.stack(sizes, 1)[stops > 0].astype(np.int32))
         for step in np.flatnonzero(steps["declared"]):
             bounds = int(steps["start"][step]), int(steps["split"][step]), int(stops[step])
-            shares = self.graphs.explain(page, _int32(bounds)).numpy()
+            own = shares[done + step].numpy()
             yield Finding(
                 declared_index=(state.dropped + done + int(step) + 1) * block - 1,
-                first_index=state.dropped * block + self._locate(samples, bounds, shares),
+                first_index=state.dropped * block + self._locate(samples, bounds, own),
                 score=float(steps["score"][step]),
-                shares=shares,
+                shares=own,
             )
         if block > 1:
             kept = self.graphs.kept_rows * block
-            state.recent = np.concatenate([state.recent, samples[-kept:]])[-kept:]
+            older = state.recent[max(len(state.recent) + len(samples) - kept, 0) :]
+            state.recent = np.concatenate([older, samples[-kept:]])
 
     def _locate(self, newest: np.ndarray, bounds: tuple[int, int, int], shares: np.ndarray) -> int:
         """The change's sample, counted from the page's first."""
@@ -156,9 +159,13 @@ class Stream:
         if block == 1:
             return split
         channels = np.argsort(-shares.sum(1), kind="stable")[:4]
-        held = np.concatenate([state.recent[:, channels], newest[:, channels]])
-        offset = state.filled * block - len(held)
-        return start + refine(held[start - offset : stop - offset], split - start, block)
+        start, stop = max(start, split - REACH * block), min(stop, split + REACH * block)
+        first_new = state.filled * block - len(newest)
+        held = [
+            part[max(start - first, 0) : max(stop - first, 0), channels]
+            for part, first in ((state.recent, first_new - len(state.recent)), (newest, first_new))
+        ]
+        return start + refine(np.concatenate(held), split - start, block)
 
 
 def _int32(value: object) -> tf.Tensor:

@@ -21,7 +21,6 @@ from .frames import Contrast, Table
 from .pairs import membership
 from .significance import surprise
 from .spectra import Spectra
-from .sums import observed, window_rows
 
 # The search's score: each family's mean gain, plus this share of its best group's.
 FOCUS = 0.25
@@ -112,36 +111,35 @@ class BandEvidence(ClosedForm):
         split: tf.Tensor,
         stop: tf.Tensor,
         score: tf.Tensor,
+        threshold: tf.Tensor,
     ) -> Views:
         """Two views a family: all of it, and the one group that gains most."""
         contrast = Contrast(*(part[0] for part in self._contrast(table, start, split[None], stop)))
         masks = self._masks(contrast.gains)
-        leanings, distance = self._project(table, contrast, masks, start)
-        rows = start + tf.range(self.window)
-        sides = tf.cast(
-            tf.where(rows < split, -1.0, tf.where(rows < stop, 1.0, np.nan)), tf.float64
-        )
-        errors, seen = observed((leanings - sides) * distance / 2)
+        gain, freedom = (tf.reduce_sum(masks * x, 1) for x in (contrast.gains, contrast.counted))
+        overall, strictness = self._unrest(table, masks, stop)
 
-        freedom = tf.reduce_sum(masks * contrast.counted, 1)
-        ties = discounts.ties(errors, tf.reduce_sum(seen, 1), self.spectra.redundancy)
-        ties += freedom / MOST_FREEDOM
-        gain = tf.reduce_sum(masks * contrast.gains, 1) / ties
-        if not self.moving:
-            gain /= discounts.drift(errors, self.spectra.blocks)
-        choices = [[0, math.log(family.groups)] for family in self.families]
-        evidence = tf.reshape(surprise(gain, freedom / ties), [-1, 2]) - choices
+        def evidence(ties: tf.Tensor | float, drift: tf.Tensor | float) -> tf.Tensor:
+            ties += freedom / MOST_FREEDOM
+            nominal = tf.reshape(surprise(gain / ties / drift, freedom / ties), [-1, 2])
+            choices = [[0, math.log(family.groups)] for family in self.families]
+            return (nominal - choices) / (1 + (self.wariness - 1) * overall)
 
-        variances, counts = frames.variances(table, tf.maximum(stop - self.window, 0), stop)
-        known = tf.cast((counts > 1.5) & (self.expected > 0), tf.float64)
-        ratios = variances / np.maximum(self.expected, 1e-9)
-        overall = discounts.unrest(ratios, known[None])
-        own = tf.reshape(discounts.unrest(ratios, known * masks), [-1, 2])
-        return Views(
-            evidence / (1 + (self.wariness - 1) * overall),
-            tf.reshape(leanings, [-1, 2, self.window]),
-            strictness=tf.maximum(own, overall),
-        )
+        def examined() -> tuple[tf.Tensor, tf.Tensor]:
+            leanings, errors, seen = frames.project(
+                table, contrast, masks, start, split, stop, self.window
+            )
+            ties = discounts.ties(errors, tf.reduce_sum(seen, 1), self.spectra.redundancy)
+            drift = 1.0 if self.moving else discounts.drift(errors, self.spectra.blocks)
+            return evidence(ties, drift), tf.reshape(leanings, [-1, 2, self.window])
+
+        def blank() -> tuple[tf.Tensor, tf.Tensor]:
+            return tf.zeros_like(most), tf.zeros([*most.shape, self.window], tf.float64)
+
+        # The rows can only lower the evidence, and reading them is the dearest part of a step.
+        most = tf.maximum(evidence(1.0, 1.0), 0.0)
+        hopeful = tf.reduce_sum(tf.reduce_max(most, 1)) > threshold
+        return Views(*tf.cond(hopeful, examined, blank), tf.reshape(strictness, [-1, 2]))
 
     def explain(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
@@ -176,19 +174,15 @@ class BandEvidence(ClosedForm):
             gains=tf.where(self.expected > 0, contrast.gains / quiet, contrast.gains)
         )
 
-    def _project(
-        self, table: Table, contrast: Contrast, masks: tf.Tensor, start: tf.Tensor
+    def _unrest(
+        self, table: Table, masks: tf.Tensor, stop: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
-        """Each row's place [views, rows] from the old mean at -1 to the new at 1.
-
-        Also the Mahalanobis distance between the two, [views, 1].
-        """
-        values, seen = (window_rows(part, start, self.window) for part in table[1:3])
-        weights = masks * (contrast.step / contrast.spread)
-        halves = weights * (contrast.step / 2)
-        places = tf.matmul(weights, values - contrast.middle * seen, transpose_b=True)
-        places /= tf.matmul(halves, seen, transpose_b=True)
-        return places, tf.sqrt(2 * tf.reduce_sum(halves, 1, keepdims=True))
+        """That of all the features, and for each view the larger of this and its own."""
+        variances, counts = frames.variances(table, tf.maximum(stop - self.window, 0), stop)
+        known = tf.cast((counts > 1.5) & (self.expected > 0), tf.float64)
+        ratios = variances / np.maximum(self.expected, 1e-9)
+        unrest = discounts.unrest(ratios, tf.concat([known[None], known * masks], 0))
+        return unrest[0], tf.maximum(unrest[1:], unrest[0])
 
     def _by_family(self, features: tf.Tensor) -> list[tf.Tensor]:
         """[..., features] -> [..., groups, members] for each family."""

@@ -34,8 +34,12 @@ class Evidence(Summarizer, Protocol):
         split: tf.Tensor,
         stop: tf.Tensor,
         score: tf.Tensor,
+        threshold: tf.Tensor,
     ) -> Views:
-        """What the test on both sides needs to know of the best split, which has this score."""
+        """What the test on both sides needs to know of the best split, which has this score.
+
+        Views that cannot reach the threshold together may be left blank.
+        """
 
     def explain(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor

@@ -8,7 +8,7 @@ import numpy as np
 from ..engine.runtime import tf
 from .marginals import correlations
 from .pairs import channel_pairs
-from .sums import observed, prefix_sums, shifted, trailing_sums
+from .sums import observed, scanned_sums, shifted, trailing_sums
 
 _KERNELS = ((1.0, 30.0), (1.0, 0.5), (2.0, 0.3), (4.0, 0.3), (4.0, 0.03), (10.0, 0.5), (10.0, 0.1))
 _ORDER = 8
@@ -51,7 +51,7 @@ def tabulate(rows: tf.Tensor) -> Coupling:
     first, second = channel_pairs(rows.shape[1])
     a, b = tf.gather(innovations, first, axis=1), tf.gather(innovations, second, axis=1)
     both = tf.gather(present, first, axis=1) * tf.gather(present, second, axis=1)
-    sums = prefix_sums(tf.stack([a * b, a * a * both, b * b * both, both], 1))
+    sums = scanned_sums(tf.stack([a * b, a * a * both, b * b * both, both], 1))
     return Coupling(sums, innovations)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.runtime import tf
 from .spectra import FLAT
-from .sums import from_first, observed, prefix_sums, shifted
+from .sums import from_first, observed, prefix_sums, scanned_sums, shifted, window_rows
 
 FLAT_DEPTH = 12.0
 """A flat frame counts as this far below the first that is not, in log power."""
@@ -40,7 +40,7 @@ class Contrast(NamedTuple):
 def tabulate(features: tf.Tensor, activity: tf.Tensor) -> Table:
     depth = tf.constant(-FLAT_DEPTH, tf.float64)
     values, seen = observed(tf.where(features == FLAT, depth, from_first(features)))
-    sums = prefix_sums(tf.stack([seen, values, values**2], 1))
+    sums = scanned_sums(tf.stack([seen, values, values**2], 1))
     levels = features[:, features.shape[1] - activity.shape[1] :]
     moves = (levels - shifted(levels, 1, np.nan)) ** 2
     counted = (prefix_sums(tf.stack(observed(part)[::-1], 1)) for part in (activity, moves))
@@ -88,3 +88,28 @@ def contrast(
     step = (new - old) * counted
     gains = step**2 * n_old * n_new / (2 * redundancy * spread * (n_old + n_new))
     return Contrast(gains, (old + new) / 2, step, spread, counted)
+
+
+def project(
+    table: Table,
+    contrast: Contrast,
+    masks: tf.Tensor,
+    start: tf.Tensor,
+    split: tf.Tensor,
+    stop: tf.Tensor,
+    size: int,
+) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+    """`size` rows from `start` on, seen along the step of each mask's features: [masks, rows].
+
+    Returns their places, from the old mean at -1 to the new at 1; their errors from their own
+    side's mean, in the deviations of independent features; and 1 where there is an error.
+    """
+    values, seen = (window_rows(part, start, size) for part in (table.values, table.seen))
+    weights = masks * (contrast.step / contrast.spread)
+    halves = weights * (contrast.step / 2)
+    places = tf.matmul(weights, values - contrast.middle * seen, transpose_b=True)
+    places /= tf.matmul(halves, seen, transpose_b=True)
+    rows = start + tf.range(size)
+    sides = tf.where(rows < split, -1.0, tf.where(rows < stop, 1.0, np.nan))
+    half_distance = tf.sqrt(tf.reduce_sum(halves, 1, keepdims=True) / 2)
+    return places, *observed((places - tf.cast(sides, tf.float64)) * half_distance)

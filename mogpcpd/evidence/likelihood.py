@@ -65,7 +65,9 @@ class LikelihoodEvidence:
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         starts, stops = tf.fill(splits.shape, start), tf.fill(splits.shape, stop)
-        left, right, whole = self._fit(table, memory, [starts, splits, start], [splits, stops, stop])
+        left, right, whole = self._fit(
+            table, memory, [starts, splits, start], [splits, stops, stop]
+        )
         gain, freedom = tf.unstack(self._gain(left, right, whole), 2)
         nominal = surprise(gain, freedom)
         if not self.model.any_run:
@@ -90,6 +92,7 @@ class LikelihoodEvidence:
         split: tf.Tensor,
         stop: tf.Tensor,
         score: tf.Tensor,
+        threshold: tf.Tensor,
     ) -> Views:
         leanings = window_rows(self.leanings(table, memory, start, split, stop), start, self.window)
         if self.block == 1:

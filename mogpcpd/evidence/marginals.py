@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.runtime import tf
-from .sums import from_first, observed, prefix_sums, shifted
+from .sums import from_first, observed, scanned_sums, shifted
 
 ORDER = 8
 LENGTHSCALES = (1.0, 1.7, 2.8, 4.7, 8.0, 16.0)
@@ -87,7 +87,7 @@ def tabulate(rows: tf.Tensor) -> Marginals:
     errors = tf.gather_nd(fresh, tf.stack([row - order, channel, order], -1))
     unit = tf.gather(ones, order)
     terms = _terms(errors, unit, tf.gather(log_scales, order), seen[..., None])
-    closing = prefix_sums(tf.stack(terms, 2))
+    closing = scanned_sums(tf.stack(terms, 2))
 
     in_head = run(1)[..., :ORDER]
     head = _terms(fresh[:, :, :ORDER], ones[:ORDER], log_scales[:ORDER], in_head[..., None])

@@ -93,6 +93,7 @@ class SeriesEvidence(ClosedForm):
         split: tf.Tensor,
         stop: tf.Tensor,
         score: tf.Tensor,
+        threshold: tf.Tensor,
     ) -> Views:
         leanings = window_rows(self.leanings(table, start, split, stop), start, self.window)
         return Views(score[None, None], by_parts(leanings, split - start, stop - split)[None, None])

@@ -8,6 +8,18 @@ def prefix_sums(rows: tf.Tensor) -> tf.Tensor:
     return tf.concat([tf.zeros_like(rows[:1]), tf.cumsum(rows)], 0)
 
 
+def scanned_sums(rows: tf.Tensor) -> tf.Tensor:
+    """The same for a compiled graph, where a loop beats `cumsum` several times over."""
+
+    def add(row: tf.Tensor, total: tf.Tensor, sums: tf.Tensor) -> tuple[tf.Tensor, ...]:
+        total += tf.gather(rows, row)
+        return row + 1, total, tf.tensor_scatter_nd_update(sums, [[row + 1]], [total])
+
+    size, *shape = rows.shape
+    empty = tf.zeros(shape, rows.dtype), tf.zeros([size + 1, *shape], rows.dtype)
+    return tf.while_loop(lambda row, *_: row < size, add, (0, *empty))[2]
+
+
 def trailing_sums(rows: tf.Tensor, length: int) -> tf.Tensor:
     """Each row plus the `length` - 1 before it."""
     sums = tf.cumsum(rows)
@@ -29,9 +41,10 @@ def observed(values: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
 
 def from_first(values: tf.Tensor) -> tf.Tensor:
     """Each column of [rows, columns] less its first value, so that no offset swamps the squares."""
-    filled, seen = observed(values)
-    first = tf.one_hot(tf.argmax(seen), values.shape[0], dtype=values.dtype, axis=0)
-    return values - tf.reduce_sum(first * filled, 0)
+    size, seen = values.shape[0], tf.math.is_finite(values)
+    places = tf.where(seen, tf.range(size)[:, None], size)
+    first = seen & (places == tf.reduce_min(places, 0))
+    return values - tf.reduce_sum(tf.where(first, values, tf.zeros_like(values)), 0)
 
 
 def window_rows(rows: tf.Tensor, start: tf.Tensor, size: int) -> tf.Tensor:
