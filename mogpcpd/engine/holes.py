@@ -8,7 +8,7 @@ LONGEST_HOLE = 0.06
 
 
 def bridge_holes(samples: np.ndarray, block: int) -> None:
-    """Fill short holes in contiguous samples [steps * block, channel], each from its own block alone.
+    """Fill short holes in place, in samples [steps * block, channel], each from its own block.
 
     A hole gets what its neighbours predict, plus noise as large as that prediction's error.
     Zeros would add power at high frequencies and a straight line would remove it, and either

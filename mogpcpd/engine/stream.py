@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.errors import InputError
 from .graphs import COLUMNS, graphs_for, summarizer_for
 from .holes import bridge_holes
 from .method import Method
@@ -101,6 +102,13 @@ class Stream:
         return self.feed(np.full((missing, state.pending.shape[1]), np.nan))
 
     def restore(self, arrays: dict[str, np.ndarray]) -> None:
+        own = self.state.arrays()
+        if own.keys() != arrays.keys() or any(
+            own[k].shape != arrays[k].shape for k in ("page", "memory")
+        ):
+            raise InputError(
+                "The checkpoint's state does not fit its settings. Delete it to start again."
+            )
         values: dict[str, Any] = {k: v if v.ndim else int(v) for k, v in arrays.items()}
         self.state = State(**values)
 

@@ -41,7 +41,7 @@ def whiteners() -> np.ndarray:
 
 
 class Marginals(NamedTuple):
-    """Rows a to b sum to `closing[b] - opening[a]`: [rows + 1, 5, channel, kernel]."""
+    """Rows a to b sum to `closing[b] - opening[a]`: [rows + 1, channel, 5, kernel]."""
 
     opening: tf.Tensor
     closing: tf.Tensor
@@ -84,7 +84,8 @@ def tabulate(rows: tf.Tensor) -> Marginals:
 
     order = tf.cast(tf.maximum(tf.reduce_sum(run(-1), -1) - 1, 0.0), tf.int32)
     row, channel = tf.meshgrid(tf.range(n_rows), tf.range(n_channels), indexing="ij")
-    errors = tf.gather_nd(fresh, tf.stack([row - order, channel, order], -1))
+    cell = (row - order) * n_channels + channel
+    errors = tf.gather(tf.reshape(fresh, [-1, fresh.shape[-1]]), cell * (ORDER + 1) + order)
     unit = tf.gather(ones, order)
     terms = _terms(errors, unit, tf.gather(log_scales, order), seen[..., None])
     closing = scanned_sums(tf.stack(terms, 2))
@@ -92,7 +93,9 @@ def tabulate(rows: tf.Tensor) -> Marginals:
     in_head = run(1)[..., :ORDER]
     head = _terms(fresh[:, :, :ORDER], ones[:ORDER], log_scales[:ORDER], in_head[..., None])
     past_head = row + tf.cast(tf.reduce_sum(in_head, -1), tf.int32)
-    opening = tf.gather_nd(closing, tf.stack([past_head, channel], -1))
+    opening = tf.gather(
+        tf.reshape(closing, [-1, *closing.shape[2:]]), past_head * n_channels + channel
+    )
     opening -= tf.stack([tf.reduce_sum(term, 2) for term in head], 2)
     return Marginals(opening, closing, rows, errors, unit)
 

@@ -42,6 +42,7 @@ class Spectra:
 
     @cached_property
     def coherence_variances(self) -> np.ndarray:
+        """Of Fisher's z between unrelated channels. For a band of few coefficients it is low."""
         counts = np.repeat(self.counts, 2) if self.phases else self.counts.sum(keepdims=True)
         return SHRINKAGE**2 / (2 * counts - 0.5)
 

@@ -16,6 +16,8 @@ def scanned_sums(rows: tf.Tensor) -> tf.Tensor:
         return row + 1, total, tf.tensor_scatter_nd_update(sums, [[row + 1]], [total])
 
     size, *shape = rows.shape
+    if 0 in shape:
+        return prefix_sums(rows)
     empty = tf.zeros(shape, rows.dtype), tf.zeros([size + 1, *shape], rows.dtype)
     return tf.while_loop(lambda row, *_: row < size, add, (0, *empty))[2]
 

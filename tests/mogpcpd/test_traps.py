@@ -75,9 +75,9 @@ def test_a_constant_recording_has_no_change(scale):
     assert scale.detect(np.full((8 * scale.segment, 3), 0.1)) == []
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_noise_alone_has_no_change(scale, seed):
-    assert scale.detect(scale.noise(10, seed)) == []
+def test_noise_alone_has_no_change(scale):
+    """In the long run it has one in each `false_alarm_interval`, which test_floors.py checks."""
+    assert scale.detect(scale.noise(30)) == []
 
 
 def test_recurring_regimes_give_every_change(scale):

@@ -1,0 +1,110 @@
+"""What each departure from the printed method buys: the scores without it, all else the same."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+from unittest import mock
+
+from mogpcpd import InputError
+from mogpcpd.engine import graphs, greedy, search
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence import discounts, series, spikes
+from mogpcpd.presets import PRESETS
+
+from .accuracy import load, preset_of
+from .comparison.tables import print_table
+from .corpus import Entry, pooled
+
+ALL = ("motion", "eeg", "series")
+
+
+class Variant(NamedTuple):
+    presets: tuple[str, ...]
+    patch: Callable[[], Any]
+
+
+def _presets_with(**values: float) -> Callable[[], Any]:
+    changed: dict[str, Any] = values
+    return lambda: mock.patch.dict(PRESETS, {k: replace(p, **changed) for k, p in PRESETS.items()})
+
+
+def _replacing(module: Any, name: str, value: Any) -> Callable[[], Any]:
+    return lambda: mock.patch.object(module, name, value)
+
+
+def _whole_interval(
+    score: search.Score, saved: tf.Tensor, first: tf.Tensor, last: tf.Tensor, reach: int
+) -> search.Best:
+    """As printed: all from the saved candidate on, and searched whatever its score."""
+    low = tf.clip_by_value(saved, first, last)
+    best = search.Best(low, score(low[None])[0], low, last + 1, tf.constant(1))
+    return search.ternary_search(score, best, tf.constant(-1e300, tf.float64))
+
+
+def _every_split(
+    score: search.Score, saved: tf.Tensor, first: tf.Tensor, last: tf.Tensor, reach: int
+) -> search.Best:
+    splits = tf.maximum(last - tf.range(2 * reach), first)
+    scores = score(splits)
+    split = tf.gather(splits, tf.argmax(scores))
+    return search.Best(split, tf.reduce_max(scores), split, split, tf.size(splits))
+
+
+VARIANTS = {
+    "the default": Variant(ALL, _presets_with()),
+    "ternary search with no bracket": Variant(ALL, _replacing(greedy, "bracket", _whole_interval)),
+    "every split tried": Variant(ALL, _replacing(greedy, "bracket", _every_split)),
+    "no test on both sides": Variant(ALL, _presets_with(agreement=0.0)),
+    "no persistence": Variant(("eeg", "series"), _presets_with(persistence=1)),
+    "no discount for unrest": Variant(("motion", "eeg"), _presets_with(wariness=1.0)),
+    "no discount for ties": Variant(("motion", "eeg"), _replacing(discounts, "ties", lambda *_: 1)),
+    "no discount for drift": Variant(("eeg",), _replacing(discounts, "drift", lambda *_: 1.0)),
+    "no discount for quiet": Variant(("motion",), _replacing(discounts, "QUIET_SHARE", 0.0)),
+    "no fading with age": Variant(("series",), _replacing(series, "FADING", 1e9)),
+    "no cost for a kernel": Variant(("series",), _replacing(series, "KERNEL_COST", 0.0)),
+    "spikes left in": Variant(("series",), _replacing(spikes, "without_spikes", lambda rows: rows)),
+}
+
+
+@contextmanager
+def applied(variant: Variant) -> Iterator[None]:
+    """Graphs remember the code that they were traced from, so none may outlive a variant."""
+    graphs.graphs_for.cache_clear()
+    try:
+        with variant.patch():
+            yield
+    finally:
+        graphs.graphs_for.cache_clear()
+
+
+def summary(entries: Sequence[Entry]) -> str:
+    figures = pooled(entries)
+    if preset_of(entries[0]) == "eeg":
+        return f"{figures['found']} of {figures['true']}, {figures['false']} false"
+    return f"{figures['F1']:.2f} / {figures['FDR']:.2f}"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    groups: dict[str, list[Entry]] = {}
+    rows = []
+    try:
+        for entry in load("ablation", __doc__, arguments):
+            preset = preset_of(entry)
+            groups.setdefault(entry["suite"] if preset == "series" else preset, []).append(entry)
+        for name, variant in VARIANTS.items():
+            print(name, file=sys.stderr)
+            with applied(variant):
+                concerned = [preset_of(group[0]) in variant.presets for group in groups.values()]
+                pairs = zip(groups.values(), concerned, strict=True)
+                rows.append([name, *(summary(group) if ran else "" for group, ran in pairs)])
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    print_table("F1 / FDR; for EEG, onsets found and false changes", ["", *groups], rows)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

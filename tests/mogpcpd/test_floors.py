@@ -1,0 +1,49 @@
+"""Floors just under the figures of docs/results.md."""
+
+import numpy as np
+import pytest
+
+import mogpcpd
+from experiments.calibration import count_alarms
+from experiments.corpus import pooled, read_corpus, simulated_corpus
+from experiments.gaussian_series import draw
+
+# The least and the most of each figure.
+FLOORS = {
+    "hasc": ({"F1": 0.94}, {"FDR": 0.08, "delay": 3}),
+    "hasc-long": ({"F1": 0.9}, {"FDR": 0.1, "delay": 3.5}),
+    "hapt": ({"F1": 0.89}, {"delay": 3}),
+    "eeg-onset": ({"found": 3}, {"false": 0, "delay": 12}),
+    "eeg-long": ({"found": 1}, {"false an hour": 15, "delay": 15}),
+    "eeg-spliced": ({"found": 7}, {"false": 2, "delay": 12}),
+    "eeg-rest": ({}, {"false": 1}),
+    "series": ({"F1": 0.72, "covering": 0.68}, {}),
+    "well-log": ({"F1": 0.85}, {"FDR": 0.16}),
+}
+
+
+@pytest.mark.parametrize("suite", FLOORS)
+def test_real_recordings(shared, suite):
+    figures = pooled([e for e in read_corpus(shared / "corpus") if e["suite"] == suite])
+    least, most = FLOORS[suite]
+    assert all(figures[name] >= floor for name, floor in least.items()), figures
+    assert all(figures[name] <= ceiling for name, ceiling in most.items()), figures
+
+
+def test_simulated_series():
+    figures = pooled(simulated_corpus())
+    assert figures["F1"] >= 0.95
+    assert figures["delay"] <= 26
+
+
+def test_of_19_channels_the_one_that_changed_comes_first():
+    random = np.random.default_rng(0)
+    gains = np.repeat(np.arange(12) % 2 * 3 + 1, 90)
+    samples = np.hstack([draw(random, len(gains), lengthscale=2, noise=0.3) for _ in range(19)])
+    samples[:, 7] *= gains
+    assert [change.channels[0] for change in mogpcpd.detect(samples).changes] == ["ch7"] * 11
+
+
+@pytest.mark.parametrize(("preset", "interval"), [("series", 1000), ("eeg", 600), ("motion", 300)])
+def test_false_alarms_come_about_as_often_as_asked(preset, interval):
+    assert 20 / 3 <= count_alarms(preset, 3, "5, correlated", interval, expected=20) <= 20 * 3
