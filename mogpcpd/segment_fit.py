@@ -11,7 +11,6 @@ from .engine.holes import bridge_holes
 from .engine.runtime import tf
 from .models import gaussian
 from .models.families import Bands, Dense, Separable, family_of
-from .models.samples import complete_rows
 from .models.whitening import WHITE, Whitening, whitening_for
 from .segment_kernels import band_kernel, joint_kernel, separable_kernel, shaped_kernel
 from .segment_samples import Stretch
@@ -56,12 +55,21 @@ def _centred_excerpt(stretch: Stretch, values: int) -> tuple[np.ndarray, np.ndar
     return rows, pieces - origin - offset, origin + offset
 
 
+def _complete_rows(samples: np.ndarray) -> np.ndarray:
+    """Only complete rows show the coupling, so the others go unless too little would be left."""
+    present = np.isfinite(samples)
+    empty = ~present.reshape(-1, samples.shape[-1]).any(0)
+    complete = (present | empty).all(-1, keepdims=True)
+    enough = complete.sum() > max(present.any(-1).sum() / 4, 2 * samples.shape[-1])
+    return np.where(complete, samples, np.nan) if enough else samples
+
+
 def _fit_separable(stretch: Stretch, shape: str | None) -> Fitted:
     _, pieces, centre = _centred_excerpt(stretch, GRID_VALUES if shape else CHEAP_VALUES)
     n_channels = pieces.shape[-1]
     coupled = 1 < n_channels <= gaussian.MOST_COUPLED and pieces.shape[1] > 2 * n_channels
     if coupled:
-        pieces = np.stack([complete_rows(tf.constant(piece)) for piece in pieces])
+        pieces = _complete_rows(pieces)
 
     def best(whitening: Whitening) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
         sums = sum(whitening.moments(tf.constant(piece), coupled=coupled) for piece in pieces)
@@ -114,8 +122,9 @@ def _fit_bands(stretch: Stretch, bands: tuple[tuple[float, float], ...]) -> Fitt
 
 
 def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
-    padded = np.pad(samples, [(0, -len(samples) % block), (0, 0)], mode="symmetric")
-    return bridge_holes(padded, block)[: len(samples)]
+    padded = np.pad(samples, [(0, -len(samples) % block), (0, 0)], mode="symmetric").copy("C")
+    bridge_holes(padded, block)
+    return padded[: len(samples)]
 
 
 def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
@@ -126,7 +135,9 @@ def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
     fit = dense_fit(kernel, rate=recording.rate, n_channels=n_channels, n_inputs=stretch.n_inputs)
     length = min(DENSE_VALUES // 2, DENSE_VALUES // fit.form.outputs)
     rows, pieces = stretch.excerpt(PIECES, length)
-    rows, samples = rows.ravel(), np.concatenate([fit.form.usable(tf.constant(x)) for x in pieces])
+    rows, samples = rows.ravel(), np.concatenate(pieces)
+    if fit.form.coupled and not fit.form.joint:
+        samples = _complete_rows(samples)
     last = 1 + max(np.flatnonzero(np.isfinite(samples).any(1)), default=0)
     rows, samples = rows[:last][-length:], samples[:last][-length:]
     table = np.hstack([samples, stretch.points(rows)]) if stretch.n_inputs else samples

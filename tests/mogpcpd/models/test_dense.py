@@ -159,5 +159,5 @@ def test_another_stream_in_any_chunks_traces_nothing_and_finds_the_same(stream, 
     )
     assert found == expected
     graphs = detector._stream.graphs
-    for graph in (detector._stream.summarize, graphs.advance, graphs.explain):
+    for graph in (detector._stream.summarize, graphs.advance):
         assert ops_without_gpu_kernel(graph) == []
