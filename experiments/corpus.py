@@ -60,7 +60,7 @@ def read_corpus(folder: Path) -> list[Entry]:
         return [entry | {"source": folder / entry["file"]} for entry in entries]
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"Cannot read {folder / 'cases.json'} ({error}). experiments/corpus.py says what it holds."
+            f"Cannot read {folder / 'cases.json'} ({error}). See experiments/corpus.py."
         ) from error
 
 

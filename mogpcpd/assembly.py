@@ -111,7 +111,8 @@ def _assemble_paper(
     model = choose_model(
         kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
     )
-    settings = settings.over(Settings(**DEFAULTS))
+    defaults: dict[str, Any] = DEFAULTS
+    settings = settings.over(Settings(**defaults))
     options = {name: float(getattr(settings, name)) for name in DEFAULTS}
     if options["t_ini"] >= model.window:
         raise InputError(

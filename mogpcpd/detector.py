@@ -220,7 +220,7 @@ class Detector:
         for name in _COUNTERS:
             setattr(detector, f"_{name}", header[name])
         for stored in header["changes"]:
-            plain = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
+            plain: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
             detector._changes.append(Change(**plain))
         if arrays:
             detector._begin(header["n_inputs"]).restore(arrays)

@@ -41,8 +41,8 @@ class Graphs:
         declared a change.
         """
         method = self.method
-        done, filled, *state = tf.unstack(positions)
-        watch = Watch(*state, memory=memory)
+        done, filled, start, candidate, streak = tf.unstack(positions)
+        watch = Watch(start, candidate, streak, memory)
         options = dict(zip(self._option_names, tf.unstack(values), strict=True))
         table = method.model.tabulate(page)
 

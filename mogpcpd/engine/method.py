@@ -1,5 +1,6 @@
 """What the loop asks of a method, and what passes from one step to the next."""
 
+from collections.abc import Hashable
 from typing import NamedTuple, Protocol
 
 from ..models.base import Summarizer, Table
@@ -32,8 +33,8 @@ class Verdict(NamedTuple):
     evaluations: tf.Tensor
 
 
-class Method(Protocol):
-    """One step of a detector. Hashable: equal methods share their traced graphs."""
+class Method(Hashable, Protocol):
+    """One step of a detector. Equal methods share their traced graphs."""
 
     @property
     def model(self) -> Summarizer: ...

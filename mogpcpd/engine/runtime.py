@@ -1,10 +1,11 @@
-"""TensorFlow, imported without its start-up noise, and the choice of device."""
+"""TensorFlow, started quickly and without its noise, and the choice of device."""
 
 import os
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from ..data.errors import InputError
 
@@ -35,8 +36,41 @@ def _held_back_stderr() -> Iterator[None]:
             os.close(original)
 
 
+@contextmanager
+def _quick_compiler() -> Iterator[None]:
+    """Choose XLA's older code generator, which compiles our loops in 60% of the time.
+
+    XLA reads its flags at its first use. They are then taken back, as JAX would read them too.
+    A program that has imported TensorFlow itself, or set the flags, keeps its own choice.
+    """
+    if "tensorflow" in sys.modules or "XLA_FLAGS" in os.environ:
+        yield
+        return
+    os.environ["XLA_FLAGS"] = "--xla_cpu_use_fusion_emitters=false"
+    try:
+        yield
+        with tf.device("cpu"):
+            tf.function(lambda x: -x, jit_compile=True, autograph=False)(tf.constant(0.0))
+    finally:
+        del os.environ["XLA_FLAGS"]
+
+
+@contextmanager
+def _without_keras() -> Iterator[None]:
+    """TensorFlow imports Keras if it can, and with it pandas and pyplot. It can still be, later."""
+    if "keras" in sys.modules:
+        yield
+        return
+    modules: dict[str, Any] = sys.modules
+    modules["keras"] = None
+    try:
+        yield
+    finally:
+        del modules["keras"]
+
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-with _held_back_stderr():
+with _held_back_stderr(), _quick_compiler(), _without_keras():
     import tensorflow as tf
 
     tf.config.list_physical_devices()

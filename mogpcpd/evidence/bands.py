@@ -139,7 +139,8 @@ class BandEvidence(ClosedForm):
         # The rows can only lower the evidence, and reading them is the dearest part of a step.
         most = tf.maximum(evidence(1.0, 1.0), 0.0)
         hopeful = tf.reduce_sum(tf.reduce_max(most, 1)) > threshold
-        return Views(*tf.cond(hopeful, examined, blank), tf.reshape(strictness, [-1, 2]))
+        views = Views(*tf.cond(hopeful, examined, blank))
+        return views._replace(strictness=tf.reshape(strictness, [-1, 2]))
 
     def explain(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor

@@ -14,12 +14,17 @@ Table = Any
 class Summarizer(Protocol):
     """Turns samples into one row of numbers a step, and rows into a table to look sums up in."""
 
-    block: int
-    """Samples in a step."""
-    window: int
-    """The most steps that a search spans."""
-    compilable: bool
-    """Whether every shape is static, and XLA is faster than the plain graph."""
+    @property
+    def block(self) -> int:
+        """Samples in a step."""
+
+    @property
+    def window(self) -> int:
+        """The most steps that a search spans."""
+
+    @property
+    def compilable(self) -> bool:
+        """Whether every shape is static, and XLA is faster than the plain graph."""
 
     def summarize(self, samples: tf.Tensor) -> tf.Tensor:
         """[steps * block, columns] -> [steps, features]. A row depends on its own block alone.

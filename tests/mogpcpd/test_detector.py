@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -175,3 +178,18 @@ def test_bad_input_gets_a_message(options, samples, message):
 )
 def test_the_preset_follows_from_rate_and_names(rate, channels, preset):
     assert preset_for(rate, channels)[0] == preset
+
+
+def test_a_default_run_is_silent_and_imports_no_more_than_it_needs():
+    script = (
+        "import os, sys, numpy, mogpcpd\n"
+        "mogpcpd.Detector(rate=128, preset='eeg').update(numpy.ones(200))\n"
+        "print(*sys.modules, *os.environ)"
+    )
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("TF_", "XLA_"))}
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env=environment
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    needless = {"gpflow", "tensorflow_probability", "keras", "pandas", "matplotlib", "XLA_FLAGS"}
+    assert not needless & set(done.stdout.split())
