@@ -113,7 +113,7 @@ def _spectra(
     bands = np.array([(low <= frequencies) & (frequencies < high) for low, high in pairwise(edges)])
     powers = np.einsum("bf,wfc->wcb", bands.astype(float), np.abs(waves) ** 2) + floor[:, None]
     usable = seen[:, 0] > size / 2
-    logs = np.ma.masked_array(np.log(powers), np.repeat(~usable[..., None], len(bands), axis=2))
+    logs = np.ma.masked_invalid(np.where(usable[..., None], np.log(powers), np.nan))
 
     waves = waves[:, bands.any(axis=0)] * (usable / np.sqrt(powers.sum(axis=2)))[:, None]
     products = np.tensordot(waves, waves.conj(), axes=((0, 1), (0, 1))).real

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from .settings import Settings
 
@@ -50,7 +51,7 @@ def ladder(defaults: Settings) -> dict[Point, Settings]:
 
 
 def _scaled(defaults: Settings, factors: dict[str, float]) -> Settings:
-    changed = {}
+    changed: dict[str, Any] = {}
     for name, factor in factors.items():
         value = getattr(defaults, name)
         if factor == 1:

@@ -31,7 +31,7 @@ def read_hasc(path: Path, text: str, clock_start: float) -> LabelFile:
     """The labels, moved so that `clock_start` is zero. A row with no end is an instant."""
     lines = content_lines(text)
     delimiter = _delimiter(lines)
-    labels = []
+    labels: list[Label] = []
     for row in split_rows(path, lines, delimiter):
         is_heading = len(row.cells) == 1 or "onset" in find_columns(row.cells)
         if not labels and is_heading and parse_time(row.cells[0]) is None:

@@ -3,7 +3,7 @@
 import math
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -79,7 +79,7 @@ def tune(
         # The likeliest such file is a recording or its labels.
         raise InputError(f"{out} exists and is not a .toml file. Choose another name.")
     check_writable(out, overwrite=overwrite)
-    given = gather_settings(
+    given: dict[str, Any] = gather_settings(
         config,
         preset=preset,
         method=method,

@@ -42,7 +42,8 @@ def close_up(
     shown = [traces[place] for place in places]
     involved = [row for row, trace in enumerate(shown) if trace.name in entry.channels]
     opening = _opening(entry, display)
-    stretches, amplitude = [], 0.0
+    stretches: list[dict[str, Any]] = []
+    amplitude = 0.0
     for start, stop in _stretches(entry, opening, display.page, pages):
         first = max(round(start * display.rate), 0)
         last = min(round(stop * display.rate) + 1, result.recording.n_samples)

@@ -86,7 +86,8 @@ def draw_overview(
     width, strip_height = WIDTH - left - RIGHT, STRIP * len(rows)
 
     size = (WIDTH, top + strip_height + height + FOOT + 2 * KEY_ROW)
-    figure = Sheet(figsize=size, dpi=DOTS_PER_INCH, facecolor="white", layout="none")
+    figure = Sheet(figsize=size, dpi=DOTS_PER_INCH, facecolor="white")
+    figure.set_layout_engine("none")
     axes = figure.add_box(left, top + strip_height, width, height)
     strip = figure.add_box(left, top, width, strip_height)
     strip.sharex(axes)
