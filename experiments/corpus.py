@@ -8,6 +8,7 @@ The folder's `cases.json` lists an object a recording: its `suite`, `file`, `opt
 """
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -50,7 +51,7 @@ class Tally:
             "true": self.true,
             "false": self.false,
             "false an hour": 3600 * self.false / self.watched,
-            "delay": median(self.delays or [float("nan")]),
+            "delay": median(self.delays or [math.nan]),
         }
 
 
@@ -108,7 +109,13 @@ def _against_marks(entry: Entry, times: list[float]) -> tuple[float, float, floa
     """After van den Burg and Williams (2020), for whom the start is a change that all find."""
 
     def n_matched(marks: Sequence[int]) -> int:
-        return len(match([(mark, mark) for mark in set(marks)], times, entry["margin"]))
+        """Each mark in turn takes the nearest detection that is left."""
+        left = list(times)
+        for mark in sorted(set(marks)):
+            nearest = min(left, key=lambda time: abs(time - mark), default=math.inf)
+            if abs(nearest - mark) <= entry["margin"]:
+                left.remove(nearest)
+        return len(times) - len(left)
 
     anyone = n_matched([mark for own in entry["marks"] for mark in own])
     precision = (anyone + 1) / (len(times) + 1)

@@ -55,7 +55,8 @@ class SeriesEvidence(ClosedForm):
 
     def threshold(self, interval: float, min_steps: int) -> float:
         """Fitted to the rates that `experiments.calibration` measures."""
-        return math.log(interval) - 1
+        # Pairs raise about as many false alarms as channels do.
+        return math.log(interval * min(self.n_channels, 2)) - 1
 
     def summarize(self, samples: tf.Tensor) -> tf.Tensor:
         return tf.where(tf.math.is_finite(samples), samples, tf.constant(np.nan, tf.float64))
