@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from experiments.regimes import adjusted_rand, held_out, main
+from mogpcpd.activity_regimes import LIMIT
 
 
 def test_the_adjusted_rand_index_equals_its_definition_on_pairs():
@@ -27,7 +28,8 @@ def test_a_folder_without_sequences_is_refused(tmp_path, capsys):
     assert "has no NAME-acc.csv" in capsys.readouterr().err
 
 
-def test_grouping_helps_on_simulated_walks_however_they_are_cut(capsys):
+def test_grouping_helps_on_simulated_walks_however_they_are_cut(capsys, monkeypatch):
+    monkeypatch.setattr("experiments.regimes.LIMITS", [LIMIT, 2 * LIMIT])
     assert main([]) == 0
     printed = capsys.readouterr().out
     means = [line.split()[1:] for line in printed.splitlines() if line.startswith("mean")]

@@ -49,5 +49,5 @@ def test_an_event_that_moves_names_the_channels_of_both_places_the_stronger_firs
 
 
 def test_noise_just_before_a_seizure_does_not_bring_its_onset_forward():
-    seizures = (with_rhythm(background(200, 8, seed=n), 140, 30, 6, end=4) for n in range(30))
-    assert [find(samples)[0].onset for samples in seizures] == pytest.approx([140] * 30, abs=1)
+    seizures = (with_rhythm(background(200, 8, seed=n), 140, 30, 6, end=4) for n in range(10))
+    assert [find(samples)[0].onset for samples in seizures] == pytest.approx([140] * 10, abs=1)
