@@ -1,7 +1,7 @@
 """Joining a model, a method and their options, from the settings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .data.errors import InputError
@@ -16,6 +16,8 @@ from .presets import PRESETS
 from .settings import Settings
 
 MOST_CHANNELS = 1024
+WIDENINGS = (1, 2, 4, 8, 16)
+"""Of a preset's window, which must hold three least segments."""
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,15 @@ def assemble(
     if settings.method == "paper":
         return _assemble_paper(settings, kernel, rate, n_channels, n_inputs)
     if kernel is None and not n_inputs:
-        return _assemble_default(settings, _preset_evidence(settings, rate, n_channels), rate)
+        return _assemble_default(
+            settings, _preset_evidence(settings, rate, n_channels), rate, n_channels
+        )
     from .evidence.likelihood import evidence_for_kernel
 
     evidence = evidence_for_kernel(
         kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
     )
-    return _assemble_default(settings, evidence, rate)
+    return _assemble_default(settings, evidence, rate, n_channels)
 
 
 def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) -> Evidence:
@@ -66,22 +70,30 @@ def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) ->
     return BandEvidence(spectra, preset.window, moving, preset.wariness, block=block)
 
 
-def _assemble_default(settings: Settings, evidence: Evidence, rate: float | None) -> Assembly:
+def _assemble_default(
+    settings: Settings, evidence: Evidence, rate: float | None, n_channels: int
+) -> Assembly:
     # A model of single samples counts its defaults in samples, whatever the preset.
     single = evidence.block == 1
     name = "series" if single else "motion" if settings.preset == "motion" else "eeg"
     preset, step = PRESETS[name], evidence.block / (rate or 1)
     unit = step if single or rate is None else 1
-    interval = settings.false_alarm_interval or preset.false_alarm_interval * unit
+    usual = preset.false_alarm_interval * (preset.stricter if n_channels > 1 else 1)
+    interval = settings.false_alarm_interval or usual * unit
     min_segment = settings.min_segment or max(preset.min_segment * unit, 2 * step)
     min_steps = round(min_segment / step)
-    fewest, most = (10 if single else 2), evidence.window // 3
+    if isinstance(evidence, BandEvidence | SeriesEvidence):
+        fitting = (f for f in WIDENINGS if evidence.window * f >= 3 * min_steps)
+        evidence = replace(evidence, window=evidence.window * next(fitting, WIDENINGS[-1]))
+    fewest = 10 if single else 2
+    most = evidence.window // 3
     if not fewest <= min_steps <= most:
+        side, limit = ("least", fewest) if min_steps < fewest else ("most", most)
         raise InputError(
-            f"min_segment must lie between {fewest * step:.4g} and {most * step:.4g} "
+            f"min_segment must be at {side} {limit * step:.4g} "
             f"{'seconds' if rate else 'samples'} here, not {min_segment:g}."
         )
-    threshold = evidence.threshold(max(interval / step, 1), min_steps)
+    threshold = evidence.threshold(max(interval / step, 1))
     match evidence:
         case BandEvidence():  # its search's score is no evidence, so every candidate is tested
             youngest, worth = 1, 0.0

@@ -18,6 +18,8 @@ class Preset:
     """Steps in a row that a candidate must pass."""
     agreement: float
     """The share of each side's steps that must lie on their own side."""
+    stricter: float = 1.0
+    """Multiplies the interval for several channels, whose changes have evidence to spare."""
     block: float = 0.0
     frame: int = 1
     """Blocks whose spectrum is taken together."""
@@ -50,7 +52,9 @@ PRESETS = {
         wariness=1.5,
         band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
     ),
-    "series": Preset(false_alarm_interval=50_000, min_segment=16, persistence=3, agreement=0.9),
+    "series": Preset(
+        false_alarm_interval=50_000, min_segment=16, persistence=3, agreement=0.9, stricter=5
+    ),
 }
 
 _MOTION_NAME = re.compile(r"acc|gyr|(^|[^a-z])[ag]?[xyz]([^a-z]|$)", re.IGNORECASE)

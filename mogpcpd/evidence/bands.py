@@ -81,7 +81,7 @@ class BandEvidence(ClosedForm):
         others = ((family.kind, None) for family in self.families[1:])
         return (*(("power", band) for band in pairwise(edges)), *others)
 
-    def threshold(self, interval: float, min_steps: int) -> float:
+    def threshold(self, interval: float) -> float:
         """Lines fitted to the rates that `experiments.calibration` measures."""
         slope, offset = (1.5, 2.5) if self.moving else (1.35, 0.0)
         # One channel has no coupling to add chance evidence.

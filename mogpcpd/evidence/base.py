@@ -18,7 +18,7 @@ class Evidence(Summarizer, Protocol):
     @property
     def aspects(self) -> tuple[Aspect, ...]: ...
 
-    def threshold(self, interval: float, min_steps: int) -> float:
+    def threshold(self, interval: float) -> float:
         """The evidence at which a stationary process raises one alarm in `interval` steps."""
 
     def weigh(

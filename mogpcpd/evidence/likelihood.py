@@ -58,7 +58,7 @@ class LikelihoodEvidence:
     ) -> tf.Tensor:
         return self.model.explain(table, memory, start, split, stop)
 
-    def threshold(self, interval: float, min_steps: int) -> float:
+    def threshold(self, interval: float) -> float:
         return math.log(interval) + 1
 
     def weigh(

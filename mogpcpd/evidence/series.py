@@ -21,9 +21,9 @@ FREEDOM = 3.0
 KERNEL_COST = 3.0
 """The log likelihood by which a kernel must beat white noise. It keeps a step from passing for
 the swing of a smooth process."""
-FADING = 100.0
-"""The age in samples at which a change's gain is halved. Real series wander, and a shift too
-faint to see sooner is rarely one that a user wants."""
+FADING = 100 / 256
+"""The age at which a change's gain is halved, as a share of the window. Real series wander, and a
+shift too faint to see sooner is rarely one that a user wants."""
 WARINESS = 1.5
 """What divides the gain of a channel that has had spikes lately."""
 SCALES = (1.38, 1.15)
@@ -35,6 +35,7 @@ class Table(NamedTuple):
     coupling: coupling.Coupling
     spikes: tf.Tensor
     """Prefix sums [rows + 1, channel] of the samples left out."""
+    half_life: float
 
 
 class Split(NamedTuple):
@@ -53,7 +54,7 @@ class SeriesEvidence(ClosedForm):
     lag: int = spikes.REACH
     aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))
 
-    def threshold(self, interval: float, min_steps: int) -> float:
+    def threshold(self, interval: float) -> float:
         """Fitted to the rates that `experiments.calibration` measures."""
         # Pairs raise about as many false alarms as channels do.
         return math.log(interval * min(self.n_channels, 2)) - 1
@@ -64,7 +65,9 @@ class SeriesEvidence(ClosedForm):
     def tabulate(self, rows: tf.Tensor) -> Table:
         kept = spikes.without_spikes(rows)
         left_out = prefix_sums(observed(rows)[1] - observed(kept)[1])
-        return Table(marginals.tabulate(kept), coupling.tabulate(kept), left_out)
+        return Table(
+            marginals.tabulate(kept), coupling.tabulate(kept), left_out, FADING * self.window
+        )
 
     def weigh(
         self, table: Table, memory: tf.Tensor, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
@@ -163,7 +166,7 @@ def _split(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -
     # Bartlett's correction: a short side gains more by chance.
     inflation = 1 + 2.0 / tf.maximum(n_left, 1.0) + 2.0 / tf.maximum(n_right, 1.0)
     enough = tf.cast(tf.minimum(n_left, n_right) >= marginals.ORDER / 2, tf.float64)
-    gains = enough * (best[0] + best[1] - best[2]) / (inflation + n_right / FADING)
+    gains = enough * (best[0] + best[1] - best[2]) / (inflation + n_right / table.half_life)
     gains *= tf.where(
         whole.log_likelihood[:, 0] >= best[2], *tf.unstack(tf.constant(SCALES, tf.float64))
     )
@@ -174,7 +177,7 @@ def _pair_gains(table: Table, start: tf.Tensor, splits: tf.Tensor, stop: tf.Tens
     sums = table.coupling.sums
     middle = tf.gather(sums, splits)
     gains = coupling.gains(middle - tf.gather(sums, start), tf.gather(sums, stop) - middle)
-    return gains / (1 + tf.cast(stop - splits, tf.float64)[:, None] / FADING)
+    return gains / (1 + tf.cast(stop - splits, tf.float64)[:, None] / table.half_life)
 
 
 def _choice(fit: Fit) -> tf.Tensor:

@@ -86,6 +86,11 @@ def test_a_longer_least_segment_delays_the_declaration(scale):
     assert usual.declared_time - usual.time < least <= late.declared_time - late.time
 
 
+def test_a_least_segment_longer_than_the_usual_window_passes_over_shorter_ones():
+    samples = MOTION.amplitudes(*[1] * 4, 4, *[1] * 8, *[4] * 5)
+    MOTION.check(MOTION.detect(samples, min_segment=60), 13)
+
+
 @every_preset
 def test_a_change_in_one_channel_names_it(scale):
     samples = scale.noise(2)
@@ -151,7 +156,8 @@ def test_times_count_from_the_first_sample_whatever_the_start():
         ({"false_alarm_interval": -1}, [], "false_alarm_interval must be"),
         ({"nu_1": 2}, [], "belongs to the method 'paper'"),
         ({"preset": "eeg"}, [1.0], "needs a sampling rate"),
-        ({"min_segment": 1000}, [1.0], "between 10 and 85 samples"),
+        ({"min_segment": 9000}, [1.0], "at most 1365 samples"),
+        ({"min_segment": 3}, [1.0], "at least 10 samples"),
         ({"method": "paper", "t_ini": 9999}, [1.0], "t_ini must be under"),
         ({"device": "tpu"}, [1.0], "Choose from: cpu:0"),
         ({"channels": ["a", "b"]}, np.zeros((2, 9)), "Transpose"),

@@ -93,7 +93,7 @@ def test_too_short_a_recording_gets_a_warning_even_when_quiet(run, tmp_path):
         ("--start 900", "No sample lies between"),
         ("--stop 2min", "no sampling rate"),
         ("--min-segment 20s", "no sampling rate"),
-        ("--min-segment 1", "must lie between"),
+        ("--min-segment 1", "must be at least"),
         ("--rate 0", "rate"),
         ("--preset eeg", "needs a sampling rate"),
         ("--method paper --min-segment 20", "belongs to the method"),
