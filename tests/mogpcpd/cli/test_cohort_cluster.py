@@ -7,8 +7,6 @@ import socket
 import sys
 from subprocess import DEVNULL
 
-import pytest
-
 from .helpers import assert_refused, results_in, tsv_rows, wait_until, write_steps
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -28,20 +26,31 @@ def examine(task):
 
 cohort_task._examine = examine
 """
+STUCK = """
+import pathlib, time
+from mogpcpd.cli import cohort_task
+
+def examine(task):
+    pathlib.Path("begun").touch()
+    time.sleep(600)
+
+cohort_task._examine = examine
+"""
 
 
-@pytest.fixture
-def serial(run, tmp_path):
-    """Eight recordings and a bad one in `data`, and what a serial run makes of them."""
-    for seed in range(8):
-        write_steps(tmp_path / f"data/{seed % 3}/{seed}.npy", 600, seed)
-    (tmp_path / "data/bad.npy").write_bytes(b"")
-    assert run("detect", tmp_path / "data", "--out", tmp_path / "serial").status == 1
-    assert len(results_in(tmp_path / "serial")) == 9
-    return results_in(tmp_path / "serial")
+def run_serially(run, folder, count):
+    """Write that many recordings and a bad one to `data`, and return a serial run's results."""
+    for seed in range(count):
+        write_steps(folder / f"data/{seed % 3}/{seed}.npy", 600, seed)
+    (folder / "data/bad.npy").write_bytes(b"")
+    assert run("detect", folder / "data", "--out", folder / "serial").status == 1
+    assert len(results_in(folder / "serial")) == count + 1
+    return results_in(folder / "serial")
 
 
-def test_jobs_give_the_serial_results_and_no_noise(start, serial, tmp_path):
+def test_jobs_give_the_serial_results_and_no_noise(run, start, tmp_path):
+    # With one good recording, only one of the workers has to load TensorFlow.
+    serial = run_serially(run, tmp_path, 1)
     child = start("detect", "data", "--out", "out", "--jobs", 2, "--quiet")
     out, err = child.communicate(timeout=300)
     assert (child.returncode, out) == (1, "")
@@ -49,24 +58,25 @@ def test_jobs_give_the_serial_results_and_no_noise(start, serial, tmp_path):
     assert results_in(tmp_path / "out") == serial
 
 
-def test_a_worker_that_is_killed_midway_loses_nothing(start, serial, tmp_path):
+def test_a_worker_that_is_killed_midway_loses_nothing(run, start, tmp_path):
+    serial = run_serially(run, tmp_path, 8)
     contact, out = tmp_path / "scheduler.json", tmp_path / "out"
     flags = (*LOOPBACK, "--scheduler-file", contact)
     scheduler = start(*flags, "--port", 0, module="distributed.cli.dask_scheduler", **SILENT)
     wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"), scheduler)
     address = json.loads(contact.read_text())["address"]
 
-    def start_worker(threads):
-        options = ("--no-nanny", "--nthreads", threads, "--local-directory", tmp_path)
+    def start_worker(*options):
+        options += ("--no-nanny", "--local-directory", tmp_path)
         return start(address, *LOOPBACK, *options, module="distributed.cli.dask_worker", **SILENT)
 
-    # The doomed worker has a head start, so the first result is its own and it has more in hand.
-    doomed, command = start_worker(1), start("detect", "data", "--out", out, "--scheduler", address)
+    # The doomed worker is stuck in its first recording when the other one joins.
+    (tmp_path / "stuck.py").write_text(STUCK)
+    doomed = start_worker("--nthreads", 1, "--preload", tmp_path / "stuck.py")
+    command = start("detect", "data", "--out", out, "--scheduler", address)
+    wait_until((tmp_path / "begun").exists, command)
+    start_worker("--nthreads", 2)
     wait_until(lambda: any(out.rglob("[!.]*_changes.tsv")), command)
-    doomed.send_signal(signal.SIGSTOP)
-    start_worker(2)
-    before = len(results_in(out))
-    wait_until(lambda: len(results_in(out)) > before + 1, command)
     doomed.kill()
     _, err = command.communicate(timeout=300)
     assert (command.returncode, err.count("failed:"), "Traceback" in err) == (1, 1, False)
