@@ -63,8 +63,8 @@ class LMC(MultioutputKernel):
         matrices = None if mixing is None else [np.asarray(matrix, float) for matrix in mixing]
         if n_channels is None and matrices:
             n_channels = len(np.atleast_1d(matrices[0]))
-        if n_channels is None and np.ndim(self._starting_noise) == 1:
-            n_channels = np.size(self._starting_noise)
+        if n_channels is None and noise is not None and np.ndim(noise) == 1:
+            n_channels = np.size(noise)
         if n_channels is not None:
             self._create_parameters(n_channels, matrices)
 
@@ -81,12 +81,13 @@ class LMC(MultioutputKernel):
                 f"`mixing` needs a matrix [{n_channels}, rank] for each of {len(self.kernels)} "
                 f"latents, but has shapes {[matrix.shape for matrix in mixing]}."
             )
-        if np.shape(self._starting_noise) not in [(), (n_channels,)]:
+        noise = self._starting_noise
+        if noise is not None and noise.shape not in [(), (n_channels,)]:
             raise ValueError(f"`noise` is one variance, or one for each of {n_channels} channels.")
         self.n_channels = int(n_channels)
         self.mixing = [Parameter(matrix) for matrix in mixing]
-        if self._starting_noise is not None:
-            self.noise = Parameter(np.full(n_channels, self._starting_noise), transform=positive())
+        if noise is not None:
+            self.noise = Parameter(np.full(n_channels, noise), transform=positive())
 
     def with_channels(self, n_channels: int) -> Self:
         """A copy for this many channels."""

@@ -72,7 +72,7 @@ def _fit_separable(stretch: Stretch, shape: str | None) -> Fitted:
         pieces = _complete_rows(pieces)
 
     def best(whitening: Whitening) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
-        sums = sum(whitening.moments(tf.constant(piece), coupled=coupled) for piece in pieces)
+        sums = tf.add_n([whitening.moments(tf.constant(x), coupled=coupled) for x in pieces])
         fitted = gaussian.fit(sums[None])
         index = int(np.argmax(fitted.likelihood.value[0]))
         covariance = _full_covariance(fitted.covariance[0, index], fitted.used[index])
@@ -85,7 +85,8 @@ def _fit_separable(stretch: Stretch, shape: str | None) -> Fitted:
         nearby = product(candidate[0] * 2**steps, candidate[1] * 6**steps)
         candidate, mean, covariance = best(replace(whitening, candidates=tuple(nearby)))
     lengthscale, noise = candidate
-    latent = shape and shaped_kernel(shape, (lengthscale or 1) / (stretch.recording.rate or 1))
+    seconds = (lengthscale or 1) / (stretch.recording.rate or 1)
+    latent = shaped_kernel(shape, seconds) if shape else None
     kernel = separable_kernel(latent, covariance, signal=float(lengthscale > 0), noise=noise)
     return Fitted(kernel, centre + mean)
 

@@ -1,5 +1,7 @@
 """Writing a fit as a GPflow kernel in the data's own units, with its noise."""
 
+from typing import Any
+
 import numpy as np
 
 from .engine.runtime import tf
@@ -38,7 +40,7 @@ def band_kernel(bands: np.ndarray, covariances: list[np.ndarray], noise: np.ndar
     return LMC(latents, mixing=list(map(_root, covariances)), noise=np.maximum(noise, TINY))
 
 
-def joint_kernel(kernel: kernels.Kernel, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:
+def joint_kernel(kernel: Any, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:
     """A kernel with many outputs, each times its scale, plus noise."""
     if not isinstance(kernel, LMC):
         return Rescaled(kernel, scales, noise)
@@ -51,7 +53,9 @@ def joint_kernel(kernel: kernels.Kernel, scales: np.ndarray, noise: np.ndarray) 
 class Rescaled(kernels.MultioutputKernel):
     """`kernel` with each output times its entry of `scales`, plus `noise` in each."""
 
-    def __init__(self, kernel: kernels.Kernel, scales: np.ndarray, noise: np.ndarray) -> None:
+    def __init__(
+        self, kernel: kernels.MultioutputKernel, scales: np.ndarray, noise: np.ndarray
+    ) -> None:
         super().__init__()
         self.kernel, self.scales, self.noise = kernel, scales, noise
 

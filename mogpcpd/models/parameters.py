@@ -66,7 +66,8 @@ class KernelFunction:
 
 def _is_positive(parameter: Parameter) -> bool:
     """Such a parameter is fitted by its logarithm, in which its units do not matter."""
-    return type(parameter.transform) is bijectors.Softplus and parameter.transform.low is None
+    transform: Any = parameter.transform
+    return type(transform) is bijectors.Softplus and transform.low is None
 
 
 def _encode(parameter: Parameter) -> np.ndarray:
@@ -78,10 +79,10 @@ def _encode(parameter: Parameter) -> np.ndarray:
 def _decode(parameter: Parameter, value: tf.Tensor) -> tf.Tensor:
     if _is_positive(parameter):
         return tf.exp(tf.clip_by_value(value, -LOG_LIMIT, LOG_LIMIT))
-    return parameter.transform.forward(value)
+    return value if parameter.transform is None else parameter.transform.forward(value)
 
 
-def _fingerprint(thing: Any) -> Hashable:
+def _fingerprint(thing: Any) -> object:
     if isinstance(thing, Parameter):
         values = thing.numpy(), thing.unconstrained_variable.numpy()
         return type(thing.transform), thing.trainable, *map(_fingerprint, values)
