@@ -1,8 +1,8 @@
 """Each channel's own RBF process, with learnt lengthscale, noise, mean and scale.
 
-A sample is predicted from the `ORDER` before it (Vecchia's approximation), for every kernel of a
-grid. The squared errors add, and mean and scale then have a closed form. A prediction reaches
-back neither past the segment's start nor past a missing sample.
+A sample is predicted from those present of the `ORDER` before it (Vecchia's approximation), for
+every kernel of a grid. The squared errors add, and mean and scale then have a closed form. No
+prediction reaches back past the segment's start.
 """
 
 from functools import cache
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.runtime import tf
+from .patterns import pattern_filters
 from .sums import from_first, observed, scanned_sums, shifted
 
 ORDER = 8
@@ -29,19 +30,19 @@ def correlations(lengthscale: float, noise_ratio: float, size: int) -> np.ndarra
 
 @cache
 def whiteners() -> np.ndarray:
-    """Inverse Cholesky factors [kernel, ORDER + 1, ORDER + 1]. The first is of white noise.
+    """Filters [pattern, lag, kernel]. The first kernel is white noise.
 
-    Each is scaled so that a full prediction's error has the variance 1.
+    Each kernel is scaled so that a full prediction's error has the variance 1.
     """
     grid = [correlations(s, r, ORDER + 1) for s in LENGTHSCALES for r in NOISE_RATIOS]
     lags = np.abs(np.subtract.outer(np.arange(ORDER + 1), np.arange(ORDER + 1)))
     grid += [np.exp(-lags / lengthscale) for lengthscale in ROUGH_LENGTHSCALES]
-    factors = np.linalg.inv(np.linalg.cholesky([np.eye(ORDER + 1), *grid]))
-    return factors / factors[:, -1:, -1:]
+    filters = pattern_filters(np.array([np.eye(ORDER + 1), *grid]))
+    return filters / filters[-1, 0]
 
 
 class Marginals(NamedTuple):
-    """Rows a to b sum to `closing[b] - opening[a]`: [rows + 1, channel, 5, kernel]."""
+    """Rows a to b, `ORDER` or more, sum to `closing[b] - opening[a]`: [channel, 5, kernel]."""
 
     opening: tf.Tensor
     closing: tf.Tensor
@@ -67,45 +68,25 @@ class Fit(NamedTuple):
 def tabulate(rows: tf.Tensor) -> Marginals:
     rows = from_first(rows)
     values, seen = observed(rows)
-    n_rows, n_channels = rows.shape
-    factors = whiteners().transpose(2, 1, 0)  # [sample, order, kernel]
-    ones, log_scales = factors.sum(0), -np.log(np.diagonal(factors).T)
+    lagged = [shifted(values, lag, 0.0) for lag in range(ORDER + 1)]
+    bits = (shifted(seen, lag, 0.0) * 2 ** (lag - 1) for lag in range(1, ORDER + 1))
+    patterns, filters = tf.cast(sum(bits), tf.int32), whiteners()
 
-    def run(step: int) -> tf.Tensor:
-        """[rows, channel, order]: 1 while no row is missing, going `step` at a time."""
-        unbroken = [seen]
-        for by in range(1, ORDER + 1):
-            unbroken.append(unbroken[-1] * shifted(seen, -step * by, 0.0))
-        return tf.stack(unbroken, -1)
+    def predicted(order: int) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+        """From at most `order` earlier rows: errors, ones, and the five terms that add."""
+        own, known = filters[: 2**order], patterns % 2**order
+        errors = sum(
+            tf.gather(own[:, lag], known) * lagged[lag][..., None] for lag in range(order + 1)
+        )
+        ones, log_scales = tf.gather(own.sum(1), known), tf.gather(-np.log(own[:, 0]), known)
+        terms = [errors * errors, errors * ones, ones * ones, log_scales, tf.ones_like(ones)]
+        return errors, ones, tf.stack(terms, 2) * seen[..., None, None]
 
-    # The errors of a segment that starts at each row: [rows, channel, order, kernel].
-    ahead = tf.stack([shifted(values, -by, 0.0) for by in range(ORDER + 1)], -1)
-    fresh = tf.tensordot(ahead, factors, 1)
-
-    order = tf.cast(tf.maximum(tf.reduce_sum(run(-1), -1) - 1, 0.0), tf.int32)
-    row, channel = tf.meshgrid(tf.range(n_rows), tf.range(n_channels), indexing="ij")
-    cell = (row - order) * n_channels + channel
-    errors = tf.gather(tf.reshape(fresh, [-1, fresh.shape[-1]]), cell * (ORDER + 1) + order)
-    unit = tf.gather(ones, order)
-    terms = _terms(errors, unit, tf.gather(log_scales, order), seen[..., None])
-    closing = scanned_sums(tf.stack(terms, 2))
-
-    in_head = run(1)[..., :ORDER]
-    head = _terms(fresh[:, :, :ORDER], ones[:ORDER], log_scales[:ORDER], in_head[..., None])
-    past_head = row + tf.cast(tf.reduce_sum(in_head, -1), tf.int32)
-    opening = tf.gather(
-        tf.reshape(closing, [-1, *closing.shape[2:]]), past_head * n_channels + channel
-    )
-    opening -= tf.stack([tf.reduce_sum(term, 2) for term in head], 2)
-    return Marginals(opening, closing, rows, errors, unit)
-
-
-def _terms(
-    errors: tf.Tensor, ones: tf.Tensor, log_scales: tf.Tensor, seen: tf.Tensor
-) -> list[tf.Tensor]:
-    every = tf.ones_like(errors)
-    terms = [errors * errors, errors * ones, ones * ones * every, log_scales * every, every]
-    return [term * seen for term in terms]
+    errors, ones, terms = predicted(ORDER)
+    closing = scanned_sums(terms)
+    # A segment's first rows have fewer before them.
+    head = sum(shifted(predicted(order)[2], -order, 0.0) for order in range(ORDER))
+    return Marginals(shifted(closing, -ORDER, 0.0)[:-1] - head, closing, rows, errors, ones)
 
 
 def fit(sums: tf.Tensor, floor: tf.Tensor) -> Fit:

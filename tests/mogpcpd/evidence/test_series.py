@@ -4,6 +4,8 @@ import gpflow
 import numpy as np
 import pytest
 
+import mogpcpd
+from experiments.calibration import stationary_process
 from experiments.gaussian_series import draw
 from mogpcpd.engine.runtime import tf
 from mogpcpd.evidence import coupling, marginals
@@ -42,12 +44,18 @@ def test_the_likelihood_agrees_with_gpflow(length, error_a_sample, lengthscale, 
     assert value == pytest.approx(dense, abs=error_a_sample * length)
 
 
-def test_a_missing_sample_starts_the_prediction_afresh():
+def test_a_prediction_reaches_across_missing_samples():
     samples = draw(np.random.default_rng(0), 40, lengthscale=2.8, noise=0.35)
-    samples[16] = np.nan
-    value, *fitted = fast_fit(samples, 10, 25, 1 + GRID.index((2.8, 0.35)))
-    runs = (samples[10:16], samples[17:25])
-    assert value == pytest.approx(sum(dense_likelihood(r, 2.8, 0.35, *fitted) for r in runs), 1e-5)
+    samples[[11, 14, 15]] = np.nan
+    value, *fitted = fast_fit(samples, 10, 19, 1 + GRID.index((2.8, 0.35)))
+    assert value == pytest.approx(dense_likelihood(samples[10:19], 2.8, 0.35, *fitted), abs=1e-4)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3])
+def test_holes_in_a_smooth_series_cause_no_change(share):
+    samples = np.vstack(list(stationary_process(6000, 3, 12.0, 0.5)))
+    samples[np.random.default_rng(0).random(samples.shape) < share] = np.nan
+    assert mogpcpd.detect(samples).changes == []
 
 
 def test_smoothness_does_not_pass_for_coupling():
