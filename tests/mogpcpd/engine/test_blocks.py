@@ -20,6 +20,15 @@ def test_bridged_holes_keep_the_power_of_low_and_high_frequencies():
     np.testing.assert_allclose(*powers, rtol=0.25)
 
 
+@pytest.mark.parametrize("columns", [1, 3], ids=["rows", "cells"])
+def test_bridged_holes_keep_the_channels_correlation(columns):
+    random = np.random.default_rng(0)
+    samples = random.normal(size=(256 * 200, 3)) + 2 * random.normal(size=(256 * 200, 1))
+    holed = np.where(random.random((len(samples), columns)) < 0.1, np.nan, samples)
+    bridge_holes(holed, 256)
+    assert np.corrcoef(holed.T)[0, 1] == pytest.approx(0.8, abs=0.04)
+
+
 def test_a_long_hole_stays_missing():
     samples = EEG.noise()[:256]
     samples[10:30, 0] = np.nan
