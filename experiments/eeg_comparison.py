@@ -69,5 +69,5 @@ def compare(
     print_outcomes(title, study, outcomes)
     if not any(case.transitions for case in tuning):
         print("The tuning data holds no seizure, so the methods were tuned for silence alone.")
-    shown = max(test, key=lambda case: (bool(case.transitions), len(case.recording.channels)))
+    shown = max(test, key=lambda case: (bool(case.transitions), case.span[1] - case.span[0]))
     plot_detections(out / "comparison.png", title, {shown.name: (shown, outcomes)})

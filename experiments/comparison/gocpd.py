@@ -70,7 +70,7 @@ class Paper(Baseline):
     @classmethod
     def candidate(cls, variant: int, level: float) -> Self:
         k_max, t_ini = ((5, 20), (15, 60))[variant]
-        return cls(nu_2=1 + between(0.01, 0.4, level), k_max=k_max, t_ini=t_ini)
+        return cls(nu_2=round(1 + between(0.01, 0.4, level), 6), k_max=k_max, t_ini=t_ini)
 
     @classmethod
     def candidates(cls, kernel: str, *, independent: bool = False) -> Candidates:
@@ -82,7 +82,7 @@ class Paper(Baseline):
     def eeg_candidates(cls, rate: float) -> Candidates:
         """A block holds hundreds of values, which raises the statistic, and lasts a second."""
         return lambda variant, level: cls(
-            nu_2=1 + between(0.05, 5, level),
+            nu_2=round(1 + between(0.05, 5, level), 6),
             k_max=(3, 10)[variant],
             t_ini=10,
             kernel="lmc",
