@@ -49,7 +49,7 @@ PRESETS = {
         block=0.5,
         frame=3,
         window=100,
-        wariness=1.5,
+        wariness=1.41,
         band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
     ),
     "series": Preset(

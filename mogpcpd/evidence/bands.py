@@ -83,7 +83,7 @@ class BandEvidence(ClosedForm):
 
     def threshold(self, interval: float) -> float:
         """Lines fitted to the rates that `experiments.calibration` measures."""
-        slope, offset = (1.5, 2.5) if self.moving else (1.35, 0.0)
+        slope, offset = (1.58, 2.8) if self.moving else (1.35, 0.0)
         # One channel has no coupling to add chance evidence.
         return (slope * math.log(interval) + offset) * (0.78 if self.spectra.n_channels == 1 else 1)
 
