@@ -74,7 +74,7 @@ class GridModel(BlockModel):
     def measure(self, blocks: tf.Tensor) -> tf.Tensor:
         # One block at a time: all of them under every candidate would take gigabytes.
         return tf.map_fn(
-            lambda block: self.whitening.moments(block, coupled=self.coupled),
+            lambda block: self.whitening.moments(block, coupled=self.coupled, holes=False),
             blocks,
             parallel_iterations=1,
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.runtime import tf
+from ..evidence.patterns import pattern_filters
 from ..evidence.sums import observed
 from .moments import FEW
 
@@ -19,6 +20,8 @@ SHAPES = {
     "Matern52": lambda r: (1 + 5**0.5 * r + 5 * r**2 / 3) * np.exp(-(5**0.5) * r),
 }
 TILE = 32
+# A value is predicted across holes from this many steps back. Each one doubles a table.
+BRIDGE = 8
 WHITE = (0.0, 1.0)
 GRID = (WHITE, *product(0.8 * 1.4 ** np.arange(12), (1e-4, 1e-3, 7e-3, 0.035, 0.15, 0.6, 2.5)))
 
@@ -28,7 +31,9 @@ class Whitening:
     """Each value less its prediction from earlier ones, over that prediction's error.
 
     A value is predicted from as many earlier ones as the largest of `orders` that they allow,
-    back to the segment's start or the last gap. With every order the likelihood would be exact.
+    back to the segment's start or the last hole. With every order the likelihood would be exact.
+    If a hole lies between it and another of the last `BRIDGE` values, it is predicted from all
+    of those that are present: runs taken as independent would overstate what is known.
     """
 
     shape: str = "SquaredExponential"
@@ -41,14 +46,21 @@ class Whitening:
         return self.orders[-1]
 
     @cached_property
-    def filters(self) -> np.ndarray:
-        """Rows of the inverse Cholesky factor, newest value first: [order, lag, candidate]."""
+    def covariance(self) -> np.ndarray:
+        """[lag, candidate]"""
         lengthscale, ratio = np.array(self.candidates).T
         lags = np.arange(self.reach + 1)[:, None]
         covariance = (lengthscale > 0) * SHAPES[self.shape](lags / np.maximum(lengthscale, 1e-9))
         covariance[0] += ratio
+        return covariance
+
+    @cached_property
+    def filters(self) -> np.ndarray:
+        """Rows of the inverse Cholesky factor, newest value first: [order, lag, candidate]."""
+        covariance = self.covariance
         # The Durbin-Levinson recursion.
-        taps, error = (lags == 0) * np.ones_like(ratio), covariance[0]
+        taps, error = np.zeros_like(covariance), covariance[0]
+        taps[0] = 1
         rows = [taps / np.sqrt(error)]
         for order in range(1, self.reach + 1):
             reflection = np.sum(taps[:order] * covariance[order:0:-1], 0) / error
@@ -57,37 +69,68 @@ class Whitening:
             rows.append(taps / np.sqrt(error))
         return np.array(rows)[list(self.orders)]
 
-    def orders_in_use(self, present: tf.Tensor) -> tf.Tensor:
-        """[..., time, channel] -> one-hot [..., time, channel, order]; 0 for a missing value."""
-        lags = np.arange(self.reach + 1)
-        seen = _product(frames(present, lags), lags[:, None] <= self.orders)
-        allowed = tf.cast(seen > np.add(self.orders, 0.5), tf.float64)
-        return _product(allowed, np.eye(len(self.orders)) - np.eye(len(self.orders), k=-1))
+    @cached_property
+    def bridges(self) -> np.ndarray:
+        """Filters across holes, [pattern, lag, candidate]. Pattern 0 stands for none, and is 0."""
+        lags = np.arange(min(BRIDGE, self.reach) + 1)
+        bridges = pattern_filters(self.covariance.T[:, abs(lags[:, None] - lags)])
+        bridges[0] = 0
+        return bridges
 
-    def moments(self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False) -> tf.Tensor:
+    def filters_in_use(self, present: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        """Each value's order, one-hot [..., time, channel, order], or else its pattern of holes.
+
+        Whichever does not apply is 0, as both are for a missing value.
+        """
+        lags = np.arange(self.reach + 1)
+        bits = (lags <= BRIDGE) * (2**lags // 2)
+        weights = np.column_stack([lags[:, None] <= self.orders, bits])
+        seen = _product(frames(present, lags), weights)
+        pattern = tf.cast(seen[..., -1] * present, tf.int32)
+        # The patterns of unbroken runs are 0, 1, 3, 7 and so on.
+        every = np.arange(bits.sum() + 1, dtype=np.int32)
+        pattern = tf.gather(every * (every & (every + 1) > 0), pattern)
+        allowed = (seen[..., :-1] > np.add(self.orders, 0.5)) & (pattern[..., None] == 0)
+        largest = np.eye(len(self.orders)) - np.eye(len(self.orders), k=-1)
+        return _product(tf.cast(allowed, tf.float64), largest), pattern
+
+    def moments(
+        self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False, holes: bool = True
+    ) -> tf.Tensor:
         """Of a run [..., time, channel], NaN where missing: packed [..., candidate, group, ...].
 
-        With `by_row` each row keeps its own, along the axis of time.
+        With `by_row` each row keeps its own, along the axis of time. `holes=False` saves work
+        where each channel is whole or wholly missing.
         """
         values, present = observed(samples)
-        in_use = self.orders_in_use(present)
+        in_use, pattern = self.filters_in_use(present)
         # With a copy of the past for each order, of which one is not zero, one product does all.
         order, lag = np.nonzero(np.arange(self.reach + 1) <= np.array(self.orders)[:, None])
         copies = frames(values, lag) * tf.gather(in_use, order, axis=-1)
+        recent = frames(values, np.arange(self.bridges.shape[1]))
         if by_row:
-            in_use, copies = in_use[..., None, :, :], copies[..., None, :, :]
+            in_use, copies, recent = (x[..., None, :, :] for x in (in_use, copies, recent))
+            present, pattern = present[..., None, :], pattern[..., None, :]
         taps, units = self.filters[order, lag], self.filters.sum(1)
         white = _product(copies, taps)
-        rank = _product(in_use, np.arange(1, len(self.orders) + 1)[:, None])
-        apart = tf.reduce_sum(tf.reduce_max(rank, -2, keepdims=True) - rank, -3)
         uses = tf.reduce_sum(in_use, -3)
-        sums = [
-            _product(uses, np.ones_like(units)),
-            _product(uses, units**2),
-            _product(tf.reduce_sum(copies, -3), taps * units[order]),
-            _product(uses, np.log(self.filters[:, 0])),
-            apart * np.ones(len(self.candidates)),
-        ]
+        weight = _product(uses, units**2)
+        total = _product(tf.reduce_sum(copies, -3), taps * units[order])
+        log_gain = _product(uses, np.log(self.filters[:, 0]))
+        if self.reach and holes:
+            bridges = tf.gather(self.bridges, pattern)
+            bridged = tf.reduce_sum(recent[..., None] * bridges, -2)
+            bridge_units = tf.gather(self.bridges.sum(1), pattern)
+            gains = np.log(self.bridges[:, 0] + (self.bridges[:, 0] == 0))
+            white += bridged
+            weight += tf.reduce_sum(bridge_units**2, -3)
+            total += tf.reduce_sum(bridged * bridge_units, -3)
+            log_gain += tf.reduce_sum(tf.gather(gains, pattern), -3)
+        count, apart = (
+            tf.reduce_sum(x, -2)[..., None] * np.ones(len(self.candidates))
+            for x in (present, tf.reduce_max(present, -1, keepdims=True) - present)
+        )
+        sums = [count, weight, total, log_gain, apart]
         # Until the end the candidates lie along the last axis, where arithmetic is fastest.
         if not coupled:
             return _candidates_first(tf.stack([*sums, tf.reduce_sum(white**2, -3)], -2))[..., None]
@@ -100,7 +143,12 @@ class Whitening:
     def precision(self, candidate: tf.Tensor, present: tf.Tensor) -> "Banded":
         """Of one candidate, for a run [time, channel] of a whole number of `TILE`s."""
         filters = tf.gather(self.filters[:, ::-1], candidate, axis=2)
-        taps = tf.tensordot(tf.transpose(self.orders_in_use(present), [1, 0, 2]), filters, 1)
+        bridges = tf.gather(self.bridges[:, ::-1], candidate, axis=2)
+        bridges = tf.pad(bridges, [[0, 0], [self.reach + 1 - bridges.shape[1], 0]])
+        in_use, pattern = self.filters_in_use(present)
+        taps = tf.transpose(
+            tf.tensordot(in_use, filters, 1) + tf.gather(bridges, pattern), [1, 0, 2]
+        )
         # Rows that are one too long, read at the right length, each start one column later.
         taps = tf.pad(taps, [[0, 0], [0, 0], [TILE - self.reach, TILE]])
         tiles = tf.reshape(taps, [present.shape[1], -1, TILE * (2 * TILE + 1)])[..., :-TILE]

@@ -5,6 +5,7 @@ import pytest
 from gpflow.kernels import RBF, White
 
 import mogpcpd
+from experiments.calibration import stationary_process
 from mogpcpd.kernels import LMC, BandLimited, Dirac
 
 from ..graphs import ops_without_gpu_kernel
@@ -19,7 +20,7 @@ def coupling_flips(random):
 
 def lengthscale_shrinks(random):
     kernels = (RBF(lengthscales=scale) + White(0.01) for scale in (8, 1, 8))
-    return np.vstack([draw(k, np.arange(120), random.integers(100)) for k in kernels])
+    return np.vstack([draw(k, np.arange(300), random.integers(100)) for k in kernels])
 
 
 def rhythm_comes_and_goes(random):
@@ -62,6 +63,13 @@ def test_holes_neither_hide_a_change_nor_make_one(case):
     samples[np.random.default_rng(1).random(samples.shape) < 0.05] = np.nan
     samples[len(samples) // 9 : len(samples) // 6] = np.nan
     assert_thirds(samples, options, 2 * tolerance)
+
+
+def test_scattered_holes_raise_no_run_of_false_alarms_in_a_smooth_series():
+    (samples,) = stationary_process(3000, 1, lengthscale=12, correlation=0)
+    samples[np.random.default_rng(1).random(samples.shape) < 0.3] = np.nan
+    # Runs between holes, taken as independent, give about thirty.
+    assert len(mogpcpd.detect(samples, kernel=RBF()).changes) <= 1
 
 
 def test_noise_holds_no_change(case):

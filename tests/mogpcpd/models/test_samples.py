@@ -7,8 +7,9 @@ from scipy.stats import multivariate_normal
 
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, Delta, Dirac
+from mogpcpd.models.moments import Moments
 from mogpcpd.models.samples import SampleModel
-from mogpcpd.models.whitening import SHAPES, Whitening, whitening_for
+from mogpcpd.models.whitening import BRIDGE, SHAPES, Whitening, whitening_for
 
 from .oracle import (
     bounds,
@@ -116,13 +117,37 @@ def test_dirac_leaves_out_a_row_that_lacks_a_channel():
     assert likelihoods(model, table_of(model, samples), (0, 60)) == pytest.approx(expected, 1e-5)
 
 
-def test_rbf_starts_anew_after_a_gap():
+def holed(samples, share):
+    """Whole rows go missing, but not the first: fits are about that one."""
+    missing = np.random.default_rng(1).random(len(samples)) < share
+    missing[0] = False
+    return np.where(missing[:, None], np.nan, samples)
+
+
+@pytest.mark.parametrize("n_channels", [1, 2])
+def test_prediction_across_holes_is_exact(n_channels):
+    samples = smooth(30, n_channels)
+    samples[[9, 11, 14, 15]] = np.nan
+    model = model_of("SquaredExponential", n_channels)
+    assert abs(error_against_gpflow(model, samples, (10, 11 + BRIDGE))) < 1e-3
+
+
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.3])
+@pytest.mark.parametrize(("lengthscale", "ratio"), [(4, 0.05), (12, 0.09)])
+def test_rbf_with_holes_is_within_three_hundredths_a_value_of_gpflow(lengthscale, ratio, share):
+    samples = holed(smooth(240, 1, lengthscale, ratio), share)
+    error = error_against_gpflow(model_of("SquaredExponential", 1), samples, (40, 240))
+    assert abs(error) < 0.03 * np.isfinite(samples[40:]).sum()
+
+
+def test_rbf_starts_anew_after_a_long_gap():
     samples, model = smooth(100, 1), model_of("SquaredExponential", 1)
     model = replace(model, whitening=Whitening(orders=tuple(range(25))))
-    samples[20:23] = np.nan
+    samples[20 : 20 + BRIDGE] = np.nan
     table = table_of(model, samples)
     kernel, mean = own_fit(model, table, samples, (0, 45))
-    expected = sum(gpflow_likelihood(kernel, x - mean) for x in (samples[:20], samples[23:45]))
+    runs = samples[:20], samples[20 + BRIDGE : 45]
+    expected = sum(gpflow_likelihood(kernel, run - mean) for run in runs)
     assert likelihoods(model, table, (0, 45)) == pytest.approx(expected, abs=1e-3)
 
 
@@ -161,6 +186,16 @@ def test_posterior_distances_are_within_one_percent_of_the_dense_ones(n_channels
     expected = posterior_distances(signal, noise, (samples[10:] - mean).ravel(), 70 * n_channels)
     found = model.distances(table, None, *tf.unstack([10, 80, 110]))
     np.testing.assert_allclose(found, expected, rtol=0.01)
+
+
+def test_the_precision_is_that_of_the_likelihood_where_there_are_holes():
+    samples, whitening, candidate = holed(smooth(64, 1), 0.2), Whitening(), 40
+    moments = Moments.unpack(whitening.moments(tf.constant(samples), coupled=False)[candidate, 0])
+    present = np.isfinite(samples).astype(float)
+    vectors = np.hstack([np.nan_to_num(samples), present])
+    found = vectors.T @ whitening.precision(candidate, present).times(vectors[None])[0].numpy()
+    expected = [[moments.product[0], moments.total], [moments.total, moments.weight]]
+    np.testing.assert_allclose(found, np.squeeze(expected))
 
 
 @pytest.mark.parametrize("kind", ["level", "power", "coupling"])
