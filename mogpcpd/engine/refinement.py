@@ -34,10 +34,16 @@ def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.nd
     """Of every row, under the regression fitted on some. Heavy tails outvote a spike."""
     inputs, outputs = past[fitted], target[fitted]
     gram = inputs.T @ inputs + 1e-6 * len(inputs) * np.eye(past.shape[1])
-    errors = target - past @ np.linalg.solve(gram, inputs.T @ outputs)
+    errors = target - past @ (_inverse(gram) @ (inputs.T @ outputs))
     n_channels, freedom = target.shape[1], 8
     covariance = errors[fitted].T @ errors[fitted] / max(len(inputs) - past.shape[1], 1)
     covariance += 1e-6 * np.eye(n_channels)
-    distance = (errors * (errors @ np.linalg.inv(covariance))).sum(1)
+    distance = (errors * (errors @ _inverse(covariance))).sum(1)
     tails = (freedom + n_channels) * np.log1p(distance / freedom)
     return -(np.linalg.slogdet(covariance)[1] + tails) / 2
+
+
+def _inverse(symmetric: np.ndarray) -> np.ndarray:
+    """`solve` and `inv` would wake OpenBLAS's threads, which then spin on TensorFlow's cores."""
+    values, vectors = np.linalg.eigh(symmetric)
+    return vectors / values @ vectors.T
