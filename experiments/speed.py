@@ -101,17 +101,23 @@ def beside_the_paper(series: np.ndarray, n_dense: int, device: str | None) -> Ro
 
 
 def update_times(samples: np.ndarray, seconds: int, device: str | None) -> Row:
-    """The samples repeat for as long as is needed."""
-    detector = mogpcpd.Detector(rate=RATE, preset="eeg", device=device)
-    blocks, times = samples.reshape(-1, RATE, samples.shape[1]), np.empty(seconds)
-    for second in range(seconds):
+    """The samples repeat for as long as is needed.
+
+    A shared machine's pace wanders, so a new detector takes turns with the old one at the end.
+    """
+    old, new = (mogpcpd.Detector(rate=RATE, preset="eeg", device=device) for _ in range(2))
+    blocks = samples.reshape(-1, RATE, samples.shape[1])
+
+    def milliseconds(detector: mogpcpd.Detector, second: int) -> float:
         began = time.perf_counter()
         detector.update(blocks[second % len(blocks)])
-        times[second] = 1e3 * (time.perf_counter() - began)
-    part = seconds // 24
-    return [
-        float(np.percentile(t, q)) for t in (times, times[:part], times[-part:]) for q in (50, 99)
-    ]
+        return 1e3 * (time.perf_counter() - began)
+
+    turn = seconds - seconds // 24
+    early = [milliseconds(old, second) for second in range(turn)]
+    pairs = [(milliseconds(new, at), milliseconds(old, at)) for at in range(turn, seconds)]
+    first, last = zip(*pairs, strict=True)
+    return [float(np.percentile(t, q)) for t in ([*early, *last], first, last) for q in (50, 99)]
 
 
 def streamed(samples: np.ndarray, repeats: int, device: str | None) -> Row:
