@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .conversion import convert
     from .opening import open_recording
     from .recording import Label, Recording
-    from .store import StoreWriter, WriterStopped, follow
+    from .store.conversion import convert
+    from .store.live import StoreWriter, WriterStopped, follow
 
 __all__ = [
     "Label",
@@ -23,10 +23,10 @@ __all__ = [
 _MODULES = {
     "Label": ".recording",
     "Recording": ".recording",
-    "StoreWriter": ".store",
-    "WriterStopped": ".store",
-    "convert": ".conversion",
-    "follow": ".store",
+    "StoreWriter": ".store.live",
+    "WriterStopped": ".store.live",
+    "convert": ".store.conversion",
+    "follow": ".store.live",
     "open_recording": ".opening",
 }
 

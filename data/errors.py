@@ -26,3 +26,12 @@ def read_errors(path: object) -> Iterator[None]:
         raise InputError(
             f"Cannot read {path}: {(error.strerror or str(error)).lower()}."
         ) from error
+
+
+def explain(error: BaseException) -> str:
+    """One line that says what went wrong."""
+    if isinstance(error, MemoryError):
+        return "Out of memory. Choose fewer channels with --channels."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .arrays import numbered, open_array
-from .choice import Channels, as_list, choose, part_read, table_source
+from .channels.choice import Channels, as_list, choose, part_read, table_source
 from .errors import InputError, listing
+from .formats.sniff import sniff
 from .limits import checked_rate
 from .recording import Recording
-from .sniff import sniff
 from .source import Source
 from .views import at_rate
 
@@ -117,18 +117,18 @@ def _open_file(
 ) -> Source:
     # Readers are imported late, since each brings a heavy library.
     if format == "edf":
-        from .edf import open_edf
+        from .formats.edf.reader import open_edf
 
         return open_edf(path)
     if format == "hdf5":
-        from .hdf5 import open_hdf5
+        from .formats.hdf5.reader import open_hdf5
 
         return open_hdf5(path, dataset, rate, keep)
     if format == "npy":
-        from .npy import open_npy
+        from .formats.npy import open_npy
 
         return table_source("NumPy file", open_npy(path, rate, keep))
-    from .text import open_text
+    from .formats.text import open_text
 
     return table_source("delimited text", open_text(path, rate=rate, keep=keep))
 
@@ -139,7 +139,7 @@ def _open_object(source: Any, rate: float | None, keep: list[str]) -> Source:
     pandas = sys.modules.get("pandas")
     named = isinstance(source, np.ndarray) and source.dtype.names
     if named or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
-        from .frames import open_frame
+        from .formats.frames import open_frame
 
         return table_source("table", open_frame(source, rate, keep))
     return Source.of("array", open_array(source))

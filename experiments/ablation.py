@@ -15,7 +15,7 @@ from mogpcpd.presets import PRESETS
 
 from .accuracy import load, preset_of
 from .comparison.tables import print_table
-from .corpus import Entry, pooled
+from .datasets.corpus import Entry, pooled
 
 ALL = ("motion", "eeg", "series")
 

@@ -9,7 +9,7 @@ from mogpcpd import InputError
 from mogpcpd.presets import PRESETS
 
 from .comparison.tables import print_table
-from .corpus import Entry, Tally, person, pooled, read_corpus, run, simulated_corpus
+from .datasets.corpus import Entry, Tally, person, pooled, read_corpus, run, simulated_corpus
 
 INTERVAL_FACTORS = (1, 1 / 144, 1 / 24, 1 / 4, 7, 30, 365)
 MIN_SEGMENTS = {"eeg": (3, 5, 10, 15, 20), "motion": (1, 2, 3, 5), "series": (10, 16, 24, 40)}

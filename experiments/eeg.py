@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mogpcpd.annotation import NOTICE
-from mogpcpd.annotation.ages import AGES
-from mogpcpd.cli.terminal import printable, say
+from mogpcpd.cli.console.terminal import printable, say
 from mogpcpd.data.atomic import write_errors
 from mogpcpd.data.errors import InputError
+from mogpcpd.event import NOTICE
+from mogpcpd.seizures.ages import AGES
 
 from .comparison.command import add_methods_flag
-from .eeg_run import EVENTS, PICTURE, REPORT, Outcome, run_recording
-from .eeg_scores import SCORES, format_scores, holds_scores, write_scores
-from .eeg_sources import SIMULATED, Source, find_sources, simulated_source
+from .seizure_study.run import EVENTS, PICTURE, REPORT, Outcome, run_recording
+from .seizure_study.scores import SCORES, format_scores, holds_scores, write_scores
+from .seizure_study.sources import SIMULATED, Source, find_sources, simulated_source
 
 BABIES = range(1, 80)
 QUICK_RECORDINGS, QUICK_SECONDS = 2, 600
@@ -149,7 +149,7 @@ def _real_sources(options: argparse.Namespace) -> list[Source]:
     if options.data:
         return find_sources([options.data], out=options.out)[part]
     try:
-        from .eeg_download import fetch_babies
+        from .seizure_study.download import fetch_babies
     except ModuleNotFoundError as error:
         raise InputError("--download needs pooch: pip install -e '.[experiments]'") from error
     return find_sources(fetch_babies(options.download[part]), out=options.out)
@@ -169,7 +169,7 @@ def _claim(out: Path, names: Sequence[str]) -> None:
 
 
 def _compare(outcomes: Sequence[Outcome], options: argparse.Namespace, *, simulated: bool) -> None:
-    from .eeg_comparison import compare
+    from .seizure_study.comparison import compare
 
     labelled = {
         outcome.source.name: (outcome.annotation.result.recording, outcome.seizures)

@@ -24,7 +24,7 @@ from .comparison.methods import Study, usual_methods
 from .comparison.results import Results
 from .comparison.tables import print_outcomes, titled
 from .comparison.tuning import FULL, QUICK
-from .simulation import simulate_motion
+from .simulation.examples import simulate_motion
 
 MARGIN = 2.0
 QUICK_SECONDS = 30

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from mogpcpd.data import convert, open_recording
 
-from .simulation import EDF_RECORD_COUNT, simulate_eeg, write_eeg
+from .simulation.examples import EDF_RECORD_COUNT, simulate_eeg, write_eeg
 
 # Simulating is slow, so a piece of this length is repeated.
 PIECE_SECONDS = 600

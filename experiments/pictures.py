@@ -22,7 +22,7 @@ from mogpcpd.pictures import plot_result, write_report
 from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
-from .simulation import simulate_eeg, simulate_motion
+from .simulation.examples import simulate_eeg, simulate_motion
 
 LOOP_SECONDS = 300
 
@@ -89,7 +89,7 @@ def _photograph(page: Path, *, keys: str) -> bytes:
     """The whole page as PNG, after pressing `keys`."""
     from selenium.webdriver.support.wait import WebDriverWait
 
-    from .browser import open_browser
+    from .screenshots.browser import open_browser
 
     with open_browser() as browser:
         browser.get(page.as_uri())

@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 import mogpcpd
-from mogpcpd.activity import describe_spans
-from mogpcpd.activity_regimes import LIMIT
+from mogpcpd.activity.regimes import LIMIT
+from mogpcpd.activity.table import describe_spans
 from mogpcpd.data import Label, Recording, open_recording
 from mogpcpd.data.labels import find_labels, read_labels
-from mogpcpd.truth import activity_of, find_truth
+from mogpcpd.evaluation.truth import activity_of, find_truth
 
-from .simulation import simulate_motion
+from .simulation.examples import simulate_motion
 
 LIMITS = [round(LIMIT * 1.12**step, 3) for step in range(-4, 5)]
 

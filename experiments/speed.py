@@ -22,8 +22,8 @@ import mogpcpd
 from mogpcpd.data import convert, open_recording
 
 from .comparison.tables import print_table
-from .simulation import simulate_eeg, write_eeg
-from .well_log_data import simulate_well_log
+from .datasets.well_log import simulate_well_log
+from .simulation.examples import simulate_eeg, write_eeg
 
 RATE = 256
 BAND_EDGES = (1, 4, 8, 13, 20, 31)

@@ -19,8 +19,8 @@ from .comparison.methods import Method, Outcome, Study, tuned, untuned, usual_me
 from .comparison.results import Results
 from .comparison.tables import print_table
 from .comparison.tuning import FULL, QUICK
-from .gaussian_series import KINDS, simulate_series
-from .unimodality import NOISE, count_peaks, plot_unimodality
+from .comparison.unimodality import NOISE, count_peaks, plot_unimodality
+from .simulation.gaussian_series import KINDS, simulate_series
 
 MARGIN = 15
 RUNS = 5

@@ -24,7 +24,7 @@ from .comparison.methods import Outcome, Study, figures, untuned, usual_methods
 from .comparison.results import Results
 from .comparison.tables import print_table, titled
 from .comparison.tuning import FULL, QUICK
-from .well_log_data import MARGIN, read_well_log, simulate_well_log
+from .datasets.well_log import MARGIN, read_well_log, simulate_well_log
 
 # The first 30% of the real series holds one change only.
 TUNING_SHARE = 0.5

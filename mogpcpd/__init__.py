@@ -4,19 +4,21 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
+from .version import __version__ as __version__
+
 # In a checkout, `data` and `kernels` lie outside this folder and come from the installed copy.
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from .annotation import Annotation, Event, annotate
     from .change import Change
     from .data.errors import InputError
     from .detection import detect
     from .detector import Detector
+    from .event import Event
     from .result import Result
     from .segment import Segment
+    from .seizures import Annotation, annotate
 
-__version__ = "0.1.0"
 __all__ = [
     "Annotation",
     "Change",
@@ -31,14 +33,14 @@ __all__ = [
 
 # Each name is imported on first use, so that `mogpcpd --help` loads nothing heavy.
 _MODULES = {
-    "Annotation": ".annotation",
+    "Annotation": ".seizures",
     "Change": ".change",
     "Detector": ".detector",
-    "Event": ".annotation",
+    "Event": ".event",
     "InputError": ".data.errors",
     "Result": ".result",
     "Segment": ".segment",
-    "annotate": ".annotation",
+    "annotate": ".seizures",
     "detect": ".detection",
 }
 

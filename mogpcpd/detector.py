@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .change import Change
-from .checkpoint import read_checkpoint, write_checkpoint
 from .data.errors import InputError
 from .description import describe
 from .presets import preset_for
 from .samples import as_inputs, as_samples, kernel_identity
 from .settings import Settings, checked_number, read_config
+from .storage.checkpoint import read_checkpoint, write_checkpoint
 
 if TYPE_CHECKING:
     from .engine.stream import Finding, Stream

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .data.electrodes import is_eeg
+from .data.channels.electrodes import is_eeg
 from .data.recording import Recording
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -10,13 +11,13 @@ import numpy as np
 
 from .change import Change
 from .data.recording import Label, Recording
+from .models.fitting.stretch import Stretch
+from .segment import Segment
 from .settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from .segment import Segment
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,15 +35,20 @@ class Result:
     """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
 
     @cached_property
-    def segments(self) -> "list[Segment]":
+    def segments(self) -> list[Segment]:
         """The stretches between the changes, each with its model."""
-        from .segment import split_into_segments
-
-        return split_into_segments(self)
+        edges = [self.span[0], *(change.index for change in self.changes), self.span[1]]
+        stretches = (Stretch(self.recording, *ends, self.inputs) for ends in pairwise(edges))
+        return [
+            Segment(
+                start=s.start, stop=s.stop, _stretch=s, _kernel=self.kernel, _settings=self.settings
+            )
+            for s in stretches
+        ]
 
     def segment_table(self) -> "DataFrame":
         """A row a segment: its times, levels, powers, dominant frequency and regime."""
-        from .activity import segment_table
+        from .activity.table import segment_table
 
         return segment_table(self)
 
@@ -60,6 +66,6 @@ class Result:
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the changes as HDF5, with the settings and the version that found them."""
-        from .result_file import save_result
+        from .storage.result_file import save_result
 
         save_result(self, path, overwrite=overwrite)

@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .data.errors import InputError
-from .segment_samples import Stretch
+from .models.fitting.stretch import Stretch
+from .settings import Settings
 
 if TYPE_CHECKING:
-    from .result import Result
-    from .segment_fit import Fitted
+    from .models.fitting.fit import Fitted
 
 
 class Prediction(NamedTuple):
@@ -28,7 +27,9 @@ class Segment:
 
     start: int
     stop: int
-    _result: "Result" = field(repr=False)
+    _stretch: Stretch = field(repr=False)
+    _kernel: Any = field(repr=False)
+    _settings: Settings = field(repr=False)
 
     @property
     def kernel(self) -> Any:
@@ -46,19 +47,15 @@ class Segment:
         `points` are seconds from the recording's first sample, or sample numbers where it has no
         rate. If `detect` was given `inputs`, they are such inputs, [point, dimension].
         """
-        from .segment_prediction import predict
+        from .models.fitting.prediction import predict
 
         return Prediction(*predict(self._stretch, self._fitted, self._checked(points)))
 
     @cached_property
-    def _stretch(self) -> Stretch:
-        return Stretch(self._result.recording, self.start, self.stop, self._result.inputs)
-
-    @cached_property
     def _fitted(self) -> "Fitted":
-        from .segment_fit import fit_segment
+        from .models.fitting.fit import fit_segment
 
-        return fit_segment(self._stretch, self._result.kernel, self._result.settings)
+        return fit_segment(self._stretch, self._kernel, self._settings)
 
     def _checked(self, points: Any) -> np.ndarray:
         width = max(self._stretch.n_inputs, 1)
@@ -72,8 +69,3 @@ class Segment:
         if table.shape[1:] != (width,) or not np.isfinite(table).all():
             raise InputError(f"Give finite {wanted}. These have the shape {np.shape(points)}.")
         return table
-
-
-def split_into_segments(result: "Result") -> list[Segment]:
-    edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
-    return [Segment(start=start, stop=stop, _result=result) for start, stop in pairwise(edges)]

@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
-from ..errors import InputError
-from ..recording import Label
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label
+
 from .label_file import LabelFile
 
 _ENTRY = re.compile(r"(?im)^\W*File Name:\s*([^\s,;\"]+)")

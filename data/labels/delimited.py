@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..recording import Label
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label
+
 from .cells import from_cell, is_empty, parse_time
 from .columns import Column, find_columns
 from .label_file import LabelFile

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
-from ..recording import Label
+from mogpcpd.data.recording import Label
+
 from .cells import as_cell, format_number, from_cell, one_line, parse_time
 from .columns import Column, find_columns
 from .delimited import read_time

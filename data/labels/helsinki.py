@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..recording import Label
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label
+
 from .cells import is_empty
 from .label_file import LabelFile
 from .rows import content_lines, likely_delimiter, split_line, split_rows

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..recording import Label
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label
+
 from .label_file import JSON_VERSION, LabelFile
 
 _LISTS = ("changes", "events", "segments")

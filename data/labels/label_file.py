@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..recording import Label
+from mogpcpd.data.recording import Label
 
 # The version of the JSON that mogpcpd writes.
 JSON_VERSION = 1

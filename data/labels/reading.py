@@ -7,9 +7,10 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from ..errors import InputError
-from ..recording import Label, Recording
-from ..sniff import sniff
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.sniff import sniff
+from mogpcpd.data.recording import Label, Recording
+
 from . import chb_mit, hasc, helsinki
 from .delimited import read_table
 from .json_labels import read_json
@@ -73,8 +74,8 @@ def _find_activities(file: LabelFile) -> LabelFile:
 
 
 def _read_edf(path: Path) -> LabelFile:
-    from ..edf_annotations import read_timeline
-    from ..edf_header import read_header
+    from mogpcpd.data.formats.edf.annotations import read_timeline
+    from mogpcpd.data.formats.edf.header import read_header
 
     header = read_header(path)
     timeline = read_timeline(header)
@@ -125,7 +126,7 @@ def _path_of(recording: Source) -> Path | None:
 def _open(recording: Source) -> Recording | None:
     if recording is None or isinstance(recording, Recording):
         return recording
-    from .. import open_recording
+    from mogpcpd.data.opening import open_recording
 
     with open_recording(recording) as opened:
         return opened

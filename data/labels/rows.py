@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from mogpcpd.data.errors import InputError
 
 _DELIMITERS = "\t;,|"
 # A spreadsheet's error, such as #REF!, stands for a lost time and is no comment.

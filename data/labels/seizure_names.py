@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..recording import Label
+from mogpcpd.data.recording import Label
 
 _SEIZURE = re.compile(r"(?<![a-z])(sz|seiz|seizures?|ictal)(?![a-z])")
 _DENIED = re.compile(

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..errors import InputError, read_errors
-from ..text.lines import decode_text
+from mogpcpd.data.errors import InputError, read_errors
+from mogpcpd.data.formats.text.lines import decode_text
 
 # Far more than any label file has. A recording given by mistake must not fill the memory.
 _MOST_BYTES = 64 * 2**20

@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..recording import Label
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label
+
 from .cells import UNITS, from_cell, parse_time
 from .columns import Column
 from .delimited import read_time, refuse_signal

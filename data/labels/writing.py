@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from urllib.parse import quote
 
-from ..recording import Label
+from mogpcpd.data.recording import Label
+
 from .cells import format_number, one_line
 
 MNE_HEADER = "# MNE-Annotations\n# onset, duration, description\n"

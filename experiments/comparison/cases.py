@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from mogpcpd.data import Label, Recording
-from mogpcpd.scoring import ChangeScore, match, score_changes
-from mogpcpd.truth import Span, Truth, find_truth
+from mogpcpd.evaluation.changes import ChangeScore, match, score_changes
+from mogpcpd.evaluation.truth import Span, Truth, find_truth
 
 TUNING_SHARE = 0.3
 

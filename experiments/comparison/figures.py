@@ -8,9 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
+from experiments.baselines.base import standardize
 from mogpcpd.data.atomic import atomic_write
 
-from ..baselines.base import standardize
 from .cases import Case
 from .methods import Outcome
 

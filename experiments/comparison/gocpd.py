@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 import mogpcpd
+from experiments.baselines.base import Baseline, Detection, between
 
-from ..baselines.base import Baseline, Detection, between
 from .cases import Case
 from .tuning import Candidates
 

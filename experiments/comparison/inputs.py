@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 from scipy import signal
 
-from ..baselines.base import hold_missing
+from experiments.baselines.base import hold_missing
+
 from .cases import Case
 
 PREFIX_SECONDS = 30

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field, replace
 from time import process_time
 from typing import Any
 
-from mogpcpd.scoring import ChangeScore, pool_changes
+from experiments.baselines import BOCPD, GPCPD, NEWMA, PELT, RBOCPDMS
+from mogpcpd.evaluation.changes import ChangeScore, pool_changes
 
-from ..baselines import BOCPD, GPCPD, NEWMA, PELT, RBOCPDMS
 from .cases import Case
 from .gocpd import Default, Paper
 from .inputs import Input

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mogpcpd.scoring import ChangeScore, pool_changes
+from experiments.baselines import Baseline
+from mogpcpd.evaluation.changes import ChangeScore, pool_changes
 
-from ..baselines import Baseline
 from .cases import Case
 from .inputs import Input
 

@@ -9,31 +9,15 @@ from . import options
 
 def annotate(
     sources: options.Recordings,
-    channels: options.Channels = None,
-    exclude: options.Exclude = None,
-    dataset: options.Dataset = None,
-    rate: options.Rate = None,
-    montage: options.Montage = None,
-    start: options.Start = None,
-    stop: options.Stop = None,
+    reading: options.Reading,
+    span: options.Span,
+    detecting: options.Detecting,
+    writing: options.Writing,
+    workers: options.Workers,
     age: Annotated[
         Literal["adult", "neonate"],
         typer.Option(help="neonate also takes slow rhythms, and asks for at least 10 s."),
     ] = "adult",
-    false_alarm_interval: options.FalseAlarmInterval = None,
-    min_segment: options.MinSegment = None,
-    config: options.Config = None,
-    device: options.Device = None,
-    format: options.Format = None,
-    out: options.OutFileOrFolder = None,
-    plot: options.Plot = None,
-    report: options.Report = None,
-    labels: options.Labels = None,
-    overwrite: options.Overwrite = False,
-    checkpoint: options.Checkpoint = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    quiet: options.Quiet = False,
 ) -> None:
     """Mark seizure candidates in EEG recordings.
 
@@ -41,33 +25,17 @@ def annotate(
     seconds, a confidence and channels. --false-alarm-interval and --min-segment act on the changes
     that bound the candidates.
     """
-    from .dispatch import dispatch
-    from .job import Job, gather_settings
-    from .outputs import Outputs
+    from mogpcpd.jobs.job import Job
+
+    from .runs.dispatch import dispatch
+    from .runs.outputs import Outputs
 
     job = Job(
         kind="events",
-        channels=channels,
-        exclude=exclude,
-        dataset=dataset,
-        rate=rate,
-        montage=montage,
-        start=start,
-        stop=stop,
-        settings=gather_settings(
-            config, preset="eeg", false_alarm_interval=false_alarm_interval, min_segment=min_segment
-        ),
+        settings=detecting.settings(options.Modelling(preset="eeg")),
         age=age,
-        device=device,
+        device=detecting.device,
+        **vars(reading) | vars(span),
     )
-    outputs = Outputs.from_flags(
-        format=format,
-        out=out,
-        plot=plot,
-        report=report,
-        labels=labels,
-        checkpoint=checkpoint,
-        overwrite=overwrite,
-        quiet=quiet,
-    )
-    dispatch(sources, job, outputs, config=config, jobs=jobs, scheduler=scheduler)
+    outputs = Outputs.from_flags(**vars(writing))
+    dispatch(sources, job, outputs, config=detecting.config, **vars(workers))

@@ -4,12 +4,14 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from mogpcpd.version import __version__
+
 from .annotate import annotate
+from .console.failures import with_plain_failures
 from .convert import convert
 from .detect import detect
-from .failures import with_plain_failures
 from .info import info
+from .options import with_groups
 from .score import score
 from .tune import tune
 
@@ -40,4 +42,4 @@ def program(
 
 
 for command in (detect, annotate, convert, info, score, tune):
-    app.command()(with_plain_failures(command))
+    app.command()(with_groups(with_plain_failures(command)))

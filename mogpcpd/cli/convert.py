@@ -5,25 +5,21 @@ from typing import Annotated
 
 import typer
 
+from mogpcpd.jobs.durations import Seconds, require_rate_for_units
+
 from . import options
-from .durations import Seconds, require_rate_for_units
-from .terminal import progress_bar, show_notes
+from .console.terminal import progress_bar, show_notes
 
 
 def convert(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any recording that can be read.")],
+    file: options.OneRecording,
+    reading: options.Reading,
+    span: options.Span,
     store: Annotated[
         Path | None,
         typer.Argument(metavar="STORE", help="The file to write. Left out, FILE with .h5."),
     ] = None,
-    channels: options.Channels = None,
-    exclude: options.Exclude = None,
-    dataset: options.Dataset = None,
-    rate: options.Rate = None,
-    montage: options.Montage = None,
-    start: options.Start = None,
-    stop: options.Stop = None,
-    out: options.Out = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this file.")] = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -31,29 +27,18 @@ def convert(
 
     Its samples, metadata and annotations are kept without loss.
     """
-    from .. import data
-    from ..data.opening import open_source
+    from mogpcpd import data
+    from mogpcpd.data.opening import open_source
 
     if store and out:
         raise typer.BadParameter("name the store once: after FILE, or with --out.")
     target = store or out or file.parent / f"{Path(file.name.removesuffix('.gz')).stem}.h5"
-    if rate is None and any(isinstance(time, Seconds) for time in (start, stop)):
-        with data.open_recording(file, channels, dataset) as recording:
-            require_rate_for_units(recording.rate, start=start, stop=stop)
+    if reading.rate is None and any(isinstance(time, Seconds) for time in vars(span).values()):
+        with data.open_recording(file, reading.channels, reading.dataset) as recording:
+            require_rate_for_units(recording.rate, **vars(span))
     with progress_bar(file.name, quiet=quiet) as progress:
-        data.convert(
-            file,
-            target,
-            channels=channels,
-            exclude=exclude,
-            dataset=dataset,
-            rate=rate,
-            montage=montage,
-            start=start,
-            stop=stop,
-            overwrite=overwrite,
-            progress=progress,
-        )
+        chosen = vars(reading) | vars(span)
+        data.convert(file, target, overwrite=overwrite, progress=progress, **chosen)
     written = open_source(target)
     main, count = written.parts[0], len(written.channels)
     length = f"{main.n_samples / main.rate:,.6g} s" if main.rate else f"{main.n_samples:,} samples"

@@ -3,39 +3,30 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
-from typing import Annotated, Any, Literal
-
-import typer
+from typing import Any
 
 from . import options
-from .terminal import printable
+from .console.terminal import printable
 
 # Longer lists of gaps and labels are cut short in text, and whole in JSON.
 SHOWN = 10
 
 
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any recording that can be read.")],
-    channels: options.Channels = None,
-    exclude: options.Exclude = None,
-    dataset: options.Dataset = None,
-    rate: options.Rate = None,
-    montage: options.Montage = None,
-    format: Annotated[
-        Literal["table", "json"], typer.Option("--format", help="How to print it.")
-    ] = "table",
+    file: options.OneRecording,
+    reading: options.Reading,
+    format: options.TableOrJson = "table",
 ) -> None:
     """Show what was understood of a file.
 
     Gives its channels, rate, length, gaps and annotations, and what was guessed or mended.
     """
-    from ..data.opening import choose_checked, open_source
+    from mogpcpd.data.opening import choose_checked, open_source
 
-    with closing(open_source(file, dataset, rate, channels)) as source:
-        recording = choose_checked(source, channels, exclude, montage)
+    with closing(open_source(file, reading.dataset, reading.rate, reading.channels)) as source:
+        recording = choose_checked(source, reading.channels, reading.exclude, reading.montage)
     step = 1 / (recording.rate or 1)
-    positions = {} if montage else {name: at for at, name in enumerate(source.channels)}
+    positions = {} if reading.montage else {name: at for at, name in enumerate(source.channels)}
     facts = {
         "file": str(file),
         "format": source.format,

@@ -1,8 +1,12 @@
-"""The flags that commands share, so that each has one name and one meaning."""
+"""The flags that commands share, in groups, so that each has one name and one meaning."""
 
 import csv
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 import typer
 
@@ -32,7 +36,10 @@ def _file(flag: str, help: str) -> Any:
     return typer.Option(flag, metavar="FILE", help=help)
 
 
-# What to read.
+def _name(flag: str, help: str) -> Any:
+    return typer.Option(flag, metavar="NAME", help=help)
+
+
 Recordings = Annotated[
     list[Path],
     typer.Argument(
@@ -40,95 +47,175 @@ Recordings = Annotated[
         help="EDF, BDF, HDF5, NWB, .npy or delimited text; a folder; or - for standard input.",
     ),
 ]
-Channels = Annotated[
-    list[str] | None,
-    _names("--channels", "Use these channels: names, or positions from 0, joined by commas."),
+OneRecording = Annotated[
+    Path, typer.Argument(metavar="FILE", help="Any recording that can be read.")
 ]
-Exclude = Annotated[list[str] | None, _names("--exclude", "Leave these channels out.")]
-Dataset = Annotated[
-    str | None,
-    typer.Option("--dataset", metavar="NAME", help="The series to read in an HDF5 or NWB file."),
-]
+Dataset = Annotated[str | None, _name("--dataset", "The series to read in an HDF5 or NWB file.")]
 Rate = Annotated[
-    float | None,
-    typer.Option("--rate", metavar="HZ", help="Samples a second, for a file with no clock."),
+    float | None, typer.Option(metavar="HZ", help="Samples a second, for a file with no clock.")
 ]
-Montage = Annotated[
-    Literal["bipolar", "average"] | None,
-    typer.Option("--montage", help="Read EEG as longitudinal bipolar, or against the average."),
-]
-Start = Annotated[
-    float | None,
-    _duration("--start", "Begin this long after the first sample: 90, 30s, 5min, 2h, 7d."),
-]
-Stop = Annotated[float | None, _duration("--stop", "End this long after the first sample.")]
-
-# How to detect.
-Preset = Annotated[
-    Literal["eeg", "motion", "series"] | None,
-    typer.Option("--preset", help="The kind of signal. Left out, it is chosen from the file."),
-]
-FalseAlarmInterval = Annotated[
-    float | None,
-    _duration("--false-alarm-interval", "Allow one false alarm in this long. Longer finds fewer."),
-]
-MinSegment = Annotated[
-    float | None, _duration("--min-segment", "The shortest segment between two changes.")
-]
-Kernel = Annotated[
-    Literal["rbf", "dirac", "lmc"] | None,
-    typer.Option("--kernel", help="Model the segments with this kernel, not the preset's model."),
-]
-Method = Annotated[
-    Literal["default", "paper"] | None,
-    typer.Option("--method", help="paper is Algorithm 1 as printed. --config sets its parameters."),
-]
-Config = Annotated[
-    Path | None, _file("--config", "Settings in TOML, as `tune` writes them. Flags override them.")
-]
-Device = Annotated[
-    str | None,
-    typer.Option(
-        "--device", metavar="NAME", help="cpu, gpu or gpu:1. Left out, a GPU if there is one."
-    ),
-]
-
-# What to write.
-Out = Annotated[Path | None, _file("--out", "Write to this file.")]
-Format = Annotated[
-    Literal["table", "json", "jsonl", "csv", "tsv", "szcore", "bids", "mne", "edf", "hasc", "hdf5"]
-    | None,
-    typer.Option(
-        "--format",
-        metavar="NAME",
-        help="table, json, jsonl, csv, tsv, szcore, bids, mne, edf, hasc or hdf5. "
-        "Left out, the name of --out chooses.",
-    ),
-]
-# Text, since a Path forgets the last slash that marks a folder.
-OutFileOrFolder = Annotated[
-    str | None,
-    typer.Option(
-        "--out", metavar="PATH", help="Write to this file, or for many recordings to this folder."
-    ),
-]
-Plot = Annotated[Path | None, _file("--plot", "Draw the recording: .png, .svg or .pdf.")]
-Report = Annotated[Path | None, _file("--report", "Write a page to review in a browser: .html.")]
-Labels = Annotated[Path | None, _file("--labels", "Labels to show in the plot and the report.")]
+TableOrJson = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print it.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 Quiet = Annotated[
     bool, typer.Option("--quiet", help="Print no notes and no progress, only warnings and errors.")
 ]
 
-# How to run.
-Checkpoint = Annotated[
-    Path | None, _file("--checkpoint", "Save progress here, and resume from it if it exists.")
-]
-Jobs = Annotated[
-    int | None,
-    typer.Option("--jobs", metavar="N", min=1, help="Work on this many recordings at once."),
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Work on an existing Dask cluster."),
-]
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments of `open_recording`."""
+
+    channels: Annotated[
+        list[str] | None,
+        _names("--channels", "Use these channels: names, or positions from 0, joined by commas."),
+    ] = None
+    exclude: Annotated[list[str] | None, _names("--exclude", "Leave these channels out.")] = None
+    dataset: Dataset = None
+    rate: Rate = None
+    montage: Annotated[
+        Literal["bipolar", "average"] | None,
+        typer.Option(help="Read EEG as longitudinal bipolar, or against the average."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Span:
+    start: Annotated[
+        float | None,
+        _duration("--start", "Begin this long after the first sample: 90, 30s, 5min, 2h, 7d."),
+    ] = None
+    stop: Annotated[float | None, _duration("--stop", "End this long after the first sample.")] = (
+        None
+    )
+
+
+@dataclass(frozen=True)
+class Modelling:
+    preset: Annotated[
+        Literal["eeg", "motion", "series"] | None,
+        typer.Option(help="The kind of signal. Left out, it is chosen from the file."),
+    ] = None
+    kernel: Annotated[
+        Literal["rbf", "dirac", "lmc"] | None,
+        typer.Option(help="Model the segments with this kernel, not the preset's model."),
+    ] = None
+    method: Annotated[
+        Literal["default", "paper"] | None,
+        typer.Option(help="paper is Algorithm 1 as printed. --config sets its parameters."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Detecting:
+    false_alarm_interval: Annotated[
+        float | None,
+        _duration(
+            "--false-alarm-interval", "Allow one false alarm in this long. Longer finds fewer."
+        ),
+    ] = None
+    min_segment: Annotated[
+        float | None, _duration("--min-segment", "The shortest segment between two changes.")
+    ] = None
+    config: Annotated[
+        Path | None,
+        _file("--config", "Settings in TOML, as `tune` writes them. Flags override them."),
+    ] = None
+    device: Annotated[
+        str | None, _name("--device", "cpu, gpu or gpu:1. Left out, a GPU if there is one.")
+    ] = None
+
+    def settings(self, modelling: Modelling) -> dict[str, Any]:
+        """The options of `Settings` that these flags and the file give."""
+        from mogpcpd.jobs.job import gather_settings
+
+        flags = vars(modelling) | vars(self)
+        del flags["kernel"], flags["device"]
+        return gather_settings(**flags)
+
+
+@dataclass(frozen=True)
+class Writing:
+    """The arguments of `Outputs.from_flags`."""
+
+    format: Annotated[
+        Literal[
+            "table", "json", "jsonl", "csv", "tsv", "szcore", "bids", "mne", "edf", "hasc", "hdf5"
+        ]
+        | None,
+        _name(
+            "--format",
+            "table, json, jsonl, csv, tsv, szcore, bids, mne, edf, hasc or hdf5. "
+            "Left out, the name of --out chooses.",
+        ),
+    ] = None
+    # Text, since a Path forgets the last slash that marks a folder.
+    out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH", help="Write to this file, or for many recordings to this folder."
+        ),
+    ] = None
+    plot: Annotated[Path | None, _file("--plot", "Draw the recording: .png, .svg or .pdf.")] = None
+    report: Annotated[
+        Path | None, _file("--report", "Write a page to review in a browser: .html.")
+    ] = None
+    labels: Annotated[
+        Path | None, _file("--labels", "Labels to show in the plot and the report.")
+    ] = None
+    checkpoint: Annotated[
+        Path | None, _file("--checkpoint", "Save progress here, and resume from it if it exists.")
+    ] = None
+    overwrite: Overwrite = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Work on this many recordings at once.")
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on an existing Dask cluster.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Matching:
+    margin: Annotated[
+        float | None,
+        _duration(
+            "--margin",
+            "How far a detection may lie from its label. Left out, 2 for activities and else 5.",
+        ),
+    ] = None
+    expert: Annotated[
+        str | None,
+        _name("--expert", "Helsinki labels: A, B, C, consensus (all three), majority or any."),
+    ] = None
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TEXT", help="Use only the labels that hold this text. May be repeated."
+        ),
+    ] = None
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer needs it: a flag for each field of each dataclass that it takes."""
+    own = signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
+    }
+    flags: list[Parameter] = []
+    for name, parameter in own.items():
+        flags += signature(groups[name]).parameters.values() if name in groups else [parameter]
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(*(values.pop(field.name) for field in fields(group)))
+        command(**values)
+
+    cast(Any, run).__signature__ = Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flags])
+    run.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return run

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from . import options, score_options
-from .durations import parse_duration, require_rate_for_units
-from .score_text import format_json, format_scores, within
-from .terminal import show_notes
+from mogpcpd.jobs.durations import require_rate_for_units
+
+from . import options
+from .console.scores import format_json, format_scores, within
+from .console.terminal import show_notes
+from .durations import parse_duration
 
 if TYPE_CHECKING:
-    from ..scoring_files import Comparison
+    from mogpcpd.evaluation.files import Comparison
 
 VERSION = 1
 
@@ -32,6 +34,7 @@ def score(
             help="HASC, BIDS, SzCORE, EDF+, MNE, CHB-MIT, Helsinki, a list of times, or a folder.",
         ),
     ],
+    matching: options.Matching,
     recording: Annotated[
         Path | None,
         typer.Option(
@@ -46,12 +49,9 @@ def score(
             metavar="TIME", parser=parse_duration, help="The recording's length, if no file says."
         ),
     ] = None,
-    margin: score_options.Margin = None,
-    expert: score_options.Expert = None,
-    only: score_options.Only = None,
     dataset: options.Dataset = None,
     rate: options.Rate = None,
-    format: score_options.Format = "table",
+    format: options.TableOrJson = "table",
     quiet: options.Quiet = False,
 ) -> None:
     """Compare detections with labels.
@@ -61,11 +61,11 @@ def score(
     """
     from dataclasses import replace
 
-    from ..data import Recording, open_recording
-    from ..data.errors import InputError, listing
-    from ..data.labels import read_label_file
-    from ..scoring_files import compare, pool, read_detections
-    from ..scoring_folders import pair_files
+    from mogpcpd.data import Recording, open_recording
+    from mogpcpd.data.errors import InputError, listing
+    from mogpcpd.data.labels import read_label_file
+    from mogpcpd.evaluation.files import compare, pool, read_detections
+    from mogpcpd.evaluation.folders import pair_files
 
     if duration == 0:
         raise InputError("--duration is 0. Give the recording's length.")
@@ -80,7 +80,7 @@ def score(
                 signal, in_samples = opened, opened.rate is None
                 length = duration or opened.n_samples / (opened.rate or 1)
         found = read_detections(result, signal)
-        truth = read_label_file(marks, recording=signal or found.source, expert=expert)
+        truth = read_label_file(marks, recording=signal or found.source, expert=matching.expert)
         if recording and not recording.exists() and not truth.serves_many:
             raise InputError(f"There is no file {recording}. Check its name and folder.")
         if detections.is_dir() and not (labels.is_dir() or truth.serves_many):
@@ -88,8 +88,10 @@ def score(
         if truth.declared is not None and found.declared is None:
             warnings.warn(f"{marks} is a detector's output. Give DETECTIONS first.", stacklevel=1)
         found = replace(found, in_samples=found.in_samples or in_samples)
-        require_rate_for_units(None if found.in_samples else 1, margin=margin, duration=duration)
-        return compare(found, truth, margin=margin, length=length, only=only)
+        require_rate_for_units(
+            None if found.in_samples else 1, margin=matching.margin, duration=duration
+        )
+        return compare(found, truth, margin=matching.margin, length=length, only=matching.only)
 
     if not detections.is_dir():
         parts = {detections.name: compare_one(detections, labels, recording)}

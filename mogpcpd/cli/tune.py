@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from . import options, score_options
-from .durations import require_rate_for_units
-from .score_text import format_json, format_scores
-from .terminal import progress_bar, show_notes
+from mogpcpd.jobs.durations import require_rate_for_units
+
+from . import options
+from .console.scores import format_json, format_scores
+from .console.terminal import progress_bar, show_notes
 
 if TYPE_CHECKING:
-    from ..data import Recording
-    from ..data.labels import LabelFile
-    from ..tuning import Tuning
+    from mogpcpd.data import Recording
+    from mogpcpd.data.labels import LabelFile
+    from mogpcpd.tuning import Tuning
 
 VERSION = 1
 
@@ -24,6 +25,11 @@ def tune(
     sources: Annotated[
         list[Path], typer.Argument(metavar="RECORDING", help="Recordings of one kind, or a folder.")
     ],
+    matching: options.Matching,
+    reading: options.Reading,
+    span: options.Span,
+    modelling: options.Modelling,
+    detecting: options.Detecting,
     labels: Annotated[
         list[Path] | None,
         typer.Option(
@@ -35,30 +41,11 @@ def tune(
         bool,
         typer.Option("--change-free", help="The recordings hold no change: fit the false alarms."),
     ] = False,
-    margin: score_options.Margin = None,
-    expert: score_options.Expert = None,
-    only: score_options.Only = None,
-    channels: options.Channels = None,
-    exclude: options.Exclude = None,
-    dataset: options.Dataset = None,
-    rate: options.Rate = None,
-    montage: options.Montage = None,
-    start: options.Start = None,
-    stop: options.Stop = None,
-    preset: options.Preset = None,
-    false_alarm_interval: options.FalseAlarmInterval = None,
-    min_segment: options.MinSegment = None,
-    kernel: options.Kernel = None,
-    method: options.Method = None,
-    config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Settings in TOML that stay as they are.")
-    ] = None,
-    device: options.Device = None,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="Write the settings here, for --config.")
     ] = Path("settings.toml"),
     overwrite: options.Overwrite = False,
-    format: score_options.Format = "table",
+    format: options.TableOrJson = "table",
     quiet: options.Quiet = False,
 ) -> None:
     """Fit the settings to labelled recordings, or to a stretch with no change.
@@ -66,35 +53,29 @@ def tune(
     Settings that are given stay as they are. Each recording, or each part of the only one, is
     held out in turn and scored with the settings chosen without it.
     """
-    from .. import tuning
-    from ..data import open_recording
-    from ..data.atomic import check_writable
-    from ..data.errors import InputError
-    from .cohort_members import find_members
-    from .job import gather_settings
+    from mogpcpd import tuning
+    from mogpcpd.cohort.members import find_members
+    from mogpcpd.data import open_recording
+    from mogpcpd.data.atomic import check_writable
+    from mogpcpd.data.errors import InputError
 
+    margin, expert, only, kernel = matching.margin, matching.expert, matching.only, modelling.kernel
     if change_free and (labels or expert or only or margin is not None):
         raise InputError("--change-free uses no --labels, --margin, --expert or --only.")
     if out.exists() and out.suffix.lower() != ".toml" and overwrite:
         # The likeliest such file is a recording or its labels.
         raise InputError(f"{out} exists and is not a .toml file. Choose another name.")
     check_writable(out, overwrite=overwrite)
-    given: dict[str, Any] = gather_settings(
-        config,
-        preset=preset,
-        method=method,
-        false_alarm_interval=false_alarm_interval,
-        min_segment=min_segment,
-    ) | {"start": start, "stop": stop, "kernel": kernel, "device": device}
+    given: dict[str, Any] = (
+        detecting.settings(modelling) | vars(span) | {"kernel": kernel, "device": detecting.device}
+    )
     if any(path.is_dir() for path in sources):
         members, notes = find_members(sources, "changes", "json", lambda path: False)
         sources = [member.path for member in members]
         show_notes(notes, quiet=quiet)
     recordings = []
     for path in sources:
-        with open_recording(
-            path, channels, dataset, rate, exclude=exclude, montage=montage
-        ) as recording:
+        with open_recording(path, **vars(reading)) as recording:
             require_rate_for_units(recording.rate, margin=margin, **given)
             show_notes(recording.notes, quiet=quiet or len(sources) > 1)
             recordings.append(recording)
@@ -129,9 +110,9 @@ def _read_truths(
     only: list[str] | None,
     quiet: bool,
 ) -> "list[LabelFile]":
-    from ..data.errors import InputError
-    from ..data.labels import find_labels, read_label_file
-    from ..scoring_files import keep_only, warn_of_labels_outside
+    from mogpcpd.data.errors import InputError
+    from mogpcpd.data.labels import find_labels, read_label_file
+    from mogpcpd.evaluation.files import keep_only, warn_of_labels_outside
 
     miscounted = InputError(
         f"There are {len(recordings)} recordings and {len(files)} --labels. Give one for each."

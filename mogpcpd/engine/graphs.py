@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
-from ..models.base import Table
+from mogpcpd.models.base import Table
+
 from .method import Method, Verdict, Watch
 from .runtime import tf
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..evidence.base import Evidence
-from ..models.base import Table
+from mogpcpd.evidence.base import Evidence
+from mogpcpd.models.base import Table
+
 from .acceptance import accepted_evidence
 from .method import Aspect, Verdict, Watch
 from .runtime import tf

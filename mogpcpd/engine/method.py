@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from typing import NamedTuple, Protocol
 
-from ..models.base import Summarizer, Table
+from mogpcpd.models.base import Summarizer, Table
+
 from .runtime import tf
 
 Aspect = tuple[str, tuple[float, float] | None]

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ..models.base import SegmentModel, Table
+from mogpcpd.models.base import SegmentModel, Table
+
 from .method import Aspect, Verdict, Watch
 from .runtime import tf
 from .search import Best, ternary_search

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..data.errors import InputError
+from mogpcpd.data.errors import InputError
 
 
 @contextmanager

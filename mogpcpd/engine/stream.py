@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..data.errors import InputError
+from mogpcpd.data.errors import InputError
+
 from .graphs import COLUMNS, graphs_for, summarizer_for
 from .holes import bridge_holes
 from .method import Method

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.acceptance import Views
-from ..engine.method import Aspect
-from ..engine.runtime import tf
+from mogpcpd.engine.acceptance import Views
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+
 from . import discounts, frames
 from .base import ClosedForm
 from .frames import Contrast, Table

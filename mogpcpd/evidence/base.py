@@ -2,10 +2,10 @@
 
 from typing import Protocol
 
-from ..engine.acceptance import Views
-from ..engine.method import Aspect
-from ..engine.runtime import tf
-from ..models.base import Summarizer, Table
+from mogpcpd.engine.acceptance import Views
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+from mogpcpd.models.base import Summarizer, Table
 
 
 class Evidence(Summarizer, Protocol):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .marginals import correlations
 from .pairs import channel_pairs
 from .sums import observed, scanned_sums, shifted, trailing_sums

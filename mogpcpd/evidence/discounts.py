@@ -4,7 +4,7 @@ Each function gives a factor, about 1 on a stationary Gaussian process, that div
 the evidence.
 """
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 # The mean log ratio of variances that chance stays under, and from which the full factor holds.
 UNREST_RANGE = (0.3, 0.6)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .spectra import FLAT
 from .sums import from_first, observed, prefix_sums, scanned_sums, shifted, window_rows
 

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..engine.acceptance import Views, by_parts
-from ..engine.method import Aspect
-from ..engine.runtime import tf
-from ..models.base import SegmentModel, Table
-from ..models.choice import choose_model
+from mogpcpd.engine.acceptance import Views, by_parts
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+from mogpcpd.models.base import SegmentModel, Table
+from mogpcpd.models.choice import choose_model
+
 from .significance import surprise
 from .sums import window_rows
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .patterns import pattern_filters
 from .sums import from_first, observed, scanned_sums, shifted
 

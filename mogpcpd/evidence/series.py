@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.acceptance import Views, by_parts
-from ..engine.method import Aspect
-from ..engine.runtime import tf
+from mogpcpd.engine.acceptance import Views, by_parts
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+
 from . import coupling, marginals, spikes
 from .base import ClosedForm
 from .marginals import Fit

@@ -2,7 +2,7 @@
 
 import math
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 
 def surprise(gain: tf.Tensor, freedom: tf.Tensor | float) -> tf.Tensor:

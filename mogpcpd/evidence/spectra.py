@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .pairs import channel_pairs
 
 FLAT = -np.inf

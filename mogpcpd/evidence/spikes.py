@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .sums import observed, shifted, trailing_sums
 
 REACH = 5

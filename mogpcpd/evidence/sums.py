@@ -1,6 +1,6 @@
 """Sums over runs of rows, at a cost that does not grow with the run."""
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 
 def prefix_sums(rows: tf.Tensor) -> tf.Tensor:

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 if TYPE_CHECKING:
-    from ..engine.method import Aspect
+    from mogpcpd.engine.method import Aspect
 
 # Any nest of tensors. Only the model that made it looks inside.
 Table = Any

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.method import Aspect
-from ..engine.runtime import tf
-from ..evidence.sums import from_first, observed
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.sums import from_first, observed
+
 from .closed_form import ClosedFormModel, Sums, plausible
 from .moments import Moments, Running, Whitened
 from .whitening import Whitening

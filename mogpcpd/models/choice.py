@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from ..data.errors import InputError
+from mogpcpd.data.errors import InputError
+
 from .base import SegmentModel
 from .blocks import BandModel, GridModel
 from .families import Bands, Dense, Separable, family_of, preset_block

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.method import Aspect
-from ..engine.runtime import tf
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+
 from . import gaussian
 from .base import Likelihood, Table
 from .moments import Moments, Running

@@ -2,7 +2,7 @@
 
 from gpflow.kernels import Kernel, MultioutputKernel
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 
 def covariance_matrix(

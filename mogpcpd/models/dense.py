@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..data.errors import InputError
-from ..engine.method import Aspect
-from ..engine.runtime import tf
+from mogpcpd.data.errors import InputError
+from mogpcpd.engine.method import Aspect
+from mogpcpd.engine.runtime import tf
+
 from .base import Likelihood
 from .closed_form import plausible
 from .dense_fit import STEP_ITERATIONS, DenseFit, Window, dense_fit

@@ -14,10 +14,11 @@ import numpy as np
 from gpflow.kernels import Kernel, MultioutputKernel
 from tensorflow_probability import optimizer
 
-from ..data.errors import InputError
-from ..engine.runtime import tf
-from ..evidence.sums import observed
-from ..kernels import LMC
+from mogpcpd.data.errors import InputError
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.sums import observed
+from mogpcpd.kernels import LMC
+
 from .covariances import beside, covariance_matrix, variances
 from .dense_forms import Form, JointForm, SeparableForm, masked_factor
 from .gaussian import MOST_COUPLED

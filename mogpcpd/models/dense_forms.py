@@ -8,8 +8,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..engine.runtime import tf
-from ..evidence.sums import observed
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.sums import observed
+
 from . import gaussian
 from .base import Likelihood
 from .moments import Moments, Whitened

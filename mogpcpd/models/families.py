@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from ..data.errors import InputError
-from ..presets import PRESETS
+from mogpcpd.data.errors import InputError
+from mogpcpd.presets import PRESETS
 
 NAMES = ("dirac", "rbf", "lmc")
 

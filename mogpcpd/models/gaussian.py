@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
+
 from .base import Likelihood
 from .moments import Moments
 

@@ -6,8 +6,8 @@ an unknown covariance across the channels of a group. Groups are independent of 
 
 from typing import NamedTuple
 
-from ..engine.runtime import tf
-from ..evidence.sums import prefix_sums
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.sums import prefix_sums
 
 # Up to this many channels, matrix products would cost more in calls than in arithmetic.
 FEW = 4

@@ -10,7 +10,7 @@ from gpflow.kernels import Kernel
 from gpflow.utilities import deepcopy
 from tensorflow_probability import bijectors
 
-from ..engine.runtime import tf
+from mogpcpd.engine.runtime import tf
 
 # Keeps a logarithm that the data leave free from running to where its square overflows.
 LOG_LIMIT = 40.0

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..data.errors import InputError
-from ..engine.runtime import tf  # noqa: F401 (imported quietly, before GPflow does it)
+from mogpcpd.data.errors import InputError
+from mogpcpd.engine.runtime import tf  # noqa: F401 (imported quietly, before GPflow does it)
+
 from .families import Bands, Dense, Family, Separable
 from .whitening import SHAPES
 
 # isort: split
 from gpflow import kernels
 
-from ..kernels import LMC, BandLimited, Delta, Dirac
+from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac
 
 _SHAPES = {getattr(kernels, name): name for name in SHAPES}
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.runtime import tf
-from ..evidence.sums import from_first, observed, trailing_sums
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.sums import from_first, observed, trailing_sums
+
 from .closed_form import ClosedFormModel, Sums, plausible
 from .gaussian import inverse
 from .moments import Running

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.runtime import tf
-from ..evidence.patterns import pattern_filters
-from ..evidence.sums import observed
+from mogpcpd.engine.runtime import tf
+from mogpcpd.evidence.patterns import pattern_filters
+from mogpcpd.evidence.sums import observed
+
 from .moments import FEW
 
 # Correlations at a distance r, in lengthscales, by the names of GPflow's kernels.

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from mogpcpd.change import Change
 from mogpcpd.data.recording import Label, Recording
-from mogpcpd.tables import format_table
+from mogpcpd.tables.formats import format_table
 
 from .wording import clock, plain
 
 if TYPE_CHECKING:
-    from mogpcpd.annotation import Event
+    from mogpcpd.event import Event
     from mogpcpd.result import Result
 
 

@@ -19,7 +19,7 @@ from .sheet import write
 from .wording import plain
 
 if TYPE_CHECKING:
-    from mogpcpd.annotation import Event
+    from mogpcpd.event import Event
 
 CHANGE = "#00876c"
 EVENT = "#f0a202"

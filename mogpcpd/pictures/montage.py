@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from mogpcpd.data.electrodes import EARS, electrodes, kind
+from mogpcpd.data.channels.electrodes import EARS, electrodes, kind
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result

@@ -22,7 +22,7 @@ from .sheet import FAINT, INK, LITERAL, Sheet, fonts_for, write
 from .wording import DAY, clock, counted, plain, round_down_time
 
 if TYPE_CHECKING:
-    from mogpcpd.annotation import Event
+    from mogpcpd.event import Event
     from mogpcpd.result import Result
 
 FORMATS = ("png", "svg", "pdf")

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import numpy as np
 
-from mogpcpd import __version__
-from mogpcpd.annotation.events import NOTICE, Event
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
+from mogpcpd.event import NOTICE, Event
+from mogpcpd.version import __version__
 
 from .closeup import close_up, plan
 from .entries import Entry, change_entries, event_entries, saved_table

@@ -11,8 +11,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mogpcpd.data import StoreWriter, conversion, convert, edf, hdf5_dataset, open_recording, timed
+from mogpcpd.data import StoreWriter, convert, open_recording
 from mogpcpd.data import recording as recording_module
+from mogpcpd.data.clocks import timed
+from mogpcpd.data.formats.edf import reader as edf
+from mogpcpd.data.formats.hdf5 import dataset as hdf5_dataset
+from mogpcpd.data.store import conversion
 
 from .recordings import integers, write_edf, write_hdf5, write_nwb
 

@@ -5,8 +5,8 @@ import edfio
 import pytest
 
 from experiments import eeg
-from experiments.eeg_sources import find_sources, read_seizures
-from experiments.simulation import simulate_eeg, write_eeg
+from experiments.seizure_study.sources import find_sources, read_seizures
+from experiments.simulation.examples import simulate_eeg, write_eeg
 from mogpcpd.data import Label, open_recording
 from mogpcpd.data.labels import read_labels
 
@@ -67,7 +67,7 @@ def test_a_folder_is_scored_past_a_bad_file_and_can_be_run_again(
 
     compared = []
     monkeypatch.setattr(
-        "experiments.eeg_comparison.compare", lambda given, **_: compared.append(given)
+        "experiments.seizure_study.comparison.compare", lambda given, **_: compared.append(given)
     )
     monkeypatch.setattr(eeg, "QUICK_SECONDS", 110)
     assert eeg.main([*arguments, "--quick", "--compare"]) == 1

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from experiments import hasc
-from experiments.simulation import simulate_motion, write_motion
+from experiments.simulation.examples import simulate_motion, write_motion
 
 
 def run(out, *arguments):

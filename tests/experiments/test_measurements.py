@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from experiments import ablation, accuracy, calibration, speed
-from experiments.corpus import Tally, person, tally
+from experiments.datasets.corpus import Tally, person, tally
 from mogpcpd import Change
 from tests.mogpcpd.signals import MOTION, SERIES
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from experiments.regimes import adjusted_rand, held_out, main
-from mogpcpd.activity_regimes import LIMIT
+from mogpcpd.activity.regimes import LIMIT
 
 
 def test_the_adjusted_rand_index_equals_its_definition_on_pairs():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from experiments import synthetic, unimodality
-from experiments.gaussian_series import KINDS, SHORTEST_SEGMENT, simulate_series
+from experiments import synthetic
+from experiments.comparison import unimodality
+from experiments.simulation.gaussian_series import KINDS, SHORTEST_SEGMENT, simulate_series
 
 
 def regimes(kind):

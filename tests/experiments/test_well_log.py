@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from experiments import well_log
-from experiments.well_log_data import read_well_log, weigh_marks
+from experiments.datasets.well_log import read_well_log, weigh_marks
 
 
 @pytest.fixture

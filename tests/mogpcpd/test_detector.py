@@ -10,8 +10,9 @@ from scipy.signal import butter, sosfilt
 import mogpcpd
 from mogpcpd import Detector, InputError
 from mogpcpd.presets import preset_for
-from tests.mogpcpd.graphs import ops_without_gpu_kernel
-from tests.mogpcpd.signals import EEG, MOTION, SCALES, SERIES
+
+from .graphs import ops_without_gpu_kernel
+from .signals import EEG, MOTION, SCALES, SERIES
 
 every_preset = pytest.mark.parametrize("scale", SCALES, ids=lambda scale: scale.preset)
 STORED = Path(__file__).parents[1] / "stored"

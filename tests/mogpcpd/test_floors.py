@@ -5,8 +5,8 @@ import pytest
 
 import mogpcpd
 from experiments.calibration import count_alarms
-from experiments.corpus import pooled, read_corpus, simulated_corpus
-from experiments.gaussian_series import draw
+from experiments.datasets.corpus import pooled, read_corpus, simulated_corpus
+from experiments.simulation.gaussian_series import draw
 
 # The least and the most of each figure.
 FLOORS = {

@@ -7,7 +7,7 @@ from mogpcpd import Change, InputError, Result
 from mogpcpd.data import open_recording
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac, stack
 from mogpcpd.models.covariances import variances
-from mogpcpd.segment_kernels import joint_kernel
+from mogpcpd.models.fitting.kernels import joint_kernel
 from mogpcpd.settings import Settings
 
 from .models.oracle import draw

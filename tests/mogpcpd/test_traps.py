@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import mogpcpd
-from tests.mogpcpd.signals import SCALES, SERIES
+
+from .signals import SCALES, SERIES
 
 pytestmark = pytest.mark.parametrize("scale", SCALES, ids=lambda scale: scale.preset)
 

@@ -5,7 +5,7 @@ from experiments.baselines import BOCPD, GPCPD
 from experiments.baselines.gpcpd import MEMORY, GaussianProcess, innovations, lagged, learn_kernel
 from experiments.baselines.run_lengths import Slots, follow_runs
 from experiments.baselines.unknown_scale import MEAN_VARIANCE
-from experiments.gaussian_series import draw
+from experiments.simulation.gaussian_series import draw
 
 from .oracles import enumerate_segmentations, posterior_of_starts, student_evidence
 

@@ -7,7 +7,7 @@ from experiments.baselines.beta_divergence import robust_score, robust_update
 from experiments.baselines.rbocpdms import RobustAutoregressions
 from experiments.baselines.run_lengths import Slots, follow_runs, trace_back
 from experiments.baselines.unknown_scale import MEAN_VARIANCE
-from experiments.gaussian_series import simulate_series
+from experiments.simulation.gaussian_series import simulate_series
 
 from .oracles import enumerate_segmentations, posterior_of_starts, student_evidence
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import mogpcpd
-from mogpcpd.annotation import NOTICE
 from mogpcpd.data import open_recording
-from mogpcpd.result_file import read_result
+from mogpcpd.event import NOTICE
+from mogpcpd.storage.result_file import read_result
 
 from .helpers import assert_refused, json_lines, press_ctrl_c, tsv_rows
 

@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 import typer
 
-from mogpcpd import __version__
 from mogpcpd.cli.app import app
-from mogpcpd.cli.durations import Seconds, parse_duration
-from mogpcpd.cli.terminal import progress_bar, say
+from mogpcpd.cli.console.terminal import progress_bar, say
+from mogpcpd.cli.durations import parse_duration
+from mogpcpd.jobs.durations import Seconds
+from mogpcpd.version import __version__
 
 READING = "--channels --exclude --dataset --rate --montage --start --stop"
 SETTINGS = "--false-alarm-interval --min-segment --config --device"

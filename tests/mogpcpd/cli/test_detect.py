@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mogpcpd
-from mogpcpd.result_file import read_result
+from mogpcpd.storage.result_file import read_result
 
 from .helpers import JUMPS, assert_refused, json_lines, places, press_ctrl_c, roughly, write_steps
 

@@ -12,7 +12,7 @@ import pytest
 
 import mogpcpd.data
 from mogpcpd.data import StoreWriter, WriterStopped
-from mogpcpd.result_file import read_result
+from mogpcpd.storage.result_file import read_result
 
 from .helpers import (
     JUMPS,

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from mogpcpd import Detector
-from mogpcpd.checkpoint import read_checkpoint
-from mogpcpd.cli import resuming
 from mogpcpd.data import StoreWriter
+from mogpcpd.jobs import resuming
+from mogpcpd.storage.checkpoint import read_checkpoint
 
 from .helpers import (
     JUMPS,

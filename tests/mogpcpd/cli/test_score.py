@@ -5,13 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mogpcpd import Annotation, Event, Result
+from mogpcpd import Event, Result
 from mogpcpd.data import open_recording
-from mogpcpd.result_file import save_result
 from mogpcpd.settings import Settings
-from mogpcpd.tables import FORMATS, write_table
-
-from ..test_tables import FIRST
+from mogpcpd.storage.result_file import save_result
+from mogpcpd.tables.formats import FORMATS, write_table
+from tests.mogpcpd.tables.test_formats import FIRST
 
 CHANGES = [replace(FIRST, time=time, declared_time=time + 3) for time in (101.0, 300.0, 500.0)]
 EVENTS = [
@@ -53,8 +52,7 @@ def write(kind, items, format, recording):
         write_table(kind, items, path, format, recording=recording)
         return path
     result = Result(changes=CHANGES, settings=Settings(), span=(0, 900), recording=recording)
-    annotation = Annotation(events=items, result=result) if kind == "events" else None
-    save_result(result, path, annotation=annotation)
+    save_result(result, path, **{"events": items, "age": "adult"} if kind == "events" else {})
     return path
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ..test_tuning import series, steps_near
+from tests.mogpcpd.tuning.test_fitting import series, steps_near
 
 
 @pytest.fixture(autouse=True)

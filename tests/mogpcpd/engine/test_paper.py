@@ -11,9 +11,8 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, Dirac
 from mogpcpd.models.base import Likelihood
 from mogpcpd.models.choice import choose_model
-
-from ..graphs import ops_without_gpu_kernel
-from ..models.oracle import table_of
+from tests.mogpcpd.graphs import ops_without_gpu_kernel
+from tests.mogpcpd.models.oracle import table_of
 
 WINDOW = 512
 OPTIONS = {"nu_1": 1.03, "nu_2": 1.05, "k_max": 3, "t_ini": 15}

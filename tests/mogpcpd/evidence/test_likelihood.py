@@ -7,9 +7,8 @@ from gpflow.kernels import RBF, White
 import mogpcpd
 from experiments.calibration import stationary_process
 from mogpcpd.kernels import LMC, BandLimited, Dirac
-
-from ..graphs import ops_without_gpu_kernel
-from ..models.oracle import draw
+from tests.mogpcpd.graphs import ops_without_gpu_kernel
+from tests.mogpcpd.models.oracle import draw
 
 
 def coupling_flips(random):

@@ -6,7 +6,7 @@ import pytest
 
 import mogpcpd
 from experiments.calibration import stationary_process
-from experiments.gaussian_series import draw
+from experiments.simulation.gaussian_series import draw
 from mogpcpd.engine.runtime import tf
 from mogpcpd.evidence import coupling, marginals
 from mogpcpd.evidence.spikes import without_spikes

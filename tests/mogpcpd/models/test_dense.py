@@ -9,8 +9,8 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, Delta
 from mogpcpd.models.dense import DenseModel, dense_model
 from mogpcpd.models.parameters import KernelFunction
+from tests.mogpcpd.graphs import ops_without_gpu_kernel
 
-from ..graphs import ops_without_gpu_kernel
 from .oracle import (
     bounds,
     draw,

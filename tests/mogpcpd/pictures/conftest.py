@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.browser import open_browser
+from experiments.screenshots.browser import open_browser
 from mogpcpd import InputError
 
 

@@ -10,7 +10,7 @@ from mogpcpd.data.labels import read_labels
 from mogpcpd.data.recording import Label
 from mogpcpd.pictures import closeup, write_report
 from mogpcpd.pictures.packing import pack
-from mogpcpd.tables import format_table
+from mogpcpd.tables.formats import format_table
 
 from .results import AWKWARD, TEN_TWENTY, event, noise, result_of
 from .reviewer import Reviewer

@@ -1,0 +1,1 @@
+"""Which channels are read, and how they are derived."""

@@ -1,0 +1,1 @@
+"""Time stamps, and the regular grid that rows are placed on."""

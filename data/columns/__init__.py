@@ -1,0 +1,1 @@
+"""What a table's columns are: clocks, channels or neither."""

@@ -1,0 +1,1 @@
+"""HDF5: plain datasets, pandas' tables, NWB and our store."""

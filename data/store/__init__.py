@@ -1,0 +1,1 @@
+"""Writing our HDF5 store, and following one as it grows."""

@@ -1,0 +1,1 @@
+"""Labelled recordings that the experiments read."""

@@ -1,0 +1,1 @@
+"""Photographing the review page."""

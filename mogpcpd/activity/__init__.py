@@ -1,0 +1,1 @@
+"""What segments mean in motion: their levels, rhythms and regimes."""

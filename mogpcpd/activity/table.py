@@ -1,0 +1,78 @@
+"""The table of segments: levels, powers, dominant frequencies and regimes."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mogpcpd.data.recording import Recording
+
+from .regimes import LIMIT, group
+from .signature import signatures
+from .summary import Summary, summarize
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from mogpcpd.result import Result
+
+_SPECTRUM_SECONDS = 4
+_SPECTRUM_SAMPLES = 64
+
+
+def segment_table(result: "Result") -> "DataFrame":
+    """A row for each stretch between two changes."""
+    edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
+    return describe_spans(result.recording, list(pairwise(edges)), result.settings.preset)
+
+
+def describe_spans(
+    recording: Recording,
+    spans: Sequence[tuple[int, int]],
+    preset: str | None,
+    *,
+    limit: float = LIMIT,
+) -> "DataFrame":
+    """The segment table of any spans of samples (start, stop)."""
+    from pandas import DataFrame, factorize
+
+    rate = recording.rate or 1.0
+    window = 2 * max(round(_SPECTRUM_SECONDS * rate / 2), _SPECTRUM_SAMPLES // 2)
+    levels, powers = np.empty((2, len(spans), len(recording.channels)))
+    frequencies = np.empty(len(spans))
+    for row, span in enumerate(spans):
+        summary = summarize(recording, *span, window=window)
+        levels[row], powers[row] = summary.level, summary.covariance.diagonal()
+        frequencies[row] = _highest_peak(summary) * rate / window
+
+    lengths = np.diff(spans)[:, 0]
+    order = np.argsort(-lengths, kind="stable")
+    longest = signatures(recording, [spans[n] for n in order], preset, levels[order], powers[order])
+    groups = np.array(group(longest, lengths[order], limit))[np.argsort(order)]
+    starts, ends = np.transpose(spans) / rate
+    columns = {
+        "start": starts,
+        "end": ends,
+        # Numbered from 1, in order of first appearance.
+        "regime": factorize(groups)[0] + 1,
+        "dominant_frequency": frequencies,
+    }
+    for quantity, values in (("level", levels), ("power", powers)):
+        names = (f"{quantity}_{name}" for name in recording.channels)
+        columns |= zip(names, values.T, strict=True)
+    return DataFrame(columns)
+
+
+def _highest_peak(summary: Summary) -> float:
+    """Where the channels' summed spectrum has its highest local maximum, in bins, or NaN."""
+    moving = summary.covariance.diagonal() > (1e-12 * summary.level) ** 2
+    spectrum = np.log(summary.spectrum[:, moving].sum(axis=1) + 1e-300)
+    # The spectrum is mirrored at its last bin.
+    left, middle, right = spectrum[:-1], spectrum[1:], np.append(spectrum[2:], spectrum[-2])
+    peaks = np.flatnonzero((middle > left) & (middle >= right))
+    if not peaks.size:
+        return np.nan
+    n = peaks[middle[peaks].argmax()]
+    # The top of the parabola through the three bins.
+    return float(n + 1 + (left[n] - right[n]) / (left[n] - 2 * middle[n] + right[n]) / 2)

@@ -1,0 +1,1 @@
+"""What a person reads: notes, progress, scores and failures."""

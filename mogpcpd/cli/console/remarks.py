@@ -1,0 +1,18 @@
+"""The sentences that tell a user what was chosen."""
+
+from mogpcpd.data import Recording
+from mogpcpd.data.errors import listing
+from mogpcpd.event import NOTICE
+from mogpcpd.jobs.job import Job
+from mogpcpd.jobs.wording import count_of
+
+
+def introduce(job: Job, recording: Recording) -> list[str]:
+    """The channels, the reader's notes and the preset."""
+    rate = f" at {recording.rate:.6g} Hz" if recording.rate else ", no rate (times are samples)"
+    channels = f"{count_of(len(recording.channels), 'channel')}{rate}"
+    preset, reason = job.preset(recording)
+    lines = [f"{channels}: {listing(recording.channels, 24)}", *recording.notes]
+    if job.age:
+        return [*lines, f"Preset {preset}, age {job.age}.", NOTICE]
+    return [*lines, f"Preset {preset}, because {reason}." if reason else f"Preset {preset}."]

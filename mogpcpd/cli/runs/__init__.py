@@ -1,0 +1,1 @@
+"""Running a job on a file, a stream or a cohort."""

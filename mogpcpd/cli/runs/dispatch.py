@@ -1,0 +1,52 @@
+"""Telling from the arguments whether a job is on a file, a stream or a cohort."""
+
+from pathlib import Path
+
+from mogpcpd.data.errors import InputError
+from mogpcpd.jobs.job import Job
+
+from .outputs import Outputs
+
+
+def dispatch(
+    sources: list[Path],
+    job: Job,
+    outputs: Outputs,
+    *,
+    config: Path | None,
+    follow: bool = False,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    piped = Path("-") in sources
+    many = len(sources) > 1 or jobs is not None or scheduler is not None
+    if piped and (many or outputs.to_folder):
+        raise InputError(
+            "Standard input (-) is read alone. Leave out other files, --jobs and --scheduler, "
+            "and give --out a file."
+        )
+    if piped:
+        from .piped import run_piped
+
+        outputs.check(job.kind, [config])
+        run_piped(job, outputs)
+    elif many or sources[0].is_dir() or outputs.to_folder:
+        from .cohort import run_cohort
+
+        _refuse_for_cohort(outputs, follow=follow)
+        run_cohort(sources, job, outputs, jobs=jobs, scheduler=scheduler)
+    else:
+        from .single import follow_file, run_file
+
+        outputs.check(job.kind, [sources[0], config])
+        (follow_file if follow else run_file)(sources[0], job, outputs)
+
+
+def _refuse_for_cohort(outputs: Outputs, *, follow: bool) -> None:
+    given = {name: getattr(outputs, name) for name in ("plot", "report", "labels", "checkpoint")}
+    for name, value in (given | {"follow": follow}).items():
+        if value:
+            raise InputError(
+                f"--{name} is for one recording, with no --jobs and no folder as --out. "
+                "Leave it out, or run the recordings one by one."
+            )

@@ -1,0 +1,128 @@
+"""Where the findings of one recording go."""
+
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from mogpcpd.cli.console.terminal import show_notes
+from mogpcpd.data import Label, Recording
+from mogpcpd.data.atomic import check_writable
+from mogpcpd.data.errors import InputError
+from mogpcpd.jobs.findings import Findings, check_format, format_of_file
+from mogpcpd.tables.formats import STREAM_FORMATS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    format: str | None
+    out: Path | None
+    plot: Path | None
+    report: Path | None
+    labels: Path | None
+    checkpoint: Path | None
+    overwrite: bool
+    quiet: bool
+    to_folder: bool
+    """Whether `out` names a folder."""
+
+    @classmethod
+    def from_flags(cls, *, out: str | None, **flags: Any) -> Self:
+        if out == "":
+            raise InputError("--out is empty. Name a file or a folder.")
+        path = None if out is None or out == "-" else Path(os.path.expanduser(out))
+        to_folder = path is not None and (str(out).endswith(("/", os.sep)) or path.is_dir())
+        return cls(out=path, to_folder=to_folder, **flags)
+
+    def format_for(self, kind: str) -> str:
+        """The format of `--out`, or else of standard output."""
+        if self.format is None and self.out:
+            return format_of_file(self.out, kind)
+        return self.format or "table"
+
+    def live_format(self, kind: str) -> str | None:
+        """The format of changes printed as they come, or None if the output must wait."""
+        format = "jsonl" if self.out else self.format or "jsonl"
+        return format if kind == "changes" and format in STREAM_FORMATS else None
+
+    def check(self, kind: str, inputs: list[Path | None]) -> None:
+        """Refuse now what could not be written once the work is done."""
+        files = {
+            "--out": self.out,
+            "--plot": self.plot,
+            "--report": self.report,
+            "--checkpoint": self.checkpoint,
+        }
+        taken = {file_identity(path): "an input" for path in (*inputs, self.labels) if path}
+        for flag, path in files.items():
+            if path:
+                if use := taken.get(file_identity(path)):
+                    raise InputError(
+                        f"{path} is {use}, and cannot be {flag} too. Choose another name."
+                    )
+                taken[file_identity(path)] = flag
+                check_writable(path, overwrite=self.overwrite or flag == "--checkpoint")
+        format = self.format_for(kind)
+        check_format(format, kind)
+        if format in ("edf", "hdf5") and not self.out:
+            raise InputError(f"--format {format} is not text. Give a file with --out.")
+        if self.labels and not (self.plot or self.report):
+            raise InputError(
+                "--labels are shown in --plot and --report. Give one of those, or compare with "
+                "the labels by `mogpcpd score`."
+            )
+        if self.plot:
+            from mogpcpd.pictures.overview import plot_format
+
+            plot_format(self.plot)
+        if self.report:
+            from mogpcpd.pictures.report import check_report_name
+
+            check_report_name(self.report)
+
+    def read_labels(self, recording: Recording) -> list[Label]:
+        """The labels to draw: those of `--labels`, or else the recording's own."""
+        if self.labels is None:
+            return list(recording.labels)
+        from mogpcpd.data.labels import read_labels
+
+        return read_labels(self.labels, recording=recording)
+
+    def deliver(self, findings: Findings, labels: list[Label], *, announced: bool) -> None:
+        """Write the table, then the pictures. What was `announced` is not printed again."""
+        kind, result = findings.job.kind, findings.result
+        events = findings.annotation.events if findings.annotation else None
+        if self.out:
+            findings.write(self.out, self.format_for(kind), overwrite=self.overwrite)
+            self._wrote(self.out)
+        elif not announced:
+            sys.stdout.write(findings.text(self.format_for(kind)))
+            sys.stdout.flush()
+        if self.plot:
+            from mogpcpd.pictures import plot_result
+
+            plot_result(
+                result, self.plot, events=events or (), labels=labels, overwrite=self.overwrite
+            )
+            self._wrote(self.plot)
+        if self.report:
+            from mogpcpd.pictures import write_report
+
+            write_report(
+                result, self.report, events=events, labels=labels, overwrite=self.overwrite
+            )
+            self._wrote(self.report)
+
+    def _wrote(self, path: Path) -> None:
+        show_notes([f"Wrote {path}"], quiet=self.quiet)
+
+
+def file_identity(path: Path) -> object:
+    """Equal for two names of one file, whether or not it exists yet."""
+    name = os.path.expanduser(path)
+    try:
+        status = os.stat(name)
+    except OSError:
+        return os.path.realpath(name)
+    return status.st_dev, status.st_ino

@@ -1,0 +1,72 @@
+"""The loop that files, stores and standard input share: feed, announce, checkpoint."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mogpcpd.change import Change
+from mogpcpd.data.errors import InputError
+from mogpcpd.jobs.analysis import Analysis
+from mogpcpd.jobs.feeding import in_short_pieces
+from mogpcpd.jobs.interrupts import CtrlC
+from mogpcpd.jobs.resuming import Bookmark
+
+from .announcing import Announcer
+
+
+@dataclass
+class Watcher:
+    analysis: Analysis
+    bookmark: Bookmark | None = None
+    announcer: Announcer | None = None
+    interrupted: bool = False
+    failure: InputError | None = None
+    """Why the source broke off, if it did. What came before is still worth giving out."""
+
+    def watch(
+        self,
+        chunks: Iterable[np.ndarray],
+        *,
+        blocking: bool = False,
+        progress: Callable[[int], None] = lambda done: None,
+    ) -> None:
+        """Feed the analysis until the chunks end or fail, or until Ctrl-C."""
+        detector, chunks = self.analysis.detector, self._until_failure(chunks)
+        with CtrlC() as ctrl_c:
+            self._announce_and_save(detector.changes)
+            for piece in in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks):
+                changes = self.analysis.update(piece)
+                if self.bookmark:
+                    self.bookmark.add(piece)
+                self._announce_and_save(changes)
+                progress(detector.n_samples)
+                if ctrl_c.pressed:
+                    break
+            if self.bookmark:
+                self.bookmark.save()
+        self.interrupted = ctrl_c.pressed
+
+    def announce_last(self) -> None:
+        """Print what `finish` declared. The checkpoint stays unfinished: a recording can grow."""
+        if self._announce(self.analysis.detector.changes) and self.bookmark:
+            self.bookmark.save_announced()
+
+    def _until_failure(self, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        try:
+            yield from chunks
+        except InputError as error:
+            self.failure = error
+
+    def _announce(self, changes: list[Change]) -> bool:
+        if not (self.announcer and self.announcer.announce(changes)):
+            return False
+        if self.bookmark:
+            self.bookmark.announced = self.announcer.last
+        return True
+
+    def _announce_and_save(self, changes: list[Change]) -> None:
+        # Printing comes first, so that a crash between the two can never lose a change.
+        printed = self._announce(changes)
+        if self.bookmark and (printed or self.bookmark.is_due()):
+            self.bookmark.save()

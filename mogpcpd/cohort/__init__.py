@@ -1,0 +1,1 @@
+"""A job on many recordings: their ledger, and the workers."""

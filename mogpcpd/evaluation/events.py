@@ -1,0 +1,103 @@
+"""Seizure events against labels, by SzCORE's rules, through timescoring."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from mogpcpd.data.errors import InputError
+
+from .truth import merge
+
+# timescoring's finest step, in samples a second.
+_RATE = 10
+
+
+class Timed(Protocol):
+    @property
+    def onset(self) -> float: ...
+    @property
+    def duration(self) -> float: ...
+
+
+def ratio(part: float, whole: float) -> float:
+    return part / whole if whole else math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counts:
+    """Events or seconds, and the figures that follow. A figure that is undefined is NaN."""
+
+    true: int
+    hits: int
+    false: int
+    seconds: float
+
+    @property
+    def sensitivity(self) -> float:
+        return ratio(self.hits, self.true)
+
+    @property
+    def precision(self) -> float:
+        return ratio(self.hits, self.hits + self.false)
+
+    @property
+    def f1(self) -> float:
+        return ratio(2 * self.hits, self.true + self.hits + self.false)
+
+    @property
+    def false_per_day(self) -> float:
+        return ratio(86400 * self.false, self.seconds)
+
+    def figures(self) -> dict[str, float]:
+        names = "true hits false sensitivity precision f1 false_per_day"
+        return {name: getattr(self, name) for name in names.split()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventScore:
+    event: Counts
+    sample: Counts
+    """Second by second."""
+
+    def figures(self) -> dict[str, dict[str, float]]:
+        return {"event": self.event.figures(), "sample": self.sample.figures()}
+
+
+def score_events(
+    events: Iterable[Timed], labels: Iterable[Timed], *, duration: float, start: float = 0.0
+) -> EventScore:
+    """SzCORE's event and sample scores for the stretch that runs from `start` for `duration`."""
+    from timescoring.annotations import Annotation
+    from timescoring.scoring import EventScoring, SampleScoring
+
+    if not 1 <= duration < math.inf:
+        raise InputError(f"SzCORE's scores need at least a second of recording, not {duration:g}.")
+
+    def annotation(items: Iterable[Timed]) -> Any:
+        # timescoring overlooks an instant, and assumes spans that are sorted, apart and in range.
+        spans = [(x.onset - start, x.onset - start + (x.duration or 1.0)) for x in items]
+        inside = [(max(a, 0.0), min(b, duration)) for a, b in spans if b > 0 and a < duration]
+        return Annotation(merge(inside), _RATE, round(duration * _RATE))
+
+    def counts(scoring: Any) -> Counts:
+        true, hits, false = int(scoring.refTrue), int(scoring.tp), int(scoring.fp)
+        return Counts(true=true, hits=hits, false=false, seconds=duration)
+
+    pair = annotation(labels), annotation(events)
+    return EventScore(event=counts(EventScoring(*pair)), sample=counts(SampleScoring(*pair)))
+
+
+def pool_events(scores: Iterable[EventScore]) -> EventScore:
+    """One score for several recordings, whose counts add."""
+
+    def add(parts: list[Counts]) -> Counts:
+        return Counts(
+            true=sum(part.true for part in parts),
+            hits=sum(part.hits for part in parts),
+            false=sum(part.false for part in parts),
+            seconds=sum(part.seconds for part in parts),
+        )
+
+    scores = list(scores)
+    return EventScore(event=add([s.event for s in scores]), sample=add([s.sample for s in scores]))

@@ -1,0 +1,1 @@
+"""A job on one recording: what was asked, its progress and its findings."""

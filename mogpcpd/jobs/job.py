@@ -1,0 +1,74 @@
+"""What `detect` or `annotate` was asked to do with a recording."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from mogpcpd.data import Recording, open_recording
+from mogpcpd.data.errors import InputError
+from mogpcpd.presets import choose_preset
+from mogpcpd.settings import Settings, read_config
+from mogpcpd.version import __version__
+
+from .durations import require_rate_for_units
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """Plain values, so that a job can travel to a worker and be compared with an earlier one."""
+
+    kind: str
+    """The table wanted: "changes", "segments" or "events"."""
+    channels: list[str] | None
+    exclude: list[str] | None
+    dataset: str | None
+    rate: float | None
+    montage: str | None
+    start: float | None
+    stop: float | None
+    settings: dict[str, Any]
+    """The options of `Settings` that were given."""
+    kernel: str | None = None
+    age: str | None = None
+    """Given for "events", and only then."""
+    device: str | None
+
+    @contextmanager
+    def open(self, path: Path) -> Iterator[Recording]:
+        with open_recording(
+            path, self.channels, self.dataset, self.rate, exclude=self.exclude, montage=self.montage
+        ) as recording:
+            self.check_units(recording.rate)
+            yield recording
+
+    def check_units(self, rate: float | None) -> None:
+        require_rate_for_units(rate, start=self.start, stop=self.stop, **self.settings)
+
+    def live_span(self, rate: float | None) -> tuple[int, int | None]:
+        """The samples to watch, of a source whose end is not known."""
+        start = round((self.start or 0) * (rate or 1))
+        stop = None if self.stop is None else round(self.stop * (rate or 1))
+        if stop is not None and stop <= start:
+            raise InputError("No sample lies between --start and --stop. Give a later --stop.")
+        return start, stop
+
+    def preset(self, recording: Recording) -> tuple[str, str]:
+        """The preset's name, and the reason for it."""
+        given = self.settings.get("preset")
+        return (given, "") if given else choose_preset(recording)
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the result, apart from the recording."""
+        options = asdict(self) | self.settings | {"mogpcpd": __version__}
+        ignored = ("settings", "device")
+        return {k: v for k, v in options.items() if v is not None and k not in ignored}
+
+
+def gather_settings(config: Path | None, **flags: Any) -> dict[str, Any]:
+    """The file's settings under the flags. A duration keeps the type that says it had a unit."""
+    settings = read_config(config).given() if config else {}
+    settings |= {name: value for name, value in flags.items() if value is not None}
+    Settings(**settings).check_method()
+    return settings

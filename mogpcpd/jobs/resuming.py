@@ -1,0 +1,116 @@
+"""`--checkpoint`: a detector's state, tied to the recording and the settings that led to it."""
+
+import json
+import os
+import time
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mogpcpd.data import Recording
+from mogpcpd.data.errors import InputError
+from mogpcpd.detector import Detector
+from mogpcpd.storage.checkpoint import read_checkpoint, write_checkpoint
+
+from .analysis import Analysis
+
+_REMEDY = "Run as before, or name another checkpoint."
+_OTHER_RECORDING = {"channels": "its channels differ", "rate": "its rate differs"}
+
+
+class Bookmark:
+    """Where a run stands. It goes into the checkpoint's header, beside the detector's own."""
+
+    def __init__(self, path: Path, analysis: Analysis, recording: Recording) -> None:
+        self.path = Path(os.path.expanduser(path))
+        self._analysis, self._recording = analysis, recording
+        self.announced = -1
+        """The index of the last change that a live run has printed."""
+        self._checksum = 0
+        self._began = self._saved = time.monotonic()
+        self._saved_state: tuple[int, int] | None = None
+
+    def resume(self, stop: int | None) -> bool:
+        """Bring the analysis to where the checkpoint stands. False if there is none yet."""
+        if not self.path.exists() or not self.path.stat().st_size:
+            return False
+        header, arrays = read_checkpoint(self.path)
+        if "run" not in header:
+            raise InputError(
+                f"{self.path} was saved from Python, and does not say which recording it belongs "
+                "to. Go on with Detector.load, or name another checkpoint."
+            )
+        analysis, run = self._analysis, header["run"]
+        self._check_options(run["options"])
+        reached = analysis.start + header["n_samples"]
+        # Every sample that the detector has seen is compared, so a file may move, or grow.
+        for chunk in self._recording.chunks(analysis.start, reached):
+            self.add(chunk)
+            analysis.replay(chunk)
+        if self._checksum != run["checksum"]:
+            raise self._foreign("its samples differ")
+        if stop is not None and stop < reached:
+            raise InputError(f"The checkpoint {self.path} is already past --stop. {_REMEDY}")
+        self.announced = run["announced"]
+        device = analysis.job.device
+        analysis.detector = Detector._restored(header, arrays, kernel=None, device=device)
+        return True
+
+    def add(self, samples: np.ndarray) -> None:
+        """Take note of samples that the detector has been given."""
+        self._checksum = zlib.crc32(
+            np.ascontiguousarray(samples, "<f8").ravel().data, self._checksum
+        )
+
+    def is_due(self) -> bool:
+        """A crash costs at most a tenth of the time spent so far, and at most a minute."""
+        now = time.monotonic()
+        return now - self._saved > min(max((now - self._began) / 10, 0.2), 60)
+
+    def save(self) -> None:
+        detector = self._analysis.detector
+        state = (detector.n_samples, self.announced)
+        if detector.n_samples and state != self._saved_state:
+            self._snapshot = detector._snapshot()
+            self.save_announced()
+            self._saved_state = state
+
+    def save_announced(self) -> None:
+        """Record what has been printed, and leave the detector's state as it was last saved."""
+        header, arrays = self._snapshot
+        run = {"options": self._options(), "checksum": self._checksum, "announced": self.announced}
+        write_checkpoint(self.path, header | {"run": run}, arrays)
+        self._saved = time.monotonic()
+
+    def _options(self) -> dict[str, Any]:
+        recording, job = self._recording, self._analysis.job
+        options = {
+            "channels": recording.channels,
+            "rate": recording.rate,
+            "start": self._analysis.start / (recording.rate or 1),
+            "preset": job.preset(recording)[0],
+            "method": "default",
+            "kernel": job.kernel,
+        }
+        return json.loads(json.dumps(options | job.settings))
+
+    def _check_options(self, saved: dict[str, Any]) -> None:
+        options = self._options()
+        for name in options | saved:
+            then, now = saved.get(name), options.get(name)
+            if then != now and name in _OTHER_RECORDING:
+                raise self._foreign(_OTHER_RECORDING[name])
+            if then != now:
+                then, now = ("left out" if value is None else value for value in (then, now))
+                raise InputError(
+                    f"The checkpoint {self.path} was made with other settings: "
+                    f"{name} was {then}, and is now {now}. {_REMEDY}"
+                )
+
+    def _foreign(self, reason: str) -> InputError:
+        return InputError(
+            f"The checkpoint {self.path} belongs to another recording than "
+            f"{self._recording.path}: {reason}. {_REMEDY}"
+        )

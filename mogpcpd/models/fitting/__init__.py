@@ -1,0 +1,1 @@
+"""A segment's fitted GPflow kernel, and predictions from it."""

@@ -1,0 +1,106 @@
+"""Writing a fit as a GPflow kernel in the data's own units, with its noise."""
+
+from typing import Any
+
+import numpy as np
+
+from mogpcpd.engine.runtime import tf
+
+# isort: split
+from check_shapes import inherit_check_shapes
+from gpflow import kernels
+from gpflow.base import Parameter, TensorType
+from gpflow.utilities import positive
+
+from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac
+
+# Stands for no variance, where a parameter must be positive.
+TINY = 1e-200
+
+
+def shaped_kernel(shape: str, lengthscale: float) -> kernels.Kernel:
+    return getattr(kernels, shape)(lengthscales=lengthscale)
+
+
+def separable_kernel(
+    latent: kernels.Kernel | None, covariance: np.ndarray, *, signal: float, noise: float
+) -> kernels.Kernel:
+    """covariance * (signal * latent + noise). The latent becomes a part of it."""
+    if latent is None:
+        return Dirac(covariance=noise * covariance)
+    if len(covariance) == 1:
+        variance = covariance.item()
+        return _times(latent, signal * variance) + kernels.White(max(noise * variance, TINY))
+    root = _root(covariance)
+    return LMC([latent, Delta()], mixing=[signal**0.5 * root, noise**0.5 * root], noise=None)
+
+
+def band_kernel(bands: np.ndarray, covariances: list[np.ndarray], noise: np.ndarray) -> LMC:
+    latents = [BandLimited(low, high) for low, high in bands]
+    return LMC(latents, mixing=list(map(_root, covariances)), noise=np.maximum(noise, TINY))
+
+
+def joint_kernel(kernel: Any, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:
+    """A kernel with many outputs, each times its scale, plus noise."""
+    if not isinstance(kernel, LMC):
+        return Rescaled(kernel, scales, noise)
+    if kernel.noise is not None:
+        noise = noise + kernel.noise.numpy() * scales**2
+    mixing = [scales[:, None] * matrix.numpy() for matrix in kernel.mixing]
+    return LMC(kernel.kernels, mixing=mixing, noise=np.maximum(noise, TINY))
+
+
+class Rescaled(kernels.MultioutputKernel):
+    """`kernel` with each output times its entry of `scales`, plus `noise` in each."""
+
+    def __init__(
+        self, kernel: kernels.MultioutputKernel, scales: np.ndarray, noise: np.ndarray
+    ) -> None:
+        super().__init__()
+        self.kernel, self.scales, self.noise = kernel, scales, noise
+
+    @property
+    def num_latent_gps(self) -> int:
+        return self.kernel.num_latent_gps
+
+    @property
+    def latent_kernels(self) -> tuple[kernels.Kernel, ...]:
+        return self.kernel.latent_kernels
+
+    @inherit_check_shapes
+    def K(
+        self, X: TensorType, X2: TensorType | None = None, full_output_cov: bool = True
+    ) -> tf.Tensor:
+        blocks = self.kernel(X, X2, full_cov=True, full_output_cov=True)
+        blocks *= self.scales[:, None, None] * self.scales
+        if X2 is None:
+            identity = tf.eye(tf.shape(X)[0], dtype=tf.float64)
+            blocks += identity[:, None, :, None] * np.diag(self.noise)[:, None, :]
+        return blocks if full_output_cov else tf.einsum("acbc->cab", blocks)
+
+    @inherit_check_shapes
+    def K_diag(self, X: TensorType, full_output_cov: bool = True) -> tf.Tensor:
+        blocks = self.kernel(X, full_cov=False, full_output_cov=True)
+        blocks = blocks * np.outer(self.scales, self.scales) + np.diag(self.noise)
+        return blocks if full_output_cov else tf.linalg.diag_part(blocks)
+
+
+def _times(kernel: kernels.Kernel, factor: float) -> kernels.Kernel:
+    """The factor goes into the kernel's own variances, where it is known to have them."""
+    if type(kernel) is kernels.Sum:
+        return kernels.Sum([_times(term, factor) for term in kernel.kernels])
+    owner = kernel.base_kernel if type(kernel) is kernels.Periodic else kernel
+    known = kernels.Stationary | kernels.Static | BandLimited | Delta
+    if not isinstance(owner, known) and type(owner) is not kernels.Linear:
+        return kernel * kernels.Constant(max(factor, TINY))
+    variance = np.maximum(owner.variance.numpy() * factor, TINY)
+    owner.variance = Parameter(variance, transform=positive())
+    return kernel
+
+
+def _root(covariance: np.ndarray) -> np.ndarray:
+    """W with W W' = covariance, less any directions in which that is negative."""
+    scale = np.sqrt(np.abs(covariance).diagonal())
+    safe = np.where(scale > 0, scale, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(safe, safe))
+    return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

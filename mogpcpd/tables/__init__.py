@@ -1,0 +1,1 @@
+"""Changes, events and segments in every output format."""

@@ -1,0 +1,37 @@
+"""Changes, events and segments as a table for a person to read."""
+
+from typing import Any
+
+from mogpcpd.data.labels.cells import one_line
+
+from .rows import Row, is_time, spell
+
+# The widths are fixed, so that rows printed as they are found line up. Channels come last.
+_WIDTHS = {
+    "changes": {"time": 10, "declared_time": 13, "score": 7, "kind": 8, "band": 14},
+    "events": {"onset": 10, "duration": 8, "confidence": 10},
+}
+_MOST_CHANNELS = 6
+
+
+def format_readable(kind: str, columns: tuple[str, ...], rows: list[Row], *, header: bool) -> str:
+    if kind == "segments":
+        widths = {name: max(len(one_line(name)), 9) for name in columns}
+    else:
+        widths = _WIDTHS[kind] | {"channels": 0}
+    lines = [[one_line(name) for name in widths]] if header else []
+    lines += [[_show(name, row[name]) for name in widths] for row in rows]
+    return "".join("  ".join(map(str.rjust, cells, widths.values())) + "\n" for cells in lines)
+
+
+def _show(column: str, value: Any) -> str:
+    if value is None or value == []:
+        return "-"
+    if column == "channels":
+        more = len(value) - _MOST_CHANNELS
+        return one_line(", ".join(value[:_MOST_CHANNELS])) + (f" and {more} more" * (more > 0))
+    if is_time(column) or column == "confidence":
+        return f"{value:.2f}"
+    if column == "score":
+        return f"{value:.1f}"
+    return f"{value:.4g}" if isinstance(value, float) else spell(column, value)

@@ -1,0 +1,114 @@
+"""Running many settings over the same recordings, and cutting those into parts to hold out."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from mogpcpd.change import Change
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.recording import Label, Recording
+from mogpcpd.detection import conclude, detector_for
+from mogpcpd.detector import Detector
+from mogpcpd.evaluation.changes import ChangeScore, score_changes
+from mogpcpd.evaluation.truth import Span, find_truth
+from mogpcpd.settings import Settings
+
+from .grid import Point
+
+# One recording is cut into this many parts, or fewer where it has fewer changes.
+PARTS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Example:
+    """A recording, the samples to use, and its truth."""
+
+    recording: Recording
+    span: tuple[int, int]
+    labels: Sequence[Label] = ()
+    activities: bool = False
+    margin: float = 0.0
+
+    @property
+    def times(self) -> Span:
+        rate = self.recording.rate or 1
+        return self.span[0] / rate, self.span[1] / rate
+
+    def transitions(self) -> list[Span]:
+        start, stop = self.times
+        truth = find_truth(
+            self.labels, margin=self.margin, span=self.times, activities=self.activities
+        )
+        return [(a, b) for a, b in truth.transitions if start < (a + b) / 2 < stop]
+
+    def score(self, changes: Iterable[Change], part: Span) -> ChangeScore:
+        return score_changes(
+            changes,
+            self.labels,
+            margin=self.margin,
+            start=part[0],
+            duration=part[1] - part[0],
+            activities=self.activities,
+        )
+
+
+def begin(example: Example, settings: Settings, engine: dict[str, Any]) -> Detector:
+    """A detector that has taken the first sample, and so has checked and filled its settings."""
+    first = example.span[0]
+    detector = detector_for(example.recording, first, **engine, **settings.given())
+    detector.update(example.recording.read(first, first + 1))
+    return detector
+
+
+def run_all(
+    examples: Sequence[Example],
+    candidates: dict[Point, Settings],
+    engine: dict[str, Any],
+    progress: Callable[[int, int], None] | None,
+) -> dict[Point, list[list[Change]]]:
+    """Each candidate's changes in each example. A recording is read once for all of them."""
+    found: dict[Point, list[list[Change]]] = {point: [] for point in candidates}
+    done, total = 0, sum(example.span[1] - example.span[0] for example in examples)
+    for example in examples:
+        detectors = {}
+        for point in list(found):
+            try:
+                detectors[point] = begin(example, candidates[point], engine)
+            except InputError:
+                # The grid may reach past the lengths that a model allows.
+                if not any(point):
+                    raise
+                del found[point]
+        for chunk in example.recording.chunks(example.span[0] + 1, example.span[1]):
+            for count, detector in enumerate(detectors.values(), 1):
+                detector.update(chunk)
+                if progress:
+                    progress(done + len(chunk) * count // len(detectors), total)
+            done += len(chunk)
+        for point, detector in detectors.items():
+            with warnings.catch_warnings():
+                if any(point):
+                    warnings.simplefilter("ignore", UserWarning)
+                found[point].append(conclude(detector, example.recording, example.span).changes)
+        example.recording.close()
+    return found
+
+
+def cut_into_parts(examples: Sequence[Example]) -> list[tuple[int, Span]]:
+    """What is held out in turn, as (example, times): whole recordings, or parts of the only one."""
+    if len(examples) > 1:
+        return [(number, example.times) for number, example in enumerate(examples)]
+    (example,) = examples
+    start, stop = example.times
+    cuts = [start + (stop - start) * n / PARTS for n in range(1, PARTS)]
+    if transitions := example.transitions():
+        # A cut near a change would part it from its detection.
+        middles = [(a[1] + b[0]) / 2 for a, b in pairwise(transitions)]
+        count = min(PARTS, len(transitions))
+        cuts = [middles[n * len(transitions) // count - 1] for n in range(1, count)]
+    # Between two samples, so that no detection lies in two parts.
+    rate = example.recording.rate or 1
+    edges = [start, *((int(cut * rate) + 0.5) / rate for cut in cuts), stop]
+    return [(0, part) for part in pairwise(edges)]
