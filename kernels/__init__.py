@@ -1,5 +1,6 @@
 """GPflow kernels for many channels."""
 
+from . import sparse  # noqa: F401 (tells GPflow of the LMC)
 from .dirac import Dirac
 from .lmc import LMC
 from .stacked import stack

@@ -1,6 +1,6 @@
 """Many channels as one output, which is the form that GPflow's exact regression takes."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import tensorflow as tf
@@ -8,9 +8,6 @@ from check_shapes import inherit_check_shapes
 from gpflow.base import TensorType
 from gpflow.kernels import Kernel
 from numpy.typing import ArrayLike
-
-if TYPE_CHECKING:
-    from .lmc import LMC
 
 
 def stack(inputs: ArrayLike, samples: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -28,7 +25,7 @@ def stack(inputs: ArrayLike, samples: ArrayLike) -> tuple[np.ndarray, np.ndarray
 class Stacked(Kernel):
     """An LMC whose channel is the last column of the input."""
 
-    def __init__(self, kernel: "LMC") -> None:
+    def __init__(self, kernel: Any) -> None:
         super().__init__()
         self.kernel = kernel
 

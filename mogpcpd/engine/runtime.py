@@ -57,16 +57,19 @@ def _quick_compiler() -> Iterator[None]:
 
 @contextmanager
 def _without_keras() -> Iterator[None]:
-    """TensorFlow imports Keras if it can, and with it pandas and pyplot. It can still be, later."""
+    """Keep TensorFlow from loading Keras, and with it pandas and pyplot, until a program asks.
+
+    Only the module that it loads is hidden: it must still find Keras to set up `tensorflow.keras`.
+    """
     if "keras" in sys.modules:
         yield
         return
     modules: dict[str, Any] = sys.modules
-    modules["keras"] = None
+    modules["keras.src.optimizers"] = None
     try:
         yield
     finally:
-        del modules["keras"]
+        del modules["keras.src.optimizers"]
 
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")

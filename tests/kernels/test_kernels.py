@@ -2,6 +2,7 @@ import gpflow
 import numpy as np
 import pytest
 import tensorflow as tf
+from gpflow import inducing_variables as inducing
 from gpflow.kernels import RBF, Matern32
 from scipy.stats import multivariate_normal
 
@@ -114,6 +115,54 @@ def test_a_sparse_variational_model_learns_that_two_channels_are_opposed():
     gpflow.optimizers.Scipy().minimize(loss, model.trainable_variables, options={"maxiter": 200})
     np.testing.assert_allclose(model.predict_f(inputs)[0], np.sin(inputs) * [1, -2], atol=0.15)
     assert kernel.coregionalization()[0, 0, 1] < 0
+
+
+def shared_points(points, _):
+    return inducing.SharedIndependentInducingVariables(inducing.InducingPoints(points))
+
+
+def separate_points(points, count):
+    each = [inducing.InducingPoints(points.copy()) for _ in range(count)]
+    return inducing.SeparateIndependentInducingVariables(each)
+
+
+@pytest.mark.parametrize("whiten", [True, False])
+@pytest.mark.parametrize("make", [lambda points, _: points, shared_points, separate_points])
+def test_svgp_takes_an_lmc_in_the_usual_way_and_matches_exact_regression(make, whiten):
+    """With a point at every input and one latent, one natural gradient step is exact."""
+    samples = np.random.default_rng(2).normal(size=(7, 3))
+    kernel, likelihood = LMC([Matern32()], mixing=MIXING[:1], noise=None), gpflow.likelihoods
+    model = gpflow.models.SVGP(
+        kernel, likelihood.Gaussian(0.1), make(X.copy(), 1), num_latent_gps=1, whiten=whiten
+    )
+    loss = model.training_loss_closure((X, samples), compile=False)
+    gpflow.optimizers.NaturalGradient(1.0).minimize(loss, [(model.q_mu, model.q_sqrt)])
+    exact = gpflow.models.GPR(stack(X, samples), kernel.stacked(), noise_variance=0.1)
+    assert float(-loss()) == pytest.approx(float(exact.log_marginal_likelihood()), abs=0.01)
+    expected = exact.predict_f(stack(OTHER, np.ones((5, 3)))[0])
+    for predict in (model.predict_f, model.posterior().predict_f):
+        np.testing.assert_allclose(predict(OTHER), np.reshape(expected, (2, 5, 3)), atol=1e-3)
+
+
+@pytest.mark.parametrize("full_cov", [False, True])
+@pytest.mark.parametrize("full_output_cov", [False, True])
+def test_an_untrained_svgp_predicts_the_prior_and_can_train_every_parameter(
+    full_cov, full_output_cov
+):
+    kernel, shape = three_latents(), {"full_cov": full_cov, "full_output_cov": full_output_cov}
+    model = gpflow.models.SVGP(
+        kernel, gpflow.likelihoods.Gaussian(), separate_points(OTHER, 6), num_latent_gps=6
+    )
+    np.testing.assert_allclose(model.predict_f(X, **shape)[1], kernel(X, **shape), atol=1e-8)
+    with tf.GradientTape() as tape:
+        loss = model.training_loss((X, np.ones((7, 3))))
+    assert all(np.any(slope) for slope in tape.gradient(loss, kernel.trainable_variables[:4]))
+
+
+def test_svgp_with_too_few_latents_is_told_the_remedy():
+    model = gpflow.models.SVGP(three_latents(), gpflow.likelihoods.Gaussian(), X.copy())
+    with pytest.raises(ValueError, match=r"num_latent_gps=kernel\.num_latent_gps"):
+        model.predict_f(X)
 
 
 def test_gradients_are_finite_where_inputs_coincide():
