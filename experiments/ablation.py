@@ -8,16 +8,20 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 from mogpcpd import InputError
-from mogpcpd.engine import graphs, greedy, search
+from mogpcpd.engine import acceptance, graph, greedy, search
+from mogpcpd.engine.model import Model
 from mogpcpd.engine.runtime import tf
-from mogpcpd.evidence import discounts, series, spikes
+from mogpcpd.models.series import model as series
+from mogpcpd.models.series import spikes
+from mogpcpd.models.spectral.model import SpectralModel
 from mogpcpd.presets import PRESETS
 
 from .accuracy import load, preset_of
 from .comparison.tables import print_table
 from .datasets.corpus import Entry, pooled
 
-ALL = ("motion", "eeg", "series")
+FRAMED = ("motion", "eeg")
+ALL = (*FRAMED, "series")
 
 
 class Variant(NamedTuple):
@@ -30,6 +34,11 @@ def _presets_with(**values: float) -> Callable[[], Any]:
     return lambda: mock.patch.dict(PRESETS, {k: replace(p, **changed) for k, p in PRESETS.items()})
 
 
+def _framed_with(**values: Any) -> Callable[[], Any]:
+    changed = {k: replace(p, framing=replace(p.framing, **values)) for k, p in PRESETS.items()}
+    return lambda: mock.patch.dict(PRESETS, changed)
+
+
 def _replacing(module: Any, name: str, value: Any) -> Callable[[], Any]:
     return lambda: mock.patch.object(module, name, value)
 
@@ -40,7 +49,7 @@ def _whole_interval(
     """As printed: all from the saved candidate on, and searched whatever its score."""
     low = tf.clip_by_value(saved, first, last)
     best = search.Best(low, score(low[None])[0], low, last + 1, tf.constant(1))
-    return search.ternary_search(score, best, tf.constant(-1e300, tf.float64))
+    return search.ternary_search(score, best)
 
 
 def _every_split(
@@ -52,16 +61,32 @@ def _every_split(
     return search.Best(split, tf.reduce_max(scores), split, split, tf.size(splits))
 
 
+def _unmeasured(model: Model, *_: Any) -> tf.Tensor:
+    """The rule then takes chance to gain what the model says that it does."""
+    return tf.constant([float("nan")], tf.float64)
+
+
+def _least_gain_times(factor: float) -> Callable[[], Any]:
+    changed = {k: replace(p, least_gain=factor * p.least_gain) for k, p in PRESETS.items()}
+    return lambda: mock.patch.dict(PRESETS, changed)
+
+
 VARIANTS = {
     "the default": Variant(ALL, _presets_with()),
     "ternary search with no bracket": Variant(ALL, _replacing(greedy, "bracket", _whole_interval)),
     "every split tried": Variant(ALL, _replacing(greedy, "bracket", _every_split)),
-    "no test on both sides": Variant(ALL, _presets_with(agreement=0.0)),
-    "no persistence": Variant(("eeg", "series"), _presets_with(persistence=1)),
-    "no discount for unrest": Variant(("motion", "eeg"), _presets_with(wariness=1.0)),
-    "no discount for ties": Variant(("motion", "eeg"), _replacing(discounts, "ties", lambda *_: 1)),
-    "no discount for drift": Variant(("eeg",), _replacing(discounts, "drift", lambda *_: 1.0)),
-    "no discount for quiet": Variant(("motion",), _replacing(discounts, "QUIET_SHARE", 0.0)),
+    "chance not measured": Variant(ALL, _replacing(acceptance, "chance_gain", _unmeasured)),
+    "a tenth of the least gain": Variant(FRAMED, _least_gain_times(0.1)),
+    "no least step": Variant(("motion",), _presets_with(least_step=0.0)),
+    "no floor under the power": Variant(("motion",), _framed_with(floor=1e-9)),
+    "no level": Variant(("motion",), _framed_with(level=0.0)),
+    "no coupling": Variant(FRAMED, _framed_with(coupling=0.0, coupling_share=0.0)),
+    "no view of single channels": Variant(FRAMED, _framed_with(narrow_view=1e9)),
+    "no memory past the window": Variant(FRAMED, _replacing(SpectralModel, "absorb", Model.absorb)),
+    "no persistence": Variant(("series",), _presets_with(persistence=1)),
+    "no test on both sides": Variant(
+        ("series",), _replacing(series.SeriesModel, "confirms", Model.confirms)
+    ),
     "no fading with age": Variant(("series",), _replacing(series, "FADING", 1e9)),
     "no cost for a kernel": Variant(("series",), _replacing(series, "KERNEL_COST", 0.0)),
     "spikes left in": Variant(("series",), _replacing(spikes, "without_spikes", lambda rows: rows)),
@@ -71,16 +96,18 @@ VARIANTS = {
 @contextmanager
 def applied(variant: Variant) -> Iterator[None]:
     """Graphs remember the code that they were traced from, so none may outlive a variant."""
-    graphs.graphs_for.cache_clear()
+    graph.traced_loop.cache_clear()
     try:
         with variant.patch():
             yield
     finally:
-        graphs.graphs_for.cache_clear()
+        graph.traced_loop.cache_clear()
 
 
-def summary(entries: Sequence[Entry]) -> str:
-    figures = pooled(entries)
+def summary(entries: Sequence[Entry], **options: Any) -> str:
+    figures = pooled(entries, **options)
+    if figures.get("true") == 0:
+        return f"{figures['false']} false"
     if preset_of(entries[0]) == "eeg":
         return f"{figures['found']} of {figures['true']}, {figures['false']} false"
     return f"{figures['F1']:.2f} / {figures['FDR']:.2f}"
@@ -92,7 +119,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         for entry in load("ablation", __doc__, arguments):
             preset = preset_of(entry)
-            groups.setdefault(entry["suite"] if preset == "series" else preset, []).append(entry)
+            steady = preset == "motion" and entry.get("changes") == []
+            group = entry["suite"] if preset == "series" or steady else preset
+            groups.setdefault(group, []).append(entry)
         for name, variant in VARIANTS.items():
             print(name, file=sys.stderr)
             with applied(variant):

@@ -11,8 +11,8 @@ from mogpcpd.presets import PRESETS
 from .comparison.tables import print_table
 from .datasets.corpus import Entry, Tally, person, pooled, read_corpus, run, simulated_corpus
 
-INTERVAL_FACTORS = (1, 1 / 144, 1 / 24, 1 / 4, 7, 30, 365)
-MIN_SEGMENTS = {"eeg": (3, 5, 10, 15, 20), "motion": (1, 2, 3, 5), "series": (10, 16, 24, 40)}
+INTERVAL_FACTORS = (1, 1 / 144, 1 / 24, 30, 365)
+MIN_SEGMENTS = {"eeg": (5, 10, 20), "motion": (1.5, 2.5, 5), "series": (10, 16, 24, 40)}
 
 
 def preset_of(entry: Entry) -> str:
@@ -64,10 +64,12 @@ def report(entries: Sequence[Entry]) -> None:
 def load(name: str, description: str | None, arguments: Sequence[str] | None) -> list[Entry]:
     """The recordings that the command line names, and the simulated series."""
     parser = argparse.ArgumentParser(f"python -m experiments.{name}", description=description)
-    parser.add_argument("--data", type=Path, help="a folder with a cases.json; see corpus.py")
+    parser.add_argument("--data", type=Path, help="a folder; see datasets/corpus.py")
+    parser.add_argument("--suites", nargs="+", help="of that folder; by default all")
     parser.add_argument("--seeds", type=int, default=5, help="simulated series of each kind")
     options = parser.parse_args(arguments)
     real = read_corpus(options.data.expanduser()) if options.data else []
+    real = [entry for entry in real if entry["suite"] in (options.suites or [entry["suite"]])]
     return real + simulated_corpus(max(options.seeds, 1))
 
 

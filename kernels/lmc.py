@@ -89,6 +89,12 @@ class LMC(MultioutputKernel):
         if noise is not None:
             self.noise = Parameter(np.full(n_channels, noise), transform=positive())
 
+    def _given_ranks(self) -> list[int | None]:
+        """The columns of each W_q, or None where there is one for every channel."""
+        if self.n_channels is not None:
+            return [w.shape[1] if w.shape[1] < self.n_channels else None for w in self.mixing]
+        return np.broadcast_to(np.asarray(self._ranks), len(self.kernels)).tolist()
+
     def with_channels(self, n_channels: int) -> Self:
         """A copy for this many channels."""
         if self.n_channels not in (None, n_channels):

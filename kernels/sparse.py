@@ -35,7 +35,7 @@ class _Columns(LinearCoregionalization):
         self.kernels = [kernel for kernel, matrix in pairs for _ in range(matrix.shape[1])]
 
     @property
-    def W(self) -> tf.Tensor:
+    def W(self) -> tf.Tensor:  # type: ignore[override]
         return tf.concat(list(self.lmc.mixing), 1)
 
 
@@ -84,7 +84,7 @@ def _posterior_class(kernel: LMC, inducing: Any) -> Any:
 @prior_kl.register((InducingPoints, *MULTI_OUTPUT), LMC, object, object)
 def _prior_kl(inducing: Any, kernel: LMC, q_mu: Any, q_sqrt: Any, whiten: bool = False) -> Any:
     if (independent := _as_independent(inducing, kernel, q_mu)) is None:
-        joint = prior_kl.dispatch(InducingPoints, MultioutputKernel, object, object)
+        joint: Any = prior_kl.dispatch(InducingPoints, MultioutputKernel, object, object)
         return joint(inducing, kernel, q_mu, q_sqrt, whiten=whiten)
     return prior_kl(independent, _Columns(kernel), q_mu, q_sqrt, whiten=whiten)
 

@@ -5,25 +5,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .data.errors import InputError
+from .engine.acceptance import Rule
 from .engine.greedy import Greedy
 from .engine.method import Method
-from .evidence.bands import BandEvidence
-from .evidence.base import Evidence
-from .evidence.marginals import ORDER
-from .evidence.series import SeriesEvidence
-from .evidence.spectra import Spectra
-from .presets import PRESETS
+from .engine.model import GaussianProcess, Model
+from .engine.paper import Paper, Parameters
+from .models.choice import Source, choose_model, exact_model
+from .presets import PRESETS, family_of
 from .settings import Settings
 
 MOST_CHANNELS = 1024
-WIDENINGS = (1, 2, 4, 8, 16)
-"""Of a preset's window, which must hold three least segments."""
+WIDENINGS = (1, 2, 4, 8, 16, 32)
+"""Of a model's window, whose search must reach back three least segments."""
 
 
 @dataclass(frozen=True)
 class Assembly:
     method: Method
-    options: dict[str, float]
+    options: Rule | Parameters
     settings: Settings
     """With every default filled in."""
     least_samples: int
@@ -31,105 +30,76 @@ class Assembly:
 
 
 def assemble(
-    settings: Settings, kernel: Any, *, rate: float | None, n_channels: int, n_inputs: int
+    settings: Settings, kernel: Any, *, rate: float | None, channels: tuple[str, ...], n_inputs: int
 ) -> Assembly:
     """`settings` must name a preset."""
-    if n_channels > MOST_CHANNELS:
+    if len(channels) > MOST_CHANNELS:
         raise InputError(
-            f"{n_channels} channels are more than the {MOST_CHANNELS} that a detector takes. If "
+            f"{len(channels)} channels are more than the {MOST_CHANNELS} that a detector takes. If "
             "the samples are [channel, time], transpose them; otherwise choose fewer channels."
         )
-    if settings.method == "paper":
-        return _assemble_paper(settings, kernel, rate, n_channels, n_inputs)
-    if kernel is None and not n_inputs:
-        return _assemble_default(
-            settings, _preset_evidence(settings, rate, n_channels), rate, n_channels
-        )
-    from .evidence.likelihood import evidence_for_kernel
-
-    evidence = evidence_for_kernel(
-        kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
-    )
-    return _assemble_default(settings, evidence, rate, n_channels)
-
-
-def _preset_evidence(settings: Settings, rate: float | None, n_channels: int) -> Evidence:
-    if settings.preset == "series":
-        return SeriesEvidence(n_channels)
-    preset = PRESETS[str(settings.preset)]
-    if rate is None or rate < 8:
+    family = family_of(kernel, settings, rate=rate, n_inputs=n_inputs)
+    if (expected := getattr(kernel, "n_channels", None)) not in (None, len(channels)):
         raise InputError(
-            f"The preset {settings.preset!r} needs a sampling rate of at least 8 Hz. "
-            "Give the rate, or choose the preset 'series'."
+            f"The kernel is for {expected} channels, and the samples have {len(channels)}. "
+            "Leave out its `n_channels`, and it follows the samples."
         )
-    block, moving = round(preset.block * rate), settings.preset == "motion"
-    below_nyquist = (block * preset.frame + 1) // 2
-    cycles = (math.ceil(edge * preset.block * preset.frame) for edge in preset.band_edges)
-    edges = tuple(dict.fromkeys(min(edge, below_nyquist) for edge in cycles))
-    spectra = Spectra(n_channels, edges, preset.frame, phases=moving)
-    return BandEvidence(spectra, preset.window, moving, preset.wariness, block=block)
+    framing = PRESETS[str(settings.preset)].framing
+    source = Source(rate=rate, channels=channels, n_inputs=n_inputs, framing=framing)
+    if settings.method == "paper":
+        return _assemble_paper(settings, exact_model(family, source))
+    return _assemble_default(settings, choose_model(family, source), source)
 
 
-def _assemble_default(
-    settings: Settings, evidence: Evidence, rate: float | None, n_channels: int
-) -> Assembly:
-    # A model of single samples counts its defaults in samples, whatever the preset.
-    single = evidence.block == 1
-    name = "series" if single else "motion" if settings.preset == "motion" else "eeg"
-    preset, step = PRESETS[name], evidence.block / (rate or 1)
-    unit = step if single or rate is None else 1
-    usual = preset.false_alarm_interval * (preset.stricter if n_channels > 1 else 1)
-    interval = settings.false_alarm_interval or usual * unit
-    min_segment = settings.min_segment or max(preset.min_segment * unit, 2 * step)
+def _assemble_default(settings: Settings, model: Model, source: Source) -> Assembly:
+    # A model of single samples takes the numbers of `series`, which count samples.
+    in_samples = model.block == 1 or source.block == 1
+    preset = PRESETS["series" if in_samples else str(settings.preset)]
+    sample = 1 / (source.rate or 1)
+    step, unit = model.block * sample, sample if in_samples else 1
+    usual = (
+        preset.false_alarm_interval * (preset.stricter if len(source.channels) > 1 else 1) * unit
+    )
+    interval = settings.false_alarm_interval or usual
+    min_segment = settings.min_segment or max(preset.min_segment * unit, 4 * step)
     min_steps = round(min_segment / step)
-    if isinstance(evidence, BandEvidence | SeriesEvidence):
-        fitting = (f for f in WIDENINGS if evidence.window * f >= 3 * min_steps)
-        evidence = replace(evidence, window=evidence.window * next(fitting, WIDENINGS[-1]))
-    fewest = 10 if single else 2
-    most = evidence.window // 3
+    model = _widened(model, min_steps)
+    fewest, most = 10 if model.block == 1 else 2, model.reach // 3
     if not fewest <= min_steps <= most:
         side, limit = ("least", fewest) if min_steps < fewest else ("most", most)
         raise InputError(
             f"min_segment must be at {side} {limit * step:.4g} "
-            f"{'seconds' if rate else 'samples'} here, not {min_segment:g}."
+            f"{'seconds' if source.rate else 'samples'} here, not {min_segment:g}."
         )
-    threshold = evidence.threshold(max(interval / step, 1))
-    match evidence:
-        case BandEvidence():  # its search's score is no evidence, so every candidate is tested
-            youngest, worth = 1, 0.0
-        case SeriesEvidence():
-            youngest, worth = ORDER, threshold / 2
-        case _:
-            youngest, worth = min_steps, threshold / 2
-    options = {
-        "threshold": threshold,
-        "youngest": youngest,
-        "worth": worth,
-        "min_steps": min_steps,
-        "persistence": preset.persistence,
-        "agreement": preset.agreement,
-    }
-    filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
-    least = (2 * min_steps + 1) * evidence.block
-    return Assembly(Greedy(evidence), options, settings.over(filled), least)
-
-
-def _assemble_paper(
-    settings: Settings, kernel: Any, rate: float | None, n_channels: int, n_inputs: int
-) -> Assembly:
-    from .engine.paper import DEFAULTS, Paper
-    from .models.choice import choose_model
-
-    model = choose_model(
-        kernel, preset=settings.preset, rate=rate, n_channels=n_channels, n_inputs=n_inputs
+    surprise = math.log1p(interval / step)
+    # An effect that matters grows with the interval. A series has no scale for one, and its least
+    # gain only guards against a chance gain that is measured too low.
+    strictness = 1.0 if in_samples else surprise / math.log1p(usual / step)
+    rule = Rule(
+        surprise=surprise,
+        least_gain=preset.least_gain * strictness,
+        least_step=preset.least_step * strictness,
+        multiple=preset.multiple,
+        min_steps=min_steps,
+        persistence=preset.persistence,
     )
-    defaults: dict[str, Any] = DEFAULTS
-    settings = settings.over(Settings(**defaults))
-    options = {name: float(getattr(settings, name)) for name in DEFAULTS}
-    if options["t_ini"] >= model.window:
+    filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
+    return Assembly(Greedy(model), rule, settings.over(filled), (2 * min_steps + 1) * model.block)
+
+
+def _widened(model: Any, min_steps: int) -> Model:
+    if not model.widens:
+        return model
+    factor = next((f for f in WIDENINGS if model.reach * f >= 3 * min_steps), WIDENINGS[-1])
+    return replace(model, window=model.window * factor)
+
+
+def _assemble_paper(settings: Settings, model: GaussianProcess) -> Assembly:
+    settings = settings.over(Settings(**Parameters()._asdict()))
+    given = Parameters(*(getattr(settings, name) for name in Parameters._fields))
+    if given.t_ini >= model.window:
         raise InputError(
             f"t_ini must be under {model.window}, the most steps that this model looks back. "
             "Lower it."
         )
-    least = int(options["t_ini"] + options["k_max"] + 1) * model.block
-    return Assembly(Paper(model), options, settings, least)
+    return Assembly(Paper(model), given, settings, (given.t_ini + given.k_max + 1) * model.block)

@@ -7,7 +7,7 @@ import numpy as np
 from .change import Change
 
 if TYPE_CHECKING:
-    from .engine.method import Aspect
+    from .engine.model import Aspect
     from .engine.stream import Finding
 
 # A channel is named if it changed at least this much, as a share of the most changed.

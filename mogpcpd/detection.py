@@ -10,6 +10,7 @@ import numpy as np
 from .change import Change
 from .data import Recording, open_recording
 from .data.errors import InputError
+from .data.gaps import chunks_and_gaps
 from .detector import Detector
 from .presets import choose_preset
 from .result import Result
@@ -30,6 +31,7 @@ def detect(
     inputs: Any = None,
     preset: str | None = None,
     kernel: Any = None,
+    rank: int | None = None,
     method: str | None = None,
     false_alarm_interval: float | None = None,
     min_segment: float | None = None,
@@ -74,11 +76,12 @@ def detect(
             nu_2=nu_2,
             k_max=k_max,
             t_ini=t_ini,
+            rank=rank,
             config=config,
             trace=trace,
             device=device,
         )
-        for chunk in opened.chunks(*span):
+        for chunk in chunks_and_gaps(opened, *span):
             done = span[0] + detector.n_samples
             detector.update(chunk, None if points is None else points[done : done + len(chunk)])
             if progress:

@@ -1,7 +1,7 @@
 """The streaming detector."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,14 @@ import numpy as np
 
 from .change import Change
 from .data.errors import InputError
+from .data.gaps import chunks_and_gaps, is_gap
+from .data.recording import Recording
 from .description import describe
 from .presets import preset_for
 from .samples import as_inputs, as_samples, kernel_identity
 from .settings import Settings, checked_number, read_config
-from .storage.checkpoint import read_checkpoint, write_checkpoint
+from .storage.checkpoint import VERSION, read_checkpoint, write_checkpoint
+from .storage.migration import last_samples
 
 if TYPE_CHECKING:
     from .engine.stream import Finding, Stream
@@ -32,7 +35,9 @@ class Detector:
         rate: Samples a second. Without it, every time is a number of samples.
         channels: The channels' names.
         preset: "eeg", "motion" or "series". Left out, it follows from the rate and the channels.
-        kernel: A GPflow kernel to model the segments with, in place of the preset's model.
+        kernel: A GPflow kernel to model the segments with, in place of the preset's.
+        rank: Each covariance across the channels is W W' plus a diagonal, with W of this many
+            columns. An `LMC` can bring its own.
         method: "default", or "paper" for Algorithm 1 as printed.
         false_alarm_interval: Tolerate one false alarm in this many seconds.
         min_segment: The shortest segment, in seconds. No change is declared sooner than this.
@@ -49,6 +54,7 @@ class Detector:
         channels: Sequence[str] | None = None,
         preset: str | None = None,
         kernel: Any = None,
+        rank: int | None = None,
         method: str | None = None,
         false_alarm_interval: float | None = None,
         min_segment: float | None = None,
@@ -69,6 +75,7 @@ class Detector:
             nu_2=nu_2,
             k_max=k_max,
             t_ini=t_ini,
+            rank=rank,
         )
         self._settings = given if config is None else given.over(read_config(config))
         self._settings.check_method()
@@ -119,7 +126,7 @@ class Detector:
         if self._channels is None:
             self._channels = tuple(f"ch{number}" for number in range(rows.shape[1]))
         stream = self._stream or self._begin(points.shape[1])
-        self._saw_values = self._saw_values or bool(np.isfinite(rows).any())
+        self._saw_values = self._saw_values or (not is_gap(rows) and bool(np.isfinite(rows).any()))
         self._n_samples += len(rows)
         return self._declare(stream.feed(np.hstack([rows, points]) if points.size else rows))
 
@@ -159,9 +166,7 @@ class Detector:
 
         names = self._channels or ()
         settings = self._settings.over(Settings(preset=preset_for(self._rate, names)[0]))
-        parts = assemble(
-            settings, self._kernel, rate=self._rate, n_channels=len(names), n_inputs=n_inputs
-        )
+        parts = assemble(settings, self._kernel, rate=self._rate, channels=names, n_inputs=n_inputs)
         self._settings, self._least_samples = parts.settings, parts.least_samples
         self._n_inputs, device = n_inputs, choose_device(self._device)
         self._stream = Stream(parts.method, parts.options, len(names), n_inputs, device)
@@ -174,7 +179,7 @@ class Detector:
         changes = [
             describe(
                 finding._replace(declared_index=min(finding.declared_index, self._n_samples - 1)),
-                self._stream.method.aspects,
+                self._stream.model.aspects,
                 self._channels,
                 self._rate,
                 self._first_index,
@@ -203,7 +208,9 @@ class Detector:
         *,
         kernel: Any,
         device: str | None,
+        recording: Recording | None = None,
     ) -> "Detector":
+        """Statistics of an older version are rebuilt, from the `recording` if there is one."""
         if kernel is None and isinstance(header["kernel"], str):
             kernel = header["kernel"]
         if kernel_identity(kernel) != header["kernel"]:
@@ -222,9 +229,32 @@ class Detector:
         for stored in header["changes"]:
             plain: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
             detector._changes.append(Change(**plain))
-        if arrays:
-            detector._begin(header["n_inputs"]).restore(arrays)
+        if not arrays:
+            return detector
+        stream = detector._begin(header["n_inputs"])
+        if header["version"] == VERSION:
+            stream.state = stream.state.restored(arrays)
+        elif not detector._finished:
+            detector._rebuild(stream, recording, last_samples(arrays))
         return detector
+
+    def _rebuild(self, stream: "Stream", recording: Recording | None, kept: np.ndarray) -> None:
+        """Take in the open segment again: all of it from a recording, or else the samples kept."""
+        stop = self._first_index + self._n_samples
+        start = self._changes[-1].index if self._changes else self._first_index
+        if recording:
+            chunks: Iterable[np.ndarray] = chunks_and_gaps(recording, start, stop)
+        else:
+            start = max(start, stop - len(kept))
+            chunks = [kept[len(kept) - (stop - start) :]]
+            warnings.warn(
+                "This checkpoint is of an earlier mogpcpd: its changes and its place are kept, and "
+                f"its statistics begin anew from its last {stop - start:,} samples.",
+                stacklevel=4,
+            )
+        stream.begin_at(start - self._first_index)
+        for chunk in chunks:
+            self._declare(stream.feed(chunk))
 
 
 _COUNTERS = ("first_index", "n_samples", "n_inputs", "saw_values", "finished")

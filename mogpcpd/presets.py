@@ -1,61 +1,154 @@
-"""The three presets, and which one a source gets."""
+"""The three presets, and which one a source gets. A preset is a kernel and some numbers."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 from .data.channels.electrodes import is_eeg
+from .data.errors import InputError
 from .data.recording import Recording
+from .models.families import Bands, Dense, Family, Separable, Series
+from .models.spectral.framing import Framing
+from .settings import Settings
+
+KERNEL_NAMES = ("dirac", "rbf", "lmc")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    """Times are seconds; for `series`, samples."""
+    """Times are seconds; for `series`, samples. `engine.acceptance` has the rule's numbers."""
 
+    kernel: str | Series
+    framing: Framing
     false_alarm_interval: float
     min_segment: float
-    persistence: int
-    """Steps in a row that a candidate must pass."""
-    agreement: float
-    """The share of each side's steps that must lie on their own side."""
+    least_gain: float
+    """At the default interval."""
+    least_step: float = 0.0
+    multiple: float
+    persistence: int = 1
     stricter: float = 1.0
     """Multiplies the interval for several channels, whose changes have evidence to spare."""
-    block: float = 0.0
-    frame: int = 1
-    """Blocks whose spectrum is taken together."""
-    window: int = 0
-    """The most blocks that a search spans."""
-    wariness: float = 1.0
-    """How much more evidence a change needs after a restless past than after a calm one."""
-    band_edges: tuple[float, ...] = ()
 
 
+_MOTION = Framing(
+    block=0.5,
+    blocks=2,
+    band_edges=(0.5, 1.5, 2.5, 4.5, 7.5, 12.5, 20.5),
+    floor=1e-4,
+    gravity=True,
+    level=7.0,
+    coupling=2.4,
+    coupling_share=2 / 3,
+    most_freedom=15,
+    narrow_view=2.0,
+    phases=True,
+)
 PRESETS = {
     "eeg": Preset(
+        kernel="lmc",
+        framing=Framing(
+            block=1.0,
+            blocks=1,
+            band_edges=(1.5, 4.5, 7.5, 12.5, 19.5, 30.5),
+            floor=1e-9,
+            coupling=5.0,
+            coupling_share=1 / 6,
+            most_freedom=130,
+            narrow_view=1.5,
+        ),
         false_alarm_interval=86_400,
         min_segment=10,
-        persistence=2,
-        agreement=0.9,
-        block=1.0,
-        window=64,
-        wariness=2.7,
-        band_edges=(0.5, 3.5, 7.5, 12.5, 19.5, 30.5),
+        least_gain=4.0,
+        multiple=2.5,
     ),
     "motion": Preset(
+        kernel="lmc",
+        framing=_MOTION,
         false_alarm_interval=86_400,
-        min_segment=2,
-        persistence=1,
-        agreement=0.8,
-        block=0.5,
-        frame=3,
-        window=100,
-        wariness=1.41,
-        band_edges=(0.5, 2.5, 5.5, 10.5, 20.5),
+        min_segment=2.5,
+        least_gain=0.15,
+        least_step=0.022,
+        multiple=1.25,
     ),
     "series": Preset(
-        false_alarm_interval=50_000, min_segment=16, persistence=3, agreement=0.9, stricter=5
+        kernel=Series(),
+        framing=replace(_MOTION, block=0.0, band_edges=(), gravity=False),
+        false_alarm_interval=50_000,
+        min_segment=16,
+        least_gain=0.65,
+        multiple=1.0,
+        persistence=3,
+        stricter=5,
     ),
 }
+# The printed method's thresholds are tuned by its users, and hold only for the bands they had.
+PRINTED_EDGES = {"eeg": (0.5, 3.5, 7.5, 12.5, 19.5, 30.5), "motion": (0.5, 2.5, 5.5, 10.5, 20.5)}
+
+
+def family_of(kernel: Any, settings: Settings, *, rate: float | None, n_inputs: int) -> Family:
+    """What a GPflow kernel, one of `KERNEL_NAMES`, or None amounts to under these settings."""
+    sampled = None if n_inputs else _preset_bands(settings, rate)
+    if kernel is None:
+        kernel = PRESETS[str(settings.preset)].kernel
+        as_printed = settings.method == "paper" and settings.preset != "eeg"
+        if as_printed or (kernel == Series() and (n_inputs or settings.rank)):
+            kernel = "rbf"
+    if isinstance(kernel, Series | Dense):
+        family: Family = kernel
+    elif isinstance(kernel, str):
+        family = _named(kernel, sampled, n_inputs)
+    else:
+        from .models.recognition import recognize
+
+        family = recognize(kernel, rate=rate, regular=not n_inputs, sampled=sampled)
+    return _with_rank(family, settings.rank) if settings.rank else family
+
+
+def _named(name: str, sampled: Bands | None, n_inputs: int) -> Family:
+    if name.lower() not in KERNEL_NAMES:
+        raise InputError(
+            f"There is no kernel {name!r}. Choose {', '.join(KERNEL_NAMES)}, or give a GPflow "
+            "kernel."
+        )
+    if name.lower() == "dirac":
+        return Separable(None)
+    if n_inputs:
+        from .models.recognition import unit_rbf
+
+        return Dense(unit_rbf(n_inputs))
+    return sampled if sampled and name.lower() == "lmc" else Separable("SquaredExponential")
+
+
+def _with_rank(family: Family, rank: int) -> Family:
+    match family:
+        case Separable(rank=None):
+            return replace(family, rank=rank)
+        case Bands(bands, ranks=None):
+            return replace(family, ranks=(rank,) * len(bands))
+    raise InputError(
+        "This kernel takes its rank from itself alone. Leave `rank` out, and give the kernel as "
+        "LMC([...], rank=...)."
+    )
+
+
+def _preset_bands(settings: Settings, rate: float | None) -> Bands | None:
+    preset = str(settings.preset)
+    if not (edges := PRESETS[preset].framing.band_edges):
+        return None
+    if settings.method == "paper":
+        edges = PRINTED_EDGES[preset]
+    if rate is None or rate < 8:
+        raise InputError(
+            f"The preset {preset!r} needs a sampling rate of at least 8 Hz. "
+            "Give the rate, or choose the preset 'series'."
+        )
+    pairs = pairwise(edge / rate for edge in edges)
+    bands = tuple((low, min(high, 0.5)) for low, high in pairs if low < 0.4)
+    return Bands(bands, noise=True, of_preset=True)
+
 
 _MOTION_NAME = re.compile(r"acc|gyr|(^|[^a-z])[ag]?[xyz]([^a-z]|$)", re.IGNORECASE)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .data.errors import InputError
 from .models.fitting.stretch import Stretch
+from .presets import family_of
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -55,7 +56,9 @@ class Segment:
     def _fitted(self) -> "Fitted":
         from .models.fitting.fit import fit_segment
 
-        return fit_segment(self._stretch, self._kernel, self._settings)
+        rate, n_inputs = self._stretch.recording.rate, self._stretch.n_inputs
+        family = family_of(self._kernel, self._settings, rate=rate, n_inputs=n_inputs)
+        return fit_segment(self._stretch, family)
 
     def _checked(self, points: Any) -> np.ndarray:
         width = max(self._stretch.n_inputs, 1)

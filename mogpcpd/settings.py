@@ -13,7 +13,7 @@ import tomli_w
 from .data.atomic import atomic_write
 from .data.errors import InputError
 
-CONFIG_VERSION = 1
+CONFIG_VERSION = 2
 PRESET_NAMES = ("eeg", "motion", "series")
 METHOD_NAMES = ("default", "paper")
 _ONLY_FOR = {
@@ -34,17 +34,18 @@ class Settings:
     nu_2: float | None = None
     k_max: int | None = None
     t_ini: int | None = None
+    rank: int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("preset", PRESET_NAMES), ("method", METHOD_NAMES)):
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"There is no {name} {value!r}. Choose {', '.join(choices)}.")
-        for name in (*_ONLY_FOR["default"], *_ONLY_FOR["paper"]):
+        for name in (*_ONLY_FOR["default"], *_ONLY_FOR["paper"], "rank"):
             if (value := getattr(self, name)) is not None:
                 number = checked_number(name, value, zero=name in ("nu_1", "nu_2", "k_max"))
-                whole = name in ("k_max", "t_ini")
+                whole = name in ("k_max", "t_ini", "rank")
                 if whole and not number.is_integer():
-                    raise InputError(f"{name} counts steps: give a whole number, not {value!r}.")
+                    raise InputError(f"{name} is a count: give a whole number, not {value!r}.")
                 object.__setattr__(self, name, int(number) if whole else number)
 
     def given(self) -> dict[str, Any]:
@@ -83,9 +84,9 @@ def read_config(path: str | PathLike[str]) -> Settings:
             f"{path} is not TOML in UTF-8 ({error}). Mend it, or tune again."
         ) from error
     version = stored.pop("version", 1)
-    if version != CONFIG_VERSION:
+    if version not in range(1, CONFIG_VERSION + 1):
         raise InputError(
-            f"{path} has version {version!r}, and this mogpcpd reads {CONFIG_VERSION}. "
+            f"{path} has version {version!r}, and this mogpcpd reads up to {CONFIG_VERSION}. "
             "Upgrade mogpcpd."
         )
     known = [field.name for field in fields(Settings)]

@@ -48,6 +48,10 @@ class Placement:
     end: Position
     breaks: int
 
+    def next_filled(self, sample: int) -> int:
+        """The first sample from this one on that a row fills."""
+        return max(sample, int(self.starts[np.searchsorted(self.stops, sample, side="right")]))
+
     def samples(self, values: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Samples `start:stop` [time, channel] from the block's `values` [row, channel]."""
         wanted = np.arange(start, stop)

@@ -1,7 +1,8 @@
 """A folder of labelled recordings, and the scores of the changes found in them.
 
-The folder's `cases.json` lists an object a recording: its `suite`, `file`, `options` for `detect`,
-`duration`, and either of two kinds of truth, in seconds or samples from its start:
+Each `*.json` in the folder lists an object a recording: its `suite`, `file`, `options` for
+`detect`, `duration`, any `person`, and either of two kinds of truth, in seconds or samples from its
+start:
 
 - `changes`, windows that take one detection each, and `ignore`, spans in which none is false;
 - `marks`, a list of instants for each person who labelled it, and a `margin`.
@@ -55,13 +56,16 @@ class Tally:
 
 
 def read_corpus(folder: Path) -> list[Entry]:
-    try:
-        entries = json.loads((folder / "cases.json").read_text(encoding="utf-8"))
-        return [entry | {"source": folder / entry["file"]} for entry in entries]
-    except (OSError, KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"Cannot read {folder / 'cases.json'} ({error}). See experiments/corpus.py."
-        ) from error
+    entries = []
+    for listing in sorted(folder.glob("*.json")) or [folder / "cases.json"]:
+        try:
+            listed = json.loads(listing.read_text(encoding="utf-8"))
+            entries += [entry | {"source": folder / entry["file"]} for entry in listed]
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                f"Cannot read {listing} ({error}). See experiments/datasets/corpus.py."
+            ) from error
+    return entries
 
 
 def simulated_corpus(seeds: int = 5) -> list[Entry]:
@@ -76,10 +80,10 @@ def simulated_corpus(seeds: int = 5) -> list[Entry]:
 
 
 def person(entry: Entry) -> str:
-    """The patient's code where the file's name starts with one, and otherwise the file."""
+    """As listed, or the patient's code that starts the file's name, or else the file."""
     name = Path(entry["file"]).stem
     code = re.match(r"(PN|chb)\d+", name)
-    return code[0] if code else name
+    return str(entry.get("person") or (code[0] if code else name))
 
 
 def run(entry: Entry, **options: Any) -> Tally:

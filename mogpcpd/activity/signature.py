@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mogpcpd.data.gaps import spread
 from mogpcpd.data.recording import Recording
 
 from .summary import Summary, summarize
@@ -100,7 +101,7 @@ def _spectra(
     length = max(round(_WINDOW_SECONDS * rate), 2)
     size = min(length, stop - start)
     count = min(4 * (stop - start - size) // size + 1, _MOST_WINDOWS)
-    firsts = np.linspace(start, stop - size, count).astype(int).tolist()
+    firsts = spread(recording, start, stop, count, size).tolist()
     windows = np.array([recording.read(first, first + size) for first in firsts])
     there = np.isfinite(windows)
     seen = there.sum(axis=1, keepdims=True)

@@ -1,11 +1,13 @@
 """The level, covariance and spectrum of a stretch of a recording, in bounded memory."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from mogpcpd.data.gaps import runs
 from mogpcpd.data.recording import CHUNK_VALUES, Recording
 
 
@@ -25,12 +27,10 @@ class Summary:
 
 def summarize(recording: Recording, start: int, stop: int, *, window: int) -> Summary:
     width = len(recording.channels)
-    pieces = math.ceil((stop - start) / max(CHUNK_VALUES // width, 2 * window))
-    edges = np.linspace(start, stop, pieces + 1).round().astype(int).tolist()
     count, level, weight = np.zeros((3, width))
     scatter, pairs = np.zeros((2, width, width))
     spectrum = np.zeros((window // 2 + 1, width))
-    for first, last in pairwise(edges):
+    for first, last in _pieces(recording, start, stop, max(CHUNK_VALUES // width, 2 * window)):
         samples = recording.read(first, last)
         there = np.isfinite(samples)
         more = there.sum(axis=0)
@@ -50,6 +50,12 @@ def summarize(recording: Recording, start: int, stop: int, *, window: int) -> Su
         covariance=scatter / np.where(pairs > 0, pairs, np.nan),
         spectrum=2 * spectrum / window / np.where(weight > 0, weight, np.nan),
     )
+
+
+def _pieces(recording: Recording, start: int, stop: int, most: int) -> Iterator[tuple[int, int]]:
+    for first, last in runs(recording, start, stop):
+        edges = np.linspace(first, last, math.ceil((last - first) / most) + 1)
+        yield from pairwise(edges.round().astype(int).tolist())
 
 
 def _periodograms(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mogpcpd.data.recording import Recording
+from mogpcpd.models.spectral.sensors import group_axes
 
 from .regimes import LIMIT, group
 from .signature import signatures
@@ -41,10 +42,12 @@ def describe_spans(
     window = 2 * max(round(_SPECTRUM_SECONDS * rate / 2), _SPECTRUM_SAMPLES // 2)
     levels, powers = np.empty((2, len(spans), len(recording.channels)))
     frequencies = np.empty(len(spans))
+    # Sensors in unlike units cannot be summed, so the accelerometer alone gives the pace.
+    paced = list(group_axes(recording.channels)[0]) if preset == "motion" else slice(None)
     for row, span in enumerate(spans):
         summary = summarize(recording, *span, window=window)
         levels[row], powers[row] = summary.level, summary.covariance.diagonal()
-        frequencies[row] = _highest_peak(summary) * rate / window
+        frequencies[row] = _highest_peak(summary, paced) * rate / window
 
     lengths = np.diff(spans)[:, 0]
     order = np.argsort(-lengths, kind="stable")
@@ -64,10 +67,10 @@ def describe_spans(
     return DataFrame(columns)
 
 
-def _highest_peak(summary: Summary) -> float:
-    """Where the channels' summed spectrum has its highest local maximum, in bins, or NaN."""
+def _highest_peak(summary: Summary, channels: list[int] | slice) -> float:
+    """Where these channels' summed spectrum has its highest local maximum, in bins, or NaN."""
     moving = summary.covariance.diagonal() > (1e-12 * summary.level) ** 2
-    spectrum = np.log(summary.spectrum[:, moving].sum(axis=1) + 1e-300)
+    spectrum = np.log(np.where(moving, summary.spectrum, 0)[:, channels].sum(axis=1) + 1e-300)
     # The spectrum is mirrored at its last bin.
     left, middle, right = spectrum[:-1], spectrum[1:], np.append(spectrum[2:], spectrum[-2])
     peaks = np.flatnonzero((middle > left) & (middle >= right))

@@ -97,7 +97,11 @@ class Modelling:
     ] = None
     kernel: Annotated[
         Literal["rbf", "dirac", "lmc"] | None,
-        typer.Option(help="Model the segments with this kernel, not the preset's model."),
+        typer.Option(help="Model the segments with this kernel, not the preset's."),
+    ] = None
+    rank: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Couple the channels through this many sources."),
     ] = None
     method: Annotated[
         Literal["default", "paper"] | None,

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from mogpcpd.data.errors import InputError, explain
+from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.detection import span_of
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.findings import Findings, check_format
@@ -57,7 +58,7 @@ def _examine(task: Task) -> Outcome:
     with task.job.open(task.path) as recording:
         check_format(task.format, task.job.kind, recording)
         start, stop = span_of(recording, task.job.start, task.job.stop)
-        chunks = recording.chunks(start, stop)
+        chunks = chunks_and_gaps(recording, start, stop)
         with _ONE_THREAD, warnings.catch_warnings(record=True) as early:
             warnings.simplefilter("always", UserWarning)
             analysis = Analysis(task.job, recording, start)

@@ -1,62 +1,73 @@
-"""The test on both sides of a candidate."""
+"""The one rule by which a candidate becomes a change, whatever the model.
+
+A split must gain more than the least effect that matters, plus a multiple of what the stream
+gains anyway. The second term is the sandwich correction of a likelihood ratio under a wrong model.
+"""
 
 from typing import NamedTuple
 
+from .model import Model, OpenSegment
 from .runtime import tf
 
-PARTS = 4
+BLOCKS_IN_SHORTER_SIDE = 4
+MOST_BLOCKS = 8
 
 
-class Views(NamedTuple):
-    """Ways to look at one split. Families of them are independent; within one, the best counts."""
+class Rule(NamedTuple):
+    """Numbers in Python, and float64 scalars in a graph: a new value traces nothing."""
 
-    evidence: tf.Tensor
-    """[families, views]: about minus the log of a p-value."""
-    leanings: tf.Tensor
-    """[families, views, rows]: how much better the new model fits each row from `start` on.
+    surprise: tf.Tensor
+    """The log of the steps between false alarms."""
+    least_gain: tf.Tensor
+    least_step: tf.Tensor
+    """A squared difference between the sides that is no change however long it lasts."""
+    multiple: tf.Tensor
+    min_steps: tf.Tensor
+    persistence: tf.Tensor
+    """Steps in a row for which a candidate must pass."""
 
-    NaN for a missing row. Rows from `stop` on are ignored.
-    """
-    strictness: tf.Tensor | float = 1.0
-    """[families, views]: 1 for the full test, down to 0 where there is no sign of a burst."""
+
+def strength(model: Model, rule: Rule, parts: tf.Tensor) -> tf.Tensor:
+    """Gains [..., parts] as a multiple of the threshold, in the view where that is greatest."""
+    known = tf.where(tf.math.is_nan(parts), tf.zeros_like(parts), parts)
+    return tf.reduce_max(model.pool(known) / model.thresholds(rule.surprise), -1)
 
 
-def accepted_evidence(
-    views: Views, n_old: tf.Tensor, n_new: tf.Tensor, least_agreement: tf.Tensor
+def evidence(
+    model: Model, rule: Rule, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor
 ) -> tf.Tensor:
-    """The evidence of the views in which both sides stand apart."""
-    needed = 0.5 + (least_agreement - 0.5) * views.strictness
-    stands = (agreement(views.leanings, n_old, n_new) >= needed) & (views.evidence > 0)
-    kept = tf.where(stands, views.evidence, tf.zeros_like(views.evidence))
-    return tf.reduce_sum(tf.reduce_max(kept, -1))
+    """Above 1 if the split is a change."""
+    sizes = tf.stack([split - segment.start, stop - split])
+    block = tf.maximum(tf.reduce_min(sizes) // BLOCKS_IN_SHORTER_SIDE, model.least)
+    old = chance_gain(model, segment, segment.start, split, block)
+    new = chance_gain(model, segment, split, stop, block)
+    old, new = _or_else(old, _or_else(new, 1.0)), _or_else(new, _or_else(old, 1.0))
+    # As in Welch's test the shorter side weighs more, so a burst is judged by its own unevenness.
+    n_old, n_new = tf.unstack(tf.cast(sizes, tf.float64))
+    anyway = (n_new * old + n_old * new) / (n_old + n_new)
+    least = rule.least_gain + rule.least_step * n_old * n_new / (n_old + n_new)
+    gain = model.gains(segment, segment.start, split[None], stop)[0]
+    found = strength(model, rule, gain / (least + rule.multiple * anyway))
+    return found * tf.cast(model.confirms(segment, split, stop), tf.float64)
 
 
-def agreement(leanings: tf.Tensor, n_old: tf.Tensor, n_new: tf.Tensor) -> tf.Tensor:
-    """The share of rows that lie on their own side, on the side where it is lower.
+def chance_gain(
+    model: Model, segment: OpenSegment, start: tf.Tensor, stop: tf.Tensor, block: tf.Tensor
+) -> tf.Tensor:
+    """What the blocks of one side gain against each other: [parts], NaN with fewer than two.
 
-    The sides meet midway between their mean leanings. A burst drags its side's mean away from
-    that side's other rows, so it fails here however large it is.
+    Each block is set against all that follow it (Helmert's contrasts). For a mean, that gives the
+    batch means estimate of the long-run variance. The oldest block takes all that is left over.
     """
-    rows, leanings = tf.range(leanings.shape[-1]), leanings[..., None, :]
-    seen = tf.math.is_finite(leanings)
-    sides = tf.stack([rows < n_old, (rows >= n_old) & (rows < n_old + n_new)])
-    sides = tf.cast(sides & seen, tf.float64)
-    leanings = tf.where(seen, leanings, tf.zeros_like(leanings))
-    counts = tf.maximum(tf.reduce_sum(sides, -1, keepdims=True), 1.0)
-    means = tf.reduce_sum(sides * leanings, -1, keepdims=True) / counts
-    beyond = (leanings - tf.reduce_mean(means, -2, keepdims=True)) * [[-1.0], [1.0]]
-    return tf.reduce_min(tf.reduce_sum(sides * tf.cast(beyond > 0, tf.float64) / counts, -1), -1)
+    splits = stop - block * tf.range(1, MOST_BLOCKS)
+    whole = splits - block >= start
+    oldest = (splits - 2 * block < start) | (splits == splits[-1])
+    starts = tf.where(oldest, start, splits - block)
+    gains = model.gains(segment, starts, tf.maximum(splits, start + 1), stop)
+    counted = whole[:, None] & tf.math.is_finite(gains)
+    total = tf.reduce_sum(tf.where(counted, gains, tf.zeros_like(gains)), 0)
+    return total / tf.reduce_sum(tf.cast(counted, tf.float64), 0)
 
 
-def by_parts(leanings: tf.Tensor, n_old: tf.Tensor, n_new: tf.Tensor) -> tf.Tensor:
-    """Leanings [rows], each replaced by the mean of its quarter of its side.
-
-    One sample says little of a variance or a lengthscale, and a run of them says much.
-    """
-    offsets = tf.range(leanings.shape[0]) - n_old
-    part = PARTS + offsets * PARTS // tf.where(offsets < 0, n_old, n_new)
-    seen = tf.math.is_finite(leanings)
-    members = tf.one_hot(part, 2 * PARTS, dtype=tf.float64) * tf.cast(seen, tf.float64)[:, None]
-    totals = tf.reduce_sum(members * tf.where(seen, leanings, tf.zeros_like(leanings))[:, None], 0)
-    means = totals / tf.maximum(tf.reduce_sum(members, 0), 1.0)
-    return tf.where(seen, tf.reduce_sum(members * means, 1), leanings)
+def _or_else(values: tf.Tensor, others: tf.Tensor | float) -> tf.Tensor:
+    return tf.where(tf.math.is_nan(values), tf.cast(others, tf.float64), values)

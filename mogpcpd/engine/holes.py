@@ -14,8 +14,6 @@ def bridge_holes(samples: np.ndarray, block: int) -> None:
     Zeros would add power at high frequencies and a straight line would remove it, and either
     would look like a change.
     """
-    if np.isfinite(samples).all():
-        return
     blocks = samples.reshape(-1, block, samples.shape[1]).transpose(0, 2, 1)
     blocks[np.isinf(blocks)] = np.nan
     share = np.isnan(blocks).mean(2)

@@ -1,58 +1,45 @@
 """What the loop asks of a method, and what passes from one step to the next."""
 
 from collections.abc import Hashable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from mogpcpd.models.base import Summarizer, Table
-
+from .model import Model, OpenSegment
 from .runtime import tf
 
-Aspect = tuple[str, tuple[float, float] | None]
-"""A way to change: "level", "power" or "coupling", and its band in cycles a sample."""
 
+class Candidate(NamedTuple):
+    """The best split so far, as int32 scalars."""
 
-class Watch(NamedTuple):
-    """The state of Algorithm 1. Positions are int32 row numbers in the page."""
-
-    start: tf.Tensor
-    """The first row of the current segment. The loop keeps it within the model's window."""
-    candidate: tf.Tensor
-    """The saved candidate. It may lie before `start`."""
+    split: tf.Tensor
+    """A row of the page. It may lie before the segment's start."""
     streak: tf.Tensor
-    """Steps in a row for which the candidate has passed."""
-    memory: tf.Tensor
-    """The model's warm start."""
+    """Steps for which it has passed."""
 
 
 class Verdict(NamedTuple):
     """What one step found, as scalars of any numeric type."""
 
     declared: tf.Tensor
-    split: tf.Tensor
     score: tf.Tensor
     effective_interval: tf.Tensor
     evaluations: tf.Tensor
+
+    @classmethod
+    def none(cls) -> "Verdict":
+        return cls(tf.constant(False), tf.zeros((), tf.float64), 0, 0)
+
+
+Outcome = tuple[Candidate, Verdict, tf.Tensor]
+"""The last is the segment's memory after the step."""
 
 
 class Method(Hashable, Protocol):
     """One step of a detector. Equal methods share their traced graphs."""
 
     @property
-    def model(self) -> Summarizer: ...
-
-    @property
-    def lag(self) -> int:
-        """Rows that the model looks ahead. A step waits for row stop + lag - 1."""
-
-    @property
-    def aspects(self) -> tuple[Aspect, ...]: ...
+    def model(self) -> Model: ...
 
     def step(
-        self, table: Table, watch: Watch, stop: tf.Tensor, options: dict[str, tf.Tensor]
-    ) -> tuple[Watch, Verdict]:
-        """Take in row `stop - 1`. The options are float64 scalars: a new value traces nothing."""
-
-    def explain(
-        self, table: Table, memory: tf.Tensor, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
-    ) -> tf.Tensor:
-        """How much each channel changed in each aspect: [channels, aspects], as log likelihood."""
+        self, segment: OpenSegment, saved: Candidate, stop: tf.Tensor, options: Any
+    ) -> Outcome:
+        """Take in row `stop - 1`. `options` is the method's named tuple of float64 scalars."""

@@ -1,44 +1,22 @@
-"""Feeding samples to a method's graphs, in chunks of any size."""
+"""Feeding samples to a method's graph, in chunks of any size."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mogpcpd.data.errors import InputError
+from mogpcpd.data.gaps import gap, is_gap
 
-from .graphs import COLUMNS, graphs_for, summarizer_for
+from .acceptance import Rule
+from .graph import COLUMNS, traced_loop
 from .holes import bridge_holes
 from .method import Method
 from .refinement import REACH, refine
 from .runtime import tf
-from .staging import Staging, borrow
+from .state import State
 
 MOST_VALUES = 2**19
 """Taken in at once, so that they stay in the cache."""
-
-
-@dataclass
-class State:
-    """All that a stream remembers. What is saved is what runs."""
-
-    page: np.ndarray
-    """Block statistics [page rows, features]; NaN from row `filled` on."""
-    filled: int
-    dropped: int
-    """Steps before the page's first row."""
-    start: int
-    candidate: int
-    streak: int
-    memory: np.ndarray
-    recent: np.ndarray
-    """The last whole blocks [samples, columns], to place a change within its block."""
-    pending: np.ndarray
-    """Samples that do not fill a block yet."""
-
-    def arrays(self) -> dict[str, np.ndarray]:
-        return {field.name: np.array(getattr(self, field.name)) for field in fields(self)}
 
 
 class Finding(NamedTuple):
@@ -52,130 +30,124 @@ class Finding(NamedTuple):
 
 
 class Stream:
-    """Pages turn at fixed steps, so the arithmetic is the same however the samples are cut."""
+    """Cuts samples into blocks, steps over gaps, and runs the graph on the blocks' rows."""
 
     def __init__(
-        self, method: Method, options: dict[str, float], n_channels: int, n_inputs: int, device: str
+        self, method: Method, options: Any, n_channels: int, n_inputs: int, device: str
     ) -> None:
-        n_columns = n_channels + n_inputs
-        self.method, self.device = method, device
-        self.options = dict(options)
-        self.summarize = summarizer_for(method, method.model.block, n_columns)
-        n_features = int(self.summarize.output_shapes[1])
-        self.graphs = graphs_for(method, n_channels, n_features, tuple(options))
-        # Earlier blocks that a row's statistics take in, beside its own.
-        self.overlap = getattr(method.model, "overlap", 0)
-        self.staging, self.page_staging = Staging(), Staging()
+        self.model, self.options = method.model, options
+        self.n_channels, self.device = n_channels, device
+        self.state = State.initial(self.model, n_channels + n_inputs)
+        kind: Any = type(options)
+        self.graph = traced_loop(method, kind, self.state.page.shape, n_channels)
         self.trace: list[np.ndarray] | None = None
-        self.state = State(
-            page=np.full((self.graphs.page_rows, n_features), np.nan),
-            filled=0,
-            dropped=0,
-            start=0,
-            candidate=0,
-            streak=0,
-            memory=np.asarray(method.model.initial_memory()),
-            recent=np.full((self.overlap * method.model.block, n_columns), np.nan),
-            pending=np.empty((0, n_columns)),
-        )
+
+    def begin_at(self, index: int) -> None:
+        """Count the samples before this one as past. The first block is then short of some."""
+        state = self.state
+        state.n_steps, lacking = divmod(index, self.model.block)
+        state.pending = np.full((lacking, state.pending.shape[1]), np.nan)
 
     def feed(self, samples: np.ndarray) -> list[Finding]:
         """Take in samples [time, columns]."""
-        state, block = self.state, self.method.model.block
+        state, block = self.state, self.model.block
         findings: list[Finding] = []
         most = max(MOST_VALUES // (block * samples.shape[1]), 1) + 1
         while n_steps := (len(state.pending) + len(samples)) // block:
-            self._turn_full_page()
+            if (
+                is_gap(samples)
+                and not len(state.pending)
+                and state.missing > self.model.longest_gap
+            ):
+                state.n_steps, state.missing = state.n_steps + n_steps, state.missing + n_steps
+                samples = samples[n_steps * block :]
+                break
+            if state.filled == len(state.page):
+                state.turn_page()
             taken = min(n_steps, most, len(state.page) - state.filled) * block - len(state.pending)
-            with tf.device(self.device):
-                findings += self._advance(samples[:taken])
+            findings += self._advance(samples[:taken])
             state.pending, samples = state.pending[:0], samples[taken:]
         state.pending = np.concatenate([state.pending, samples])
         return findings
 
     def finish(self) -> list[Finding]:
         """Judge the rows that were waiting for later ones. A candidate cannot persist any more."""
-        state, block = self.state, self.method.model.block
-        if "persistence" in self.options:
-            self.options["persistence"] = 1
-        n_steps = max(self.method.lag, "persistence" in self.options)
-        missing = max(n_steps * block - len(state.pending), 0)
-        return self.feed(np.full((missing, state.pending.shape[1]), np.nan))
-
-    def restore(self, arrays: dict[str, np.ndarray]) -> None:
-        own = self.state.arrays()
-        if own.keys() != arrays.keys() or any(
-            own[k].shape != arrays[k].shape for k in ("page", "memory")
-        ):
-            raise InputError(
-                "The checkpoint's state does not fit its settings. Delete it to start again."
-            )
-        values: dict[str, Any] = {k: v if v.ndim else int(v) for k, v in arrays.items()}
-        self.state = State(**values)
-
-    def _turn_full_page(self) -> None:
-        state, kept = self.state, self.graphs.kept_rows
-        if state.filled < len(state.page):
-            return
-        shift = state.filled - kept
-        state.page = np.concatenate([state.page[shift:], np.full_like(state.page[:shift], np.nan)])
-        state.filled, state.dropped = kept, state.dropped + shift
-        state.start = max(state.start - shift, 0)
-        state.candidate = max(state.candidate - shift, 0)
+        n_steps, pending = self.model.lag, self.state.pending
+        if isinstance(self.options, Rule) and self.options.persistence > 1:
+            n_steps, self.options = max(n_steps, 1), self.options._replace(persistence=1)
+        return self.feed(gap(max(n_steps * self.model.block - len(pending), 0), pending.shape[1]))
 
     def _advance(self, samples: np.ndarray) -> Iterator[Finding]:
-        state, block = self.state, self.method.model.block
-        context = state.recent[len(state.recent) - self.overlap * block :]
-        framed = self.staging.join(context, state.pending, samples)
-        samples = framed[len(context) :]
-        if block > 1:
-            bridge_holes(samples, block)
-        done, state.filled = state.filled, state.filled + len(samples) // block
-        state.page[done : state.filled] = self.summarize(borrow(framed))
-        positions, memory, log, shares = self.graphs.advance(
-            borrow(self.page_staging.join(state.page)),
-            _int32([done, state.filled, state.start, state.candidate, state.streak]),
-            tf.constant(state.memory),
-            tf.constant(list(self.options.values()), tf.float64),
-        )
-        state.start, state.candidate, state.streak = positions.numpy().tolist()
+        state, model = self.state, self.model
+        held, steps = self._admit(samples)
+        if not len(steps):
+            return
+        done, state.filled = state.filled, state.filled + len(steps)
+        framed = held[-(model.overlap + len(steps)) * model.block :]
+        state.page[done : state.filled] = model.summarize(framed, state.carry)
+        state.steps[done : state.filled] = steps
+        if model.block > 1:
+            state.recent = held[-(model.reach + model.overlap + REACH) * model.block :]
+
+        positions = done, state.filled, state.start, state.candidate, state.streak
+        with tf.device(self.device):
+            after, memory, log, shares = self.graph(
+                tf.constant(state.page),
+                tf.constant(positions, tf.int32),
+                tf.constant(state.memory),
+                tf.constant(np.array(self.options, float)),
+            )
+        state.start, state.candidate, state.streak = after.numpy().tolist()
         state.memory = memory.numpy()
-        steps = dict(zip(COLUMNS, log.numpy()[done : state.filled].T, strict=True))
-        stops = np.arange(done, state.filled) + 1 - self.method.lag
+        logged = dict(zip(COLUMNS, log.numpy()[done : state.filled].T, strict=True))
+        stops = np.arange(done, state.filled) + 1 - model.lag
         if self.trace is not None:
-            sizes = [stops - steps["start"], steps["effective_interval"], steps["evaluations"]]
+            sizes = [stops - logged["start"], logged["effective_interval"], logged["evaluations"]]
             self.trace.append(np.stack(sizes, 1)[stops > 0].astype(np.int32))
-        for step in np.flatnonzero(steps["declared"]):
-            bounds = int(steps["start"][step]), int(steps["split"][step]), int(stops[step])
-            own = shares[done + step].numpy()
+        for new in np.flatnonzero(logged["declared"]):
+            bounds = int(logged["start"][new]), int(logged["split"][new]), int(stops[new])
+            own = shares[done + new].numpy()
             yield Finding(
-                declared_index=(state.dropped + done + int(step) + 1) * block - 1,
-                first_index=state.dropped * block + self._locate(samples, bounds, own),
-                score=float(steps["score"][step]),
+                declared_index=int(steps[new] + 1) * model.block - 1,
+                first_index=self._locate(held, bounds, own),
+                score=float(logged["score"][new]),
                 shares=own,
             )
+
+    def _admit(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The recent samples with the new blocks that become rows, and those blocks' steps."""
+        state, block = self.state, self.model.block
+        held = np.concatenate([state.recent, state.pending, samples])
+        new = held[len(state.recent) :]
+        order = np.arange(len(new) // block)
+        steps, state.n_steps = state.n_steps + order, state.n_steps + len(order)
+        if np.isfinite(new).all():
+            state.missing = 0
+            return held, steps
         if block > 1:
-            kept = self.graphs.kept_rows * block
-            older = state.recent[max(len(state.recent) + len(samples) - kept, 0) :]
-            state.recent = np.concatenate([older, samples[-kept:]])
+            bridge_holes(new, block)
+        blocks = new.reshape(len(order), block, -1)
+        present = np.isfinite(blocks[..., : self.n_channels]).all(1).any(1)
+        missing = order - np.maximum.accumulate(np.where(present, order, -1 - state.missing))
+        state.missing, kept = int(missing[-1]), missing <= self.model.longest_gap
+        return np.concatenate([state.recent, blocks[kept].reshape(-1, new.shape[1])]), steps[kept]
 
-    def _locate(self, newest: np.ndarray, bounds: tuple[int, int, int], shares: np.ndarray) -> int:
-        """The change's sample, counted from the page's first."""
-        state, block = self.state, self.method.model.block
-        start, split, stop = (bound * block for bound in bounds)
-        # A frame lies mostly past a change once its middle does.
-        split -= self.overlap * block // 2
+    def _locate(self, held: np.ndarray, bounds: tuple[int, int, int], shares: np.ndarray) -> int:
+        """The change's first sample. `held` ends with the samples of the page's last row."""
+        state, block = self.state, self.model.block
+        start, split, stop = bounds
         if block == 1:
-            return split
+            seen = np.isfinite(state.page[split:stop, : self.n_channels]).any(1)
+            return int(state.steps[split + seen.argmax()])
+        # A change beside a gap is taken to lie in it.
+        for row in range(max(split - self.model.overlap, start), min(split + 2, stop)):
+            if row > start and state.steps[row] - state.steps[row - 1] > 1:
+                return int(state.steps[row]) * block
+        # A frame lies mostly past a change once its middle does.
+        middle = split * block - self.model.overlap * block // 2
+        first, last = max(start * block, middle - REACH * block), stop * block
+        origin = state.filled * block - len(held)
+        near = held[first - origin : min(last, middle + REACH * block) - origin]
         channels = np.argsort(-shares.sum(1), kind="stable")[:4]
-        start, stop = max(start, split - REACH * block), min(stop, split + REACH * block)
-        first_new = state.filled * block - len(newest)
-        held = [
-            part[max(start - first, 0) : max(stop - first, 0), channels]
-            for part, first in ((state.recent, first_new - len(state.recent)), (newest, first_new))
-        ]
-        return start + refine(np.concatenate(held), split - start, block)
-
-
-def _int32(value: object) -> tf.Tensor:
-    return tf.constant(value, tf.int32)
+        row, within = divmod(first + refine(near[:, channels], middle - first, block), block)
+        return int(state.steps[row]) * block + within

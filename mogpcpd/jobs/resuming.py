@@ -11,6 +11,7 @@ import numpy as np
 
 from mogpcpd.data import Recording
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.gaps import chunks_and_gaps, is_gap
 from mogpcpd.detector import Detector
 from mogpcpd.storage.checkpoint import read_checkpoint, write_checkpoint
 
@@ -28,7 +29,7 @@ class Bookmark:
         self._analysis, self._recording = analysis, recording
         self.announced = -1
         """The index of the last change that a live run has printed."""
-        self._checksum = 0
+        self._checksum = self._n_samples = 0
         self._began = self._saved = time.monotonic()
         self._saved_state: tuple[int, int] | None = None
 
@@ -46,23 +47,32 @@ class Bookmark:
         self._check_options(run["options"])
         reached = analysis.start + header["n_samples"]
         # Every sample that the detector has seen is compared, so a file may move, or grow.
-        for chunk in self._recording.chunks(analysis.start, reached):
+        for chunk in chunks_and_gaps(self._recording, analysis.start, reached):
             self.add(chunk)
             analysis.replay(chunk)
-        if self._checksum != run["checksum"]:
+        checksum = self._checksum
+        if header["version"] == 1:  # It summed the missing samples too.
+            checksum = 0
+            for chunk in self._recording.chunks(analysis.start, reached):
+                checksum = _crc(chunk, checksum)
+        if checksum != run["checksum"] or self._n_samples != header["n_samples"]:
             raise self._foreign("its samples differ")
         if stop is not None and stop < reached:
             raise InputError(f"The checkpoint {self.path} is already past --stop. {_REMEDY}")
         self.announced = run["announced"]
-        device = analysis.job.device
-        analysis.detector = Detector._restored(header, arrays, kernel=None, device=device)
+        analysis.detector = Detector._restored(
+            header, arrays, kernel=None, device=analysis.job.device, recording=self._recording
+        )
         return True
 
     def add(self, samples: np.ndarray) -> None:
         """Take note of samples that the detector has been given."""
-        self._checksum = zlib.crc32(
-            np.ascontiguousarray(samples, "<f8").ravel().data, self._checksum
-        )
+        if not is_gap(samples):
+            # Only rows with a value count, each with its place, so that a gap costs nothing.
+            rows = np.flatnonzero(~np.isnan(samples).all(1))
+            placed = np.column_stack([self._n_samples + rows, samples[rows]])
+            self._checksum = _crc(placed, self._checksum)
+        self._n_samples += len(samples)
 
     def is_due(self) -> bool:
         """A crash costs at most a tenth of the time spent so far, and at most a minute."""
@@ -114,3 +124,7 @@ class Bookmark:
             f"The checkpoint {self.path} belongs to another recording than "
             f"{self._recording.path}: {reason}. {_REMEDY}"
         )
+
+
+def _crc(values: np.ndarray, before: int) -> int:
+    return zlib.crc32(np.ascontiguousarray(values, "<f8").ravel().data, before)

@@ -1,1 +1,1 @@
-"""Segment models: the maximum likelihood of a Gaussian process on any run of samples."""
+"""The one stack of models. A kernel picks one, in `choice`."""

@@ -1,74 +1,112 @@
-"""The segment model that follows from a kernel."""
+"""The model that follows from a kernel's family. A new model is registered here."""
 
 import math
-from typing import Any
+from dataclasses import dataclass, replace
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.engine.model import GaussianProcess, Model
 
-from .base import SegmentModel
-from .blocks import BandModel, GridModel
-from .families import Bands, Dense, Separable, family_of, preset_block
-from .gaussian import MOST_COUPLED
-from .samples import SampleModel
-from .whitening import whitening_for
+from .families import MOST_COUPLED, Bands, Dense, Family, Separable, Series
+from .gaussian.samples import SampleModel
+from .gaussian.whitening import whitening_for
+from .gaussian.whittle import WhittleModel
+from .series.model import SeriesModel
+from .spectral.features import Features
+from .spectral.framing import Framing
+from .spectral.model import SpectralModel
+from .spectral.sensors import Sensors, group_axes
+from .spectral.spectra import Spectra
 
-# The fewest coefficients that a block gives its narrowest band.
-BAND_COEFFICIENTS = 3
 LONGEST_BLOCK = 4096
+SHORTEST_BLOCK = 4
+FRAMES_IN_WINDOW = 120
 
 
-def choose_model(
-    kernel: Any,
-    *,
-    preset: str | None,
-    rate: float | None,
-    n_channels: int,
-    n_inputs: int,
-    coarse: bool = False,
-) -> SegmentModel:
-    """With `coarse`, a model may save work: by blocks of samples, or by fewer fits to a step."""
-    if kernel is None and preset != "eeg":
-        kernel = "rbf"
-    family = family_of(kernel, preset=preset, rate=rate, n_inputs=n_inputs)
-    if (expected := getattr(kernel, "n_channels", None)) not in (None, n_channels):
-        raise InputError(
-            f"The kernel is for {expected} channels, and the samples have {n_channels}. "
-            "Leave out its `n_channels`, and it follows the samples."
-        )
-    coupled = n_channels <= MOST_COUPLED
-    block = 1 if n_inputs else preset_block(preset, rate)
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """What a model needs to know of the samples."""
+
+    rate: float | None
+    channels: tuple[str, ...]
+    n_inputs: int
+    framing: Framing
+
+    @property
+    def block(self) -> int:
+        """The samples in one of the preset's steps."""
+        return 1 if self.n_inputs else max(round(self.framing.block * (self.rate or 1)), 1)
+
+
+def choose_model(family: Family, source: Source) -> Model:
+    """For the default method. Fast or wide signals are taken a frame at a time."""
+    size = len(source.channels)
     match family:
-        case Separable(shape) if coarse and block > 1:
-            return GridModel(
-                n_channels=n_channels, coupled=coupled, block=block, whitening=whitening_for(shape)
-            )
-        case Separable(shape):
+        case Series():
+            return SeriesModel(size)
+        case Bands(bands, _, ranks):
+            blocks, block = source.framing.blocks, source.block
+            if not family.of_preset:
+                block = max(block, math.ceil(_resolving_length(bands) / blocks))
+            return _spectral(Spectra(max(block, SHORTEST_BLOCK), blocks, bands), ranks, source)
+        case Separable(shape, rank) if source.block > 1 or size > MOST_COUPLED:
+            # Three spectral moments fix a variance, a lengthscale and a noise.
+            moments, block = 3 if shape else 1, max(source.block, SHORTEST_BLOCK)
+            spectra = Spectra(block, source.framing.blocks, moments=moments)
+            return _spectral(spectra, (rank,) * moments if rank else None, source)
+    return exact_model(family, source, as_printed=False)
+
+
+def exact_model(family: Family, source: Source, *, as_printed: bool = True) -> GaussianProcess:
+    """The model with the likelihood of the samples themselves, as the printed method needs."""
+    size = len(source.channels)
+    match family:
+        case Separable(shape, rank):
             return SampleModel(
-                n_channels=n_channels, coupled=coupled, whitening=whitening_for(shape)
+                n_channels=size,
+                ranks=(rank,) if rank else None,
+                whitening=whitening_for(shape),
+                remembers=not as_printed,
             )
-        case Bands(bands, noise):
-            return BandModel(
-                n_channels=n_channels,
-                coupled=coupled,
-                block=max(block, _resolving_block(bands)),
+        case Bands(bands, noise, ranks):
+            return WhittleModel(
+                n_channels=size,
+                ranks=ranks,
+                block=max(source.block, _resolving_length(bands), 8),
                 bands=bands,
                 noise=noise,
-                level=preset != "eeg",
+                level=source.framing.level > 0,
             )
-        case Dense(given):
-            from .dense import dense_model
+        case Dense(kernel):
+            from .dense.model import dense_model
 
-            return dense_model(
-                given, rate=rate, n_channels=n_channels, n_inputs=n_inputs, refit_probes=not coarse
-            )
+            sizes = {"n_channels": size, "n_inputs": source.n_inputs}
+            return dense_model(kernel, rate=source.rate, refit_probes=as_printed, **sizes)
+    raise TypeError(f"{family} has no likelihood of the samples.")
 
 
-def _resolving_block(bands: tuple[tuple[float, float], ...]) -> int:
-    narrowest = min(high - low for low, high in bands)
-    block = max(math.ceil(BAND_COEFFICIENTS / (2 * narrowest)), 8)
-    if block > LONGEST_BLOCK:
+def _spectral(spectra: Spectra, ranks: tuple[int, ...] | None, source: Source) -> SpectralModel:
+    size, gravity = len(source.channels), source.framing.gravity
+    if spectra.bands:
+        # A band that lies between the last frequency of a frame and Nyquist's holds nothing.
+        held = [q for q, weights in enumerate(spectra.weights) if weights.any()]
+        spectra = replace(spectra, bands=tuple(spectra.bands[q] for q in held))
+        ranks = ranks and tuple(ranks[q] for q in held)
+    groups = group_axes(source.channels) if gravity else tuple((n,) for n in range(size))
+    features = Features(
+        spectra=spectra,
+        sensors=Sensors(groups, gravity),
+        framing=source.framing,
+        ranks=ranks if ranks and min(ranks) < size else None,
+    )
+    return SpectralModel.of(features, FRAMES_IN_WINDOW)
+
+
+def _resolving_length(bands: tuple[tuple[float, float], ...]) -> int:
+    """The samples in which every band is one and a half frequencies wide."""
+    length = math.ceil(1.5 / min(high - low for low, high in bands))
+    if length > LONGEST_BLOCK:
         raise InputError(
-            f"The kernel's narrowest band needs blocks of {block} samples, and the most is "
+            f"The kernel's narrowest band needs blocks of {length} samples, and the most is "
             f"{LONGEST_BLOCK}. Widen the band, or lower the sampling rate."
         )
-    return block
+    return length

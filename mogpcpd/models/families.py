@@ -1,13 +1,12 @@
 """What a kernel amounts to. Each family has a model to search with, and a fit for segments."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
-from mogpcpd.data.errors import InputError
-from mogpcpd.presets import PRESETS
-
-NAMES = ("dirac", "rbf", "lmc")
+# Beyond this many channels a full covariance costs too much, and one of this rank stands in.
+MOST_COUPLED, WIDE_RANK = 24, 16
+FULL_RANK = 10**6
+"""For a band with no rank, beside others that have one."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +15,8 @@ class Separable:
 
     shape: str | None
     """The name of k in `whitening.SHAPES`. With None there is only the noise."""
+    rank: int | None = None
+    """With a rank, B is W W' plus a diagonal."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,13 @@ class Bands:
     bands: tuple[tuple[float, float], ...]
     """In cycles a sample. They do not overlap."""
     noise: bool
+    ranks: tuple[int, ...] | None = None
     of_preset: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """A process of its own for each channel, coupled in pairs."""
 
 
 @dataclass(frozen=True)
@@ -35,47 +42,4 @@ class Dense:
     kernel: Any
 
 
-Family = Separable | Bands | Dense
-
-
-def family_of(kernel: Any, *, preset: str | None, rate: float | None, n_inputs: int) -> Family:
-    """`kernel` is a GPflow kernel, one of `NAMES`, or None for the nearest to the preset."""
-    if isinstance(kernel, Dense):
-        return kernel
-    sampled = None if n_inputs else preset_bands(preset, rate)
-    if kernel is not None and not isinstance(kernel, str):
-        from .recognition import recognize
-
-        return recognize(kernel, rate=rate, regular=not n_inputs, sampled=sampled)
-    name = "lmc" if kernel is None else kernel.lower()
-    if name not in NAMES:
-        raise InputError(
-            f"There is no kernel {kernel!r}. Choose {', '.join(NAMES)}, or give a GPflow kernel."
-        )
-    if name == "dirac":
-        return Separable(None)
-    if n_inputs:
-        from gpflow.kernels import SquaredExponential
-
-        return Dense(SquaredExponential(lengthscales=[1.0] * n_inputs))
-    return sampled if sampled and name == "lmc" else Separable("SquaredExponential")
-
-
-def preset_block(preset: str | None, rate: float | None) -> int:
-    """The samples in one of the preset's steps."""
-    if preset in (None, "series"):
-        return 1
-    if rate is None or rate < 8:
-        raise InputError(
-            f"The preset {preset!r} needs a sampling rate of at least 8 Hz. "
-            "Give the rate, or choose the preset 'series'."
-        )
-    return round(PRESETS[str(preset)].block * rate)
-
-
-def preset_bands(preset: str | None, rate: float | None) -> Bands | None:
-    if preset_block(preset, rate) == 1:
-        return None
-    edges = [edge / (rate or 1) for edge in PRESETS[str(preset)].band_edges]
-    bands = tuple((low, min(high, 0.5)) for low, high in pairwise(edges) if low < 0.4)
-    return Bands(bands, noise=True, of_preset=True)
+Family = Separable | Bands | Series | Dense

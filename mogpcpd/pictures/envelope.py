@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mogpcpd.data import Recording
+from mogpcpd.data.gaps import chunks_and_gaps, is_gap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,10 @@ def read_envelope(recording: Recording, span: tuple[int, int], columns: int) -> 
     low, high = np.full(shape, np.nan), np.full(shape, np.nan)
     total, count = np.zeros(shape), np.zeros(shape)
     done = 0
-    for chunk in recording.chunks(start, stop):
+    for chunk in chunks_and_gaps(recording, start, stop):
+        if is_gap(chunk):
+            done += len(chunk)
+            continue
         rows = slice(done // width, (done + len(chunk) - 1) // width + 1)
         cuts = np.maximum(np.arange(rows.start, rows.stop) * width - done, 0)
         done += len(chunk)

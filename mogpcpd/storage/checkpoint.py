@@ -13,7 +13,7 @@ import numpy as np
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 
-VERSION = 1
+VERSION = 2
 _MANIFEST = "mogpcpd-checkpoint.json"
 # A zip archive gives its first member's name at this byte, which marks even a cut file as ours.
 _NAME_OFFSET = 30
@@ -35,7 +35,10 @@ def write_checkpoint(
 
 
 def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The header and arrays that `write_checkpoint` was given. JSON turns tuples into lists."""
+    """The header and arrays that `write_checkpoint` was given.
+
+    The header also gives the file's `version`. JSON turns tuples into lists.
+    """
     path = Path(path)
     if not path.is_file():
         raise InputError(f"There is no checkpoint at {path}. Check the name.")
@@ -47,7 +50,7 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[
             manifest = json.loads(archive.read(_MANIFEST))
             if (version := manifest["version"]) <= VERSION:
                 arrays = {name: _read_array(archive, name) for name in manifest["arrays"]}
-                return manifest["header"], arrays
+                return manifest["header"] | {"version": version}, arrays
     except (
         zipfile.BadZipFile,
         zlib.error,

@@ -21,7 +21,7 @@ from mogpcpd.settings import Settings
 from mogpcpd.version import __version__
 
 FORMAT = "mogpcpd-result"
-VERSION = 1
+VERSION = 2
 # A column of `object` holds JSON text: lists of any length, and any letter that a name may have.
 _CHANGE_COLUMNS: dict[str, type] = {
     "index": int,

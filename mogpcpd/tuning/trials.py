@@ -8,6 +8,7 @@ from typing import Any
 
 from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.detection import conclude, detector_for
 from mogpcpd.detector import Detector
@@ -81,7 +82,7 @@ def run_all(
                 if not any(point):
                     raise
                 del found[point]
-        for chunk in example.recording.chunks(example.span[0] + 1, example.span[1]):
+        for chunk in chunks_and_gaps(example.recording, example.span[0] + 1, example.span[1]):
             for count, detector in enumerate(detectors.values(), 1):
                 detector.update(chunk)
                 if progress:

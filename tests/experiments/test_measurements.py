@@ -8,7 +8,8 @@ import pytest
 from experiments import ablation, accuracy, calibration, speed
 from experiments.datasets.corpus import Tally, person, tally
 from mogpcpd import Change
-from tests.mogpcpd.signals import MOTION, SERIES
+from mogpcpd.presets import PRESETS
+from tests.mogpcpd.signals import MOTION
 
 
 def changes_at(*times):
@@ -66,12 +67,10 @@ def test_accuracy_reports_a_folder(tmp_path, capsys, monkeypatch):
 
 def test_an_ablation_takes_a_part_out_and_puts_it_back(monkeypatch):
     # This variant changes no graph, and other tests' graphs are dear to compile again.
-    monkeypatch.setattr(ablation, "graphs", ablation.mock.Mock())
-    samples = SERIES.noise(3)
-    samples[200:210] += 8
-    with ablation.applied(ablation.VARIANTS["no test on both sides"]):
-        assert SERIES.detect(samples)
-    assert SERIES.detect(samples) == []
+    monkeypatch.setattr(ablation, "graph", ablation.mock.Mock())
+    with ablation.applied(ablation.VARIANTS["no least step"]):
+        assert PRESETS["motion"].least_step == 0
+    assert PRESETS["motion"].least_step > 0
 
 
 @pytest.mark.parametrize("name", ablation.VARIANTS)
@@ -85,6 +84,13 @@ def test_the_calibration_draws_the_process_that_it_names():
     first, second = samples.T
     products = [first * first, first[5:] * first[:-5], first * second]
     np.testing.assert_allclose([p.mean() for p in products], [1.09, np.exp(-0.5), 0.5], atol=0.02)
+
+
+@pytest.mark.parametrize(("name", "variance"), [("heavy tails", 3), ("bursts", 0.95 + 0.05 * 16)])
+def test_rough_noise_has_the_variance_of_its_law(name, variance):
+    random, noise = np.random.default_rng(0), calibration.PROCESSES[name]
+    rough = calibration.roughened(random.standard_normal((400_000, 1)), noise, 3, random)
+    assert rough.var() == pytest.approx(variance, rel=0.15)
 
 
 def test_the_speed_benchmark_runs(capsys):

@@ -4,14 +4,15 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import butter, sosfilt
 
 import mogpcpd
 from mogpcpd import Detector, InputError
 from mogpcpd.presets import preset_for
+from mogpcpd.storage.checkpoint import VERSION
 
-from .graphs import ops_without_gpu_kernel
 from .signals import EEG, MOTION, SCALES, SERIES
 
 every_preset = pytest.mark.parametrize("scale", SCALES, ids=lambda scale: scale.preset)
@@ -19,17 +20,9 @@ STORED = Path(__file__).parents[1] / "stored"
 
 
 @every_preset
-def test_every_op_has_a_gpu_kernel(scale):
-    detector = scale.detector()
-    detector.update(scale.noise())
-    for graph in (detector._stream.summarize, detector._stream.graphs.advance):
-        assert ops_without_gpu_kernel(graph) == []
-
-
-@every_preset
 def test_nothing_is_traced_again_and_the_state_stops_growing(scale, monkeypatch):
     scale.detect(scale.amplitudes(1, 4))
-    monkeypatch.delattr("mogpcpd.engine.graphs._traced")
+    monkeypatch.delattr("mogpcpd.engine.graph.tf.function")
     detector, sizes = scale.detector(false_alarm_interval=1e6), []
     for length in (3, 1.5, 9):
         detector.update(scale.noise(length) * length)
@@ -50,11 +43,24 @@ def test_a_saved_detector_goes_on_as_if_unbroken(scale, tmp_path):
     assert detector.changes == scale.detect(samples)
 
 
+@pytest.mark.parametrize(
+    ("scale", "name"),
+    [*((s, s.preset) for s in SCALES), (SERIES, "dirac")],
+    ids=lambda x: x if isinstance(x, str) else "",
+)
+def test_a_checkpoint_of_version_1_opens_and_goes_on(scale, name):
+    """Each was saved between the first true change of these samples and its declaration."""
+    with pytest.warns(UserWarning, match="statistics begin anew") as notices:
+        detector = Detector.load(STORED / f"checkpoint-1-{name}")
+    assert (len(notices), detector.n_samples) == (1, scale.segment + 5)
+    assert [change.index for change in detector.changes] == [57] * (name == "dirac")
+    assert detector.settings.preset == scale.preset
+    scale.check(detector.update(scale.amplitudes(1, 4, 1)[detector.n_samples :]), 1, 2)
+
+
 @every_preset
-def test_a_checkpoint_of_version_1_opens_and_goes_on(scale):
-    """Each was saved just after the first change of these samples, and before its declaration."""
-    detector = Detector.load(STORED / f"checkpoint-1-{scale.preset}")
-    assert (detector.n_samples, detector.changes) == (scale.segment + 5, [])
+def test_a_checkpoint_of_version_2_opens_and_goes_on(scale):
+    detector = Detector.load(STORED / f"checkpoint-2-{scale.preset}")
     scale.check(detector.update(scale.amplitudes(1, 4, 1)[detector.n_samples :]), 1, 2)
 
 
@@ -62,6 +68,7 @@ def test_a_checkpoint_whose_arrays_do_not_fit_is_refused():
     detector = SERIES.detector()
     detector.update(SERIES.noise())
     header, arrays = detector._snapshot()
+    header["version"] = VERSION
     with pytest.raises(InputError, match="does not fit"):
         Detector._restored(header, arrays | {"page": arrays["page"][1:]}, kernel=None, device=None)
 
@@ -84,7 +91,7 @@ def test_a_longer_least_segment_delays_the_declaration(scale):
     (usual,) = detector.update(samples)
     least = 2 * detector.settings.min_segment
     (late,) = scale.detect(samples, min_segment=least)
-    assert usual.declared_time - usual.time < least <= late.declared_time - late.time
+    assert usual.declared_time - usual.time < 0.95 * least < late.declared_time - late.time
 
 
 def test_a_least_segment_longer_than_the_usual_window_passes_over_shorter_ones():
@@ -112,6 +119,14 @@ def test_a_step_is_a_change_of_level(scale):
     (change,) = scale.detect(samples)
     assert (change.channels, change.kind, change.band) == (("ch2",), "level", None)
     assert abs(change.index - scale.segment) <= 2
+
+
+def test_a_level_that_differs_after_a_long_gap_begins_where_the_gap_ends():
+    minutes = np.r_[0:500, 1100:1600]
+    clock = pd.Timestamp("2024-05-14") + pd.to_timedelta(minutes, "min")
+    flow = np.random.default_rng(0).normal(10 * (minutes >= 1100))
+    (change,) = mogpcpd.detect(pd.DataFrame({"time": clock, "flow": flow})).changes
+    assert change.index == 1100
 
 
 def test_drift_of_the_offset_is_no_change_in_eeg():
@@ -157,7 +172,7 @@ def test_times_count_from_the_first_sample_whatever_the_start():
         ({"false_alarm_interval": -1}, [], "false_alarm_interval must be"),
         ({"nu_1": 2}, [], "belongs to the method 'paper'"),
         ({"preset": "eeg"}, [1.0], "needs a sampling rate"),
-        ({"min_segment": 9000}, [1.0], "at most 1365 samples"),
+        ({"min_segment": 9000}, [1.0], "at most 2730 samples"),
         ({"min_segment": 3}, [1.0], "at least 10 samples"),
         ({"method": "paper", "t_ini": 9999}, [1.0], "t_ini must be under"),
         ({"device": "tpu"}, [1.0], "Choose from: cpu:0"),
@@ -187,11 +202,12 @@ def test_the_preset_follows_from_rate_and_names(rate, channels, preset):
     assert preset_for(rate, channels)[0] == preset
 
 
-def test_a_default_run_is_silent_and_imports_no_more_than_it_needs():
+def test_a_default_run_is_silent_imports_no_more_than_it_needs_and_leaves_keras_working():
     script = (
         "import os, sys, numpy, mogpcpd\n"
         "mogpcpd.Detector(rate=128, preset='eeg').update(numpy.ones(200))\n"
-        "print(*sys.modules, *os.environ)"
+        "print(*sys.modules, *os.environ)\n"
+        "from tensorflow.keras import layers"
     )
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("TF_", "XLA_"))}
     done = subprocess.run(

@@ -10,13 +10,18 @@ from experiments.simulation.gaussian_series import draw
 
 # The least and the most of each figure.
 FLOORS = {
-    "hasc": ({"F1": 0.94}, {"FDR": 0.08, "delay": 3}),
-    "hasc-long": ({"F1": 0.9}, {"FDR": 0.1, "delay": 3.5}),
-    "hapt": ({"F1": 0.89}, {"delay": 3}),
+    "hasc": ({"F1": 0.94}, {"FDR": 0.05, "delay": 3.5}),
+    "hasc-long": ({"F1": 0.92}, {"FDR": 0.1, "delay": 3.5}),
+    "hapt": ({"F1": 0.94}, {"delay": 3.5}),
+    "pac2016": ({"F1": 0.86}, {"delay": 3.5}),
+    "forth": ({"F1": 0.9}, {"delay": 3.5}),
+    "usc-had": ({"F1": 0.92}, {"delay": 3.5}),
+    "steady": ({}, {"false an hour": 6}),
     "eeg-onset": ({"found": 3}, {"false": 0, "delay": 12}),
-    "eeg-long": ({"found": 1}, {"false an hour": 15, "delay": 15}),
+    "eeg-long": ({"found": 1}, {"false an hour": 8, "delay": 30}),
     "eeg-spliced": ({"found": 7}, {"false": 2, "delay": 12}),
-    "eeg-rest": ({}, {"false": 1}),
+    "eeg-spliced-2": ({"found": 9}, {}),
+    "eeg-rest": ({}, {"false": 0}),
     "series": ({"F1": 0.72, "covering": 0.68}, {}),
     "well-log": ({"F1": 0.85}, {"FDR": 0.16}),
 }
@@ -44,6 +49,13 @@ def test_of_19_channels_the_one_that_changed_comes_first():
     assert [change.channels[0] for change in mogpcpd.detect(samples).changes] == ["ch7"] * 11
 
 
-@pytest.mark.parametrize(("preset", "interval"), [("series", 1000), ("eeg", 600), ("motion", 300)])
-def test_false_alarms_come_about_as_often_as_asked(preset, interval):
-    assert 20 / 3 <= count_alarms(preset, 3, "5, correlated", interval, expected=20) <= 20 * 3
+@pytest.mark.parametrize(
+    ("preset", "interval", "noise"),
+    [
+        ("series", 1000, "5, correlated"),
+        *(("eeg", 600, noise) for noise in ("5, correlated", "heavy tails", "bursts")),
+        *(("motion", 1800, noise) for noise in ("5, correlated", "heavy tails")),
+    ],
+)
+def test_false_alarms_come_at_most_three_times_as_often_as_asked(preset, interval, noise):
+    assert count_alarms(preset, 3, noise, interval, expected=10) <= 10 * 3

@@ -12,6 +12,10 @@ def test_a_file_of_version_1_opens():
     assert read_config(STORED) == Settings(preset="eeg", false_alarm_interval=3600, min_segment=8)
 
 
+def test_a_file_of_version_2_opens():
+    assert read_config(STORED.with_stem("settings-2")) == Settings(preset="eeg", rank=2)
+
+
 def test_settings_come_back_and_no_file_is_overwritten(tmp_path):
     settings = Settings(method="paper", nu_1=1.5, k_max=3)
     write_config(tmp_path / "a.toml", settings)
@@ -28,7 +32,7 @@ def test_an_argument_comes_before_the_file():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("version = 2", "Upgrade"),
+        ("version = 3", "Upgrade"),
         ("threshold = 3", "no use for 'threshold'"),
         ("min_segment = 'long'", "min_segment must be"),
         ("k_max = 1.5", "whole number"),

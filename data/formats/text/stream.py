@@ -8,6 +8,7 @@ import numpy as np
 from mogpcpd.data.clocks.grid import Grid
 from mogpcpd.data.clocks.timeline import ClockError, Placement, Timeline
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.gaps import gap
 from mogpcpd.data.limits import checked_rate
 from mogpcpd.data.recording import CHUNK_VALUES
 
@@ -61,8 +62,12 @@ class TextStream:
                 if not broken.row:
                     raise
                 placement, error = self.timeline.add(times[: broken.row], remember=False), broken
-            for start in range(done, self.timeline.n_samples, size):
-                done = min(start + size, self.timeline.n_samples)
+            while done < self.timeline.n_samples:
+                resumed = placement.next_filled(done)
+                if resumed - done > size:
+                    yield gap(resumed - done, len(self.channels))
+                    done = resumed
+                start, done = done, min(done + size, self.timeline.n_samples)
                 yield placement.samples(values, start, done)
             if error:
                 raise error

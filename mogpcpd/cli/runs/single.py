@@ -8,6 +8,7 @@ import numpy as np
 from mogpcpd.cli.console.remarks import introduce
 from mogpcpd.cli.console.terminal import progress_bar, show_notes
 from mogpcpd.data import Recording
+from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.detection import span_of
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.feeding import between
@@ -29,7 +30,7 @@ def run_file(path: Path, job: Job, outputs: Outputs) -> None:
         labels = outputs.read_labels(recording)
         watcher = _prepare(job, outputs, recording, start, stop)
         watcher.watch(
-            recording.chunks(watcher.analysis.reached, stop),
+            chunks_and_gaps(recording, watcher.analysis.reached, stop),
             progress=lambda done: progress(done, stop - start),
         )
     with recording:

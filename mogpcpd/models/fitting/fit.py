@@ -9,10 +9,10 @@ from scipy.fft import dct
 
 from mogpcpd.engine.holes import bridge_holes
 from mogpcpd.engine.runtime import tf
-from mogpcpd.models import gaussian
-from mogpcpd.models.families import Bands, Dense, Separable, family_of
-from mogpcpd.models.whitening import WHITE, Whitening, whitening_for
-from mogpcpd.settings import Settings
+from mogpcpd.models.families import MOST_COUPLED, WIDE_RANK, Bands, Dense, Family, Separable, Series
+from mogpcpd.models.gaussian import estimates
+from mogpcpd.models.gaussian.whitening import WHITE, Whitening, whitening_for
+from mogpcpd.models.precision import double_precision
 
 from .kernels import band_kernel, joint_kernel, separable_kernel, shaped_kernel
 from .stretch import Stretch
@@ -28,18 +28,18 @@ class Fitted(NamedTuple):
     mean: np.ndarray
 
 
-def fit_segment(stretch: Stretch, kernel: Any, settings: Settings) -> Fitted:
-    if kernel is None and settings.method == "paper" and settings.preset != "eeg":
-        kernel = "rbf"
-    rate = stretch.recording.rate
-    match family_of(kernel, preset=settings.preset, rate=rate, n_inputs=stretch.n_inputs):
-        case Separable(shape):
-            return _fit_separable(stretch, shape)
-        case Bands(bands, of_preset=True) if bands[0][0] > 0:
+@double_precision()
+def fit_segment(stretch: Stretch, family: Family) -> Fitted:
+    match family:
+        case Series():
+            return _fit_separable(stretch, "SquaredExponential", None)
+        case Separable(shape, rank):
+            return _fit_separable(stretch, shape, rank)
+        case Bands(bands, _, ranks, of_preset=True):
             # A preset leaves out the slowest waves to search, but a prediction needs them.
-            return _fit_bands(stretch, ((0.0, bands[0][0]), *bands))
-        case Bands(bands):
-            return _fit_bands(stretch, bands)
+            return _fit_bands(stretch, ((0.0, bands[0][0]), *bands), ranks and (ranks[0], *ranks))
+        case Bands(bands, _, ranks):
+            return _fit_bands(stretch, bands, ranks)
         case Dense(given):
             return _fit_dense(stretch, given)
 
@@ -65,30 +65,39 @@ def _complete_rows(samples: np.ndarray) -> np.ndarray:
     return np.where(complete, samples, np.nan) if enough else samples
 
 
-def _fit_separable(stretch: Stretch, shape: str | None) -> Fitted:
+def _fit_separable(stretch: Stretch, shape: str | None, rank: int | None) -> Fitted:
     _, pieces, centre = _centred_excerpt(stretch, GRID_VALUES if shape else CHEAP_VALUES)
     n_channels = pieces.shape[-1]
-    coupled = 1 < n_channels <= gaussian.MOST_COUPLED and pieces.shape[1] > 2 * n_channels
+    n_rows = pieces.shape[0] * pieces.shape[1]
+    coupled = n_channels > 1 and n_rows > 2 * min(rank or n_channels, WIDE_RANK)
+    if n_rows <= 2 * n_channels:
+        rank = rank or WIDE_RANK
     if coupled:
         pieces = _complete_rows(pieces)
 
-    def best(whitening: Whitening) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
+    def best(
+        whitening: Whitening, coupled: bool
+    ) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
         sums = tf.add_n([whitening.moments(tf.constant(x), coupled=coupled) for x in pieces])
-        fitted = gaussian.fit(sums[None])
+        fitted = estimates.fit(sums[None])
         index = int(np.argmax(fitted.likelihood.value[0]))
         covariance = _full_covariance(fitted.covariance[0, index], fitted.used[index])
         return whitening.candidates[index], np.ravel(fitted.mean[0, index]), covariance
 
-    whitening = whitening_for(shape)
-    candidate, mean, covariance = best(whitening)
+    # Many channels choose their lengthscale as if independent, which is far cheaper.
+    whitening, few = whitening_for(shape), coupled and n_channels <= MOST_COUPLED
+    candidate = best(whitening, few)[0]
     for round_ in range(REFINEMENTS * (candidate != WHITE)):
         steps = np.linspace(-1, 1, 5) / 2**round_
         nearby = product(candidate[0] * 2**steps, candidate[1] * 6**steps)
-        candidate, mean, covariance = best(replace(whitening, candidates=tuple(nearby)))
+        candidate = best(replace(whitening, candidates=tuple(nearby)), few)[0]
+    _, mean, covariance = best(replace(whitening, candidates=(candidate,)), coupled)
     lengthscale, noise = candidate
     seconds = (lengthscale or 1) / (stretch.recording.rate or 1)
     latent = shaped_kernel(shape, seconds) if shape else None
-    kernel = separable_kernel(latent, covariance, signal=float(lengthscale > 0), noise=noise)
+    kernel = separable_kernel(
+        latent, covariance, signal=float(lengthscale > 0), noise=noise, rank=rank
+    )
     return Fitted(kernel, centre + mean)
 
 
@@ -98,7 +107,9 @@ def _full_covariance(groups: tf.Tensor, used: tf.Tensor) -> np.ndarray:
     return matrix * np.outer(used, used)
 
 
-def _fit_bands(stretch: Stretch, bands: tuple[tuple[float, float], ...]) -> Fitted:
+def _fit_bands(
+    stretch: Stretch, bands: tuple[tuple[float, float], ...], ranks: tuple[int, ...] | None
+) -> Fitted:
     """Whittle's estimate: each band's covariance is what it holds above the noise.
 
     The noise is always fitted. Without it, what lies outside the bands would be forced into them,
@@ -112,7 +123,7 @@ def _fit_bands(stretch: Stretch, bands: tuple[tuple[float, float], ...]) -> Fitt
     frequencies = np.arange(length) / (2 * length)
     inside = [(low <= frequencies) & (frequencies < high) for low, high in bands]
     outside = ~np.any(inside, 0)
-    noise = gaussian.RIDGE * (coefficients**2).sum((0, 1))
+    noise = estimates.RIDGE * (coefficients**2).sum((0, 1))
     if outside.any():
         noise += (coefficients[:, outside] ** 2).sum((0, 1)) / outside.mean()
     covariances = []
@@ -120,7 +131,7 @@ def _fit_bands(stretch: Stretch, bands: tuple[tuple[float, float], ...]) -> Fitt
         held = coefficients[:, chosen].reshape(-1, n_channels)
         covariances.append(held.T @ held - np.diag(noise * chosen.mean()))
     hertz = np.array(bands) * (stretch.recording.rate or 1)
-    return Fitted(band_kernel(hertz, covariances, noise), mean)
+    return Fitted(band_kernel(hertz, covariances, noise, ranks), mean)
 
 
 def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
@@ -131,7 +142,7 @@ def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
 
 def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
     """To the last samples that have a value, which matter most to a forecast."""
-    from mogpcpd.models.dense_fit import dense_fit, moments_of
+    from mogpcpd.models.dense.fit import dense_fit, moments_of
 
     recording, n_channels = stretch.recording, len(stretch.recording.channels)
     fit = dense_fit(kernel, rate=recording.rate, n_channels=n_channels, n_inputs=stretch.n_inputs)

@@ -23,21 +23,39 @@ def shaped_kernel(shape: str, lengthscale: float) -> kernels.Kernel:
 
 
 def separable_kernel(
-    latent: kernels.Kernel | None, covariance: np.ndarray, *, signal: float, noise: float
+    latent: kernels.Kernel | None,
+    covariance: np.ndarray,
+    *,
+    signal: float,
+    noise: float,
+    rank: int | None = None,
 ) -> kernels.Kernel:
     """covariance * (signal * latent + noise). The latent becomes a part of it."""
-    if latent is None:
+    roots = _roots(covariance, rank)
+    if latent is None and len(roots) == 1:
         return Dirac(covariance=noise * covariance)
+    if latent is None:
+        return LMC([Delta(), Delta()], mixing=[noise**0.5 * root for root in roots], noise=None)
     if len(covariance) == 1:
         variance = covariance.item()
         return _times(latent, signal * variance) + kernels.White(max(noise * variance, TINY))
-    root = _root(covariance)
-    return LMC([latent, Delta()], mixing=[signal**0.5 * root, noise**0.5 * root], noise=None)
+    whole = _root(np.hstack(roots) @ np.hstack(roots).T)
+    mixing = [*(signal**0.5 * root for root in roots), noise**0.5 * whole]
+    return LMC([*[latent] * len(roots), Delta()], mixing=mixing, noise=None)
 
 
-def band_kernel(bands: np.ndarray, covariances: list[np.ndarray], noise: np.ndarray) -> LMC:
-    latents = [BandLimited(low, high) for low, high in bands]
-    return LMC(latents, mixing=list(map(_root, covariances)), noise=np.maximum(noise, TINY))
+def band_kernel(
+    bands: np.ndarray,
+    covariances: list[np.ndarray],
+    noise: np.ndarray,
+    ranks: tuple[int, ...] | None,
+) -> LMC:
+    """A latent for each band, and then one more for the diagonal of each that has a rank."""
+    roots = [_roots(*own) for own in zip(covariances, ranks or [None] * len(bands), strict=True)]
+    terms = [(q, own[0]) for q, own in enumerate(roots)]
+    terms += [(q, own[1]) for q, own in enumerate(roots) if len(own) > 1]
+    latents = [BandLimited(*bands[q]) for q, _ in terms]
+    return LMC(latents, mixing=[root for _, root in terms], noise=np.maximum(noise, TINY))
 
 
 def joint_kernel(kernel: Any, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:
@@ -100,7 +118,27 @@ def _times(kernel: kernels.Kernel, factor: float) -> kernels.Kernel:
 
 def _root(covariance: np.ndarray) -> np.ndarray:
     """W with W W' = covariance, less any directions in which that is negative."""
+    scale, values, vectors = _spectrum(covariance)
+    return scale[:, None] * (vectors * np.sqrt(values)) @ vectors.T
+
+
+def _roots(covariance: np.ndarray, rank: int | None) -> list[np.ndarray]:
+    """The root of a covariance; or with a rank, W and the root of a diagonal, in closed form.
+
+    W holds the correlations' leading eigenvectors, by how far they stand above the mean of the
+    others (probabilistic PCA). The diagonal makes up each channel's variance.
+    """
+    if rank is None or rank >= len(covariance):
+        return [_root(covariance)]
+    scale, values, vectors = _spectrum(covariance)
+    shared = vectors[:, -rank:] * np.sqrt(np.maximum(values[-rank:] - values[:-rank].mean(), 0))
+    own = np.maximum(vectors**2 @ values - (shared**2).sum(1), 0)
+    return [scale[:, None] * shared[:, ::-1], np.diag(scale * np.sqrt(own))]
+
+
+def _spectrum(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each channel's deviation, and the correlations' rising eigenvalues and their vectors."""
     scale = np.sqrt(np.abs(covariance).diagonal())
     safe = np.where(scale > 0, scale, 1)
     values, vectors = np.linalg.eigh(covariance / np.outer(safe, safe))
-    return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    return scale, np.maximum(values, 0), vectors

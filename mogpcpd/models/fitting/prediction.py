@@ -1,13 +1,16 @@
 """A segment's posterior, each point from a bounded number of the samples nearest to it."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from mogpcpd.models.covariances import beside, covariance_matrix, variances
-from mogpcpd.models.gaussian import MOST_COUPLED
+from mogpcpd.kernels import LMC
+from mogpcpd.models.dense.covariances import beside, covariance_matrix, variances
+from mogpcpd.models.families import MOST_COUPLED
+from mogpcpd.models.precision import double_precision
 from mogpcpd.models.recognition import is_stationary
 
 from .fit import Fitted
@@ -16,39 +19,57 @@ from .stretch import Stretch
 
 # What a point is predicted from: at most this many samples, and this many values.
 MOST_ROWS, MOST_VALUES = 512, 1536
-# Beyond `MOST_COUPLED` channels each is predicted from this many of its own samples alone.
-OWN_ROWS = 96
 JITTER = 1e-10
 
 
 class Weights(NamedTuple):
-    """A prediction as a linear map: [group, value, target], and its variance [group, target]."""
+    """A prediction as a linear map [value, target], and its variance [target]."""
 
     of_values: np.ndarray
     variance: np.ndarray
 
 
+@double_precision()
 def predict(stretch: Stretch, fitted: Fitted, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and the variance of a new observation, each [point, channel]."""
+    """The mean and the variance of a new observation, each [point, channel].
+
+    Many channels are predicted in groups of neighbours, each group from its own samples.
+    """
     n_channels = len(fitted.mean)
-    apart = n_channels > MOST_COUPLED
-    size = OWN_ROWS if apart else min(MOST_ROWS, MOST_VALUES // n_channels)
-    kernel = fitted.kernel
+    groups = np.array_split(np.arange(n_channels), math.ceil(n_channels / MOST_COUPLED))
+    kernels = (
+        [_of_channels(fitted.kernel, own) for own in groups] if groups[1:] else [fitted.kernel]
+    )
+    parts = (
+        _predict_group(stretch, kernel, fitted.mean[own], own, points)
+        for kernel, own in zip(kernels, groups, strict=True)
+    )
+    mean, variance = map(np.hstack, zip(*parts, strict=True))
+    return mean, np.where(np.isnan(mean), np.nan, variance)
+
+
+def _predict_group(
+    stretch: Stretch, kernel: Any, prior: np.ndarray, channels: np.ndarray, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    size = min(MOST_ROWS, MOST_VALUES // len(channels))
     stationary = is_stationary(kernel.kernel if isinstance(kernel, Rescaled) else kernel)
-    mean, variance = np.empty((2, len(points), n_channels))
+    mean, variance = np.empty((2, len(points), len(channels)))
     last_layout = None
     for chosen, inputs, samples in _neighbourhoods(stretch, points, size):
-        origin = inputs[0] if stationary else 0
-        inputs, targets, present = inputs - origin, points[chosen] - origin, np.isfinite(samples)
+        origin, samples = inputs[0] if stationary else 0, samples[:, channels]
         # Along a regular clock one layout follows another, and their weights are the same.
-        layout = inputs, targets, present
+        layout = inputs - origin, points[chosen] - origin, np.isfinite(samples)
         if last_layout is None or not _same(layout, last_layout):
-            weights, last_layout = _weights(kernel, *layout, apart=apart), layout
-        values = _grouped(np.where(present, samples - fitted.mean, 0), apart)
-        shifts = (np.nan_to_num(values)[:, None] @ weights.of_values)[:, 0]
-        mean[chosen] = fitted.mean + _ungrouped(shifts, n_channels, apart)
-        variance[chosen] = _ungrouped(weights.variance, n_channels, apart)
-    return mean, np.where(np.isnan(mean), np.nan, variance)
+            weights, last_layout = _weights(kernel, *layout), layout
+        shifts = np.nan_to_num(samples - prior).ravel() @ weights.of_values
+        mean[chosen] = prior + shifts.reshape(-1, len(channels))
+        variance[chosen] = weights.variance.reshape(-1, len(channels))
+    return mean, variance
+
+
+def _of_channels(kernel: LMC, channels: np.ndarray) -> LMC:
+    noise = None if kernel.noise is None else kernel.noise.numpy()[channels]
+    return LMC(kernel.kernels, mixing=[w.numpy()[channels] for w in kernel.mixing], noise=noise)
 
 
 def _neighbourhoods(
@@ -73,42 +94,18 @@ def _neighbourhoods(
             yield members[begin : begin + size], stretch.points(rows), samples
 
 
-def _weights(
-    kernel: Any, inputs: np.ndarray, targets: np.ndarray, present: np.ndarray, *, apart: bool
-) -> Weights:
-    if apart:
-        known, cross = (_own_covariances(kernel, inputs, x) for x in (None, beside(targets)))
-    else:
-        known, cross = (
-            covariance_matrix(kernel, inputs, x).numpy()[None] for x in (None, beside(targets))
-        )
-    prior = _grouped(variances(kernel, targets).numpy().reshape(len(targets), -1), apart)
-    weights = Weights(np.zeros_like(cross), prior.copy())
-    for group, seen in enumerate(_grouped(present, apart)):
-        deviation = np.sqrt(known[group].diagonal())
-        kept = np.flatnonzero(seen & (deviation > 0))
-        if not len(kept):
-            continue
-        deviation = deviation[kept, None]
-        correlation = known[group][np.ix_(kept, kept)] / deviation / deviation.T
-        factor = cholesky(correlation + JITTER * np.eye(len(kept)), lower=True)
-        reach = solve_triangular(factor, cross[group][kept] / deviation, lower=True)
-        weights.of_values[group, kept] = solve_triangular(factor.T, reach) / deviation
-        weights.variance[group] = np.maximum(prior[group] - (reach**2).sum(0), 0)
-    return weights
-
-
-def _own_covariances(kernel: Any, inputs: np.ndarray, others: np.ndarray | None) -> np.ndarray:
-    return kernel(inputs, others, full_cov=True, full_output_cov=False).numpy()
-
-
-def _grouped(values: np.ndarray, apart: bool) -> np.ndarray:
-    """[row, channel] -> [group, value]: one group, or one for each channel."""
-    return values.T if apart else values.reshape(1, -1)
-
-
-def _ungrouped(values: np.ndarray, n_channels: int, apart: bool) -> np.ndarray:
-    return values.T if apart else values.reshape(-1, n_channels)
+def _weights(kernel: Any, inputs: np.ndarray, targets: np.ndarray, present: np.ndarray) -> Weights:
+    known, cross = (covariance_matrix(kernel, inputs, x).numpy() for x in (None, beside(targets)))
+    prior, of_values = variances(kernel, targets).numpy(), np.zeros_like(cross)
+    kept = np.flatnonzero(present.ravel() & (known.diagonal() > 0))
+    if not len(kept):
+        return Weights(of_values, prior)
+    deviation = np.sqrt(known.diagonal()[kept, None])
+    correlation = known[np.ix_(kept, kept)] / deviation / deviation.T
+    factor = cholesky(correlation + JITTER * np.eye(len(kept)), lower=True)
+    reach = solve_triangular(factor, cross[kept] / deviation, lower=True)
+    of_values[kept] = solve_triangular(factor.T, reach) / deviation
+    return Weights(of_values, np.maximum(prior - (reach**2).sum(0), 0))
 
 
 def _same(layout: tuple[np.ndarray, ...], other: tuple[np.ndarray, ...]) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mogpcpd.data.gaps import spread
 from mogpcpd.data.recording import Recording
 
 
@@ -54,6 +55,6 @@ class Stretch:
         """
         if self.stop - self.start <= count * length:
             count, length = 1, self.stop - self.start
-        firsts = np.linspace(self.start, self.stop - length, count).round().astype(int)
+        firsts = spread(self.recording, self.start, self.stop, count, length)
         pieces = [self.read(first, first + length) for first in firsts.tolist()]
         return firsts[:, None] + np.arange(length), np.stack(pieces)

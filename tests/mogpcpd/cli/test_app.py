@@ -19,7 +19,7 @@ SETTINGS = "--false-alarm-interval --min-segment --config --device"
 WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
-    "detect": f"{SHARED} --preset --kernel --method --segments --follow",
+    "detect": f"{SHARED} --preset --kernel --rank --method --segments --follow",
     "annotate": f"{SHARED} --age",
     "convert": f"{READING} --out --overwrite --quiet",
     "info": "--channels --exclude --dataset --rate --montage --format",

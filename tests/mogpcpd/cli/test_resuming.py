@@ -170,6 +170,34 @@ def test_another_recording_or_other_settings_are_refused(run, steps, state, edit
     assert state.read_bytes() == saved
 
 
+def test_a_checkpoint_of_version_1_keeps_its_changes_and_is_rebuilt_from_the_file(
+    run, steps, state
+):
+    """It was saved at sample 305 of this table, between the second change and its declaration."""
+    shutil.copy(Path(__file__).parents[2] / "stored/checkpoint-1-command", state)
+    (declared,) = read_checkpoint(state)[0]["changes"]
+    outcome = run("detect", steps, "--checkpoint", state, "--format", "jsonl")
+    changes = json_lines(outcome.out)
+    assert ("Resuming at sample 305." in outcome.err, "Warning" in outcome.err) == (True, False)
+    assert (places(changes), changes[0]["score"]) == (JUMPS, declared["score"])
+    assert run("detect", steps, "--checkpoint", state, "--format", "jsonl").out == outcome.out
+
+
+def test_a_months_gap_is_stepped_over_in_a_file_a_checkpoint_and_a_pipe(
+    run, state, tmp_path, monkeypatch
+):
+    month, path = 30 * 86_400, tmp_path / "two.csv"
+    clock = (np.arange(600) + 8 * month * (np.arange(600) >= 200)) / 8
+    np.savetxt(path, np.c_[clock, step_samples()], "%.3f", ",", header="time,level", comments="")
+    command = ("detect", path, "--checkpoint", state, "--format", "jsonl")
+    run(*command, "--stop", month + 30)
+    resumed = run(*command).out
+    assert roughly(c["index"] % (8 * month) for c in json_lines(resumed)) == JUMPS
+    with path.open() as table:
+        monkeypatch.setattr(sys, "stdin", table)
+        assert run("detect", "-").out == resumed
+
+
 def test_a_file_that_is_no_checkpoint_is_left_alone(run, steps, state):
     state.write_text("my notes")
     assert_refused(run("detect", steps, "--checkpoint", state, "--overwrite"), "not a mogpcpd")

@@ -23,7 +23,7 @@ def test_tune_writes_what_detect_reads(run):
     assert outcome.status == 0, outcome.err
     assert "each of 2 recordings held out" in outcome.out
     assert "--config settings.toml" in outcome.err
-    assert tomllib.loads(Path("settings.toml").read_text())["version"] == 1
+    assert tomllib.loads(Path("settings.toml").read_text())["version"] == 2
     found = run("detect", "data/a.npy", "--config", "settings.toml", "--format", "json")
     assert steps_near(change["index"] for change in json.loads(found.out)["changes"]) == [120, 240]
     assert "already exists" in run("tune", "data").err
@@ -34,7 +34,7 @@ def test_a_change_free_stretch(run):
     figures = json.loads(outcome.out)
     assert figures["untuned"]["false"] > figures["fitted"]["false"] == 0
     stored = tomllib.loads(Path("settings.toml").read_text())
-    assert stored == {"version": 1, **figures["settings"]}
+    assert stored == {"version": 2, **figures["settings"]}
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,14 @@ import pytest
 from gpflow.kernels import RBF
 
 import mogpcpd
+from mogpcpd.engine.model import Likelihood, OpenSegment
 from mogpcpd.engine.paper import Paper
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, Dirac
-from mogpcpd.models.base import Likelihood
-from mogpcpd.models.choice import choose_model
+from mogpcpd.models.gaussian.samples import SampleModel
+from mogpcpd.models.gaussian.whitening import whitening_for
 from tests.mogpcpd.graphs import ops_without_gpu_kernel
-from tests.mogpcpd.models.oracle import table_of
+from tests.mogpcpd.models.oracle import segment_of, table_of
 
 WINDOW = 512
 OPTIONS = {"nu_1": 1.03, "nu_2": 1.05, "k_max": 3, "t_ini": 15}
@@ -99,25 +100,25 @@ def test_the_papers_example_has_one_peak_and_the_search_finds_it():
     """A mean of 0 and then 1 from 50 on, with the family N(mean, 0.001^2)."""
     samples = (np.arange(101) >= 50) + 0.1 * np.random.default_rng(0).normal(size=101)
 
-    def log_likelihood(table, memory, starts, stops):
+    def log_likelihood(segment, starts, stops):
         runs = [samples[start:stop] for start, stop in zip(starts, stops, strict=True)]
         averages = [-(run.var() / 0.001**2 + np.log(2 * np.pi * 0.001**2)) / 2 for run in runs]
         count = tf.cast(stops - starts, tf.float64)
         return Likelihood(count * averages, None, count)
 
     method = Paper(SimpleNamespace(log_likelihood=log_likelihood))
-    metric = method.location_metric(None, None, 0, tf.range(1, 101), 101).numpy()
+    metric = method.location_metric(OpenSegment(None, 0, None), tf.range(1, 101), 101).numpy()
     assert 1 + metric.argmax() == 50
     # Proposition 1 claims a steady slope only away from the ends.
     np.testing.assert_array_equal(np.sign(np.diff(metric[34:65])), np.repeat([1, -1], 15))
-    best = method.locate(None, None, *tf.unstack([0, 1, 100, 101]))
+    best = method.locate(OpenSegment(None, 0, None), *tf.unstack([1, 100, 101]))
     assert best.split == 50
     assert best.evaluations < 30
 
     # The Dirac model learns the variance too, and peaks at the same place.
-    model = choose_model(Dirac(), preset="series", rate=None, n_channels=1, n_inputs=0)
-    table = table_of(model, samples[:, None])
-    assert Paper(model).locate(table, None, *tf.unstack([0, 10, 91, 101])).split == 50
+    model = SampleModel(n_channels=1, whitening=whitening_for(None))
+    segment = segment_of(model, table_of(model, samples[:, None]))
+    assert Paper(model).locate(segment, *tf.unstack([10, 91, 101])).split == 50
 
 
 @pytest.mark.parametrize(
@@ -134,6 +135,4 @@ def test_chunks_change_nothing_and_every_op_could_run_on_a_gpu(make, n_channels,
     detector = mogpcpd.Detector(method="paper", kernel=make(), **OPTIONS)
     chunks = np.split(samples, [1, 2, 9, 100, 767, 769])
     assert [change for chunk in chunks for change in detector.update(chunk)] == whole
-    stream = detector._stream
-    for graph in (stream.summarize, stream.graphs.advance):
-        assert ops_without_gpu_kernel(graph) == []
+    assert ops_without_gpu_kernel(detector._stream.graph) == []

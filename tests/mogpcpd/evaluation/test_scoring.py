@@ -10,12 +10,7 @@ from timescoring.scoring import EventScoring, SampleScoring
 from mogpcpd import InputError
 from mogpcpd.data import Label
 from mogpcpd.data.labels import find_labels, read_labels
-from mogpcpd.evaluation.changes import (
-    covering,
-    match,
-    pool_changes,
-    score_changes,
-)
+from mogpcpd.evaluation.changes import covering, match, pool_changes, score_changes
 from mogpcpd.evaluation.events import pool_events, score_events
 from mogpcpd.evaluation.truth import find_truth
 

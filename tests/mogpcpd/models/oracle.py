@@ -3,9 +3,10 @@
 import gpflow
 import numpy as np
 
+from mogpcpd.engine.model import OpenSegment
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, stack
-from mogpcpd.models.covariances import covariance_matrix
+from mogpcpd.models.dense.covariances import covariance_matrix
 
 
 def draw(kernel, inputs, seed=0):
@@ -49,7 +50,13 @@ def posterior_distances(signal, noise, centred, split):
 
 
 def table_of(model, samples):
-    return model.tabulate(model.summarize(tf.constant(samples, tf.float64)))
+    return model.tabulate(tf.constant(model.summarize(np.asarray(samples, float), {})))
+
+
+def segment_of(model, table, start=0, memory=None):
+    return OpenSegment(
+        table, tf.constant(start), model.initial_memory() if memory is None else memory
+    )
 
 
 def bounds(*runs):
@@ -58,4 +65,4 @@ def bounds(*runs):
 
 
 def likelihoods(model, table, *runs):
-    return model.log_likelihood(table, model.initial_memory(), *bounds(*runs)).value.numpy()
+    return model.log_likelihood(segment_of(model, table), *bounds(*runs)).value.numpy()

@@ -6,14 +6,17 @@ from gpflow.kernels import RBF, Matern32, White
 from mogpcpd import InputError
 from mogpcpd.assembly import assemble
 from mogpcpd.kernels import LMC, BandLimited, Dirac
-from mogpcpd.models.blocks import BandModel, GridModel
-from mogpcpd.models.choice import choose_model
-from mogpcpd.models.dense import DenseModel
+from mogpcpd.models.dense.model import DenseModel
 from mogpcpd.models.families import Dense
-from mogpcpd.models.samples import SampleModel
+from mogpcpd.models.gaussian.samples import SampleModel
+from mogpcpd.models.gaussian.whittle import WhittleModel
+from mogpcpd.models.series.model import SeriesModel
+from mogpcpd.models.spectral.model import SpectralModel
+from mogpcpd.presets import family_of
 from mogpcpd.settings import Settings
 
 MOTION = {"preset": "motion", "rate": 50.0}
+PAPER = {"method": "paper"}
 
 
 class OwnRBF(RBF):
@@ -26,24 +29,33 @@ def fixed_rbf():
     return kernel
 
 
-def chosen(kernel, **given):
-    source = {"preset": "series", "rate": None, "n_channels": 2, "n_inputs": 0, "coarse": True}
-    return choose_model(kernel, **source | given)
+def assembled(kernel, *, rate=None, n_channels=2, n_inputs=0, **settings):
+    names, given = tuple(map(str, range(n_channels))), Settings(**{"preset": "series"} | settings)
+    return assemble(given, kernel, rate=rate, channels=names, n_inputs=n_inputs)
+
+
+def chosen(kernel, **source):
+    return assembled(kernel, **source).method.model
 
 
 @pytest.mark.parametrize(
     ("make", "source", "expected"),
     [
+        (lambda: None, {}, SeriesModel),
+        (lambda: None, {"rank": 1}, SampleModel),
+        (lambda: None, MOTION, SpectralModel),
+        (lambda: "lmc", MOTION | PAPER, WhittleModel),
+        (Dirac, {"n_channels": 25}, SpectralModel),
         (Dirac, {}, SampleModel),
         (Dirac, {"n_inputs": 2}, SampleModel),
-        (Dirac, MOTION, GridModel),
+        (Dirac, MOTION, SpectralModel),
         (lambda: RBF() + White() + kernels.Constant(), {}, SampleModel),
         (lambda: LMC([Matern32()]), {}, SampleModel),
-        (lambda: LMC([RBF()]), MOTION, GridModel),
-        (lambda: LMC([RBF()]), MOTION | {"coarse": False}, SampleModel),
-        (lambda: LMC([BandLimited(1, 4), BandLimited(4, 9)]), MOTION, BandModel),
-        (lambda: LMC([RBF(), Matern32()]), MOTION, BandModel),
-        (lambda: "lmc", MOTION, BandModel),
+        (lambda: LMC([RBF()]), MOTION, SpectralModel),
+        (lambda: LMC([RBF()]), MOTION | PAPER, SampleModel),
+        (lambda: LMC([BandLimited(1, 4), BandLimited(4, 9)]), MOTION, SpectralModel),
+        (lambda: LMC([RBF(), Matern32()]), MOTION, SpectralModel),
+        (lambda: "lmc", MOTION, SpectralModel),
         (lambda: LMC([RBF(), Matern32()]), {}, DenseModel),
         (RBF, {"n_inputs": 1}, DenseModel),
         (lambda: None, {"n_inputs": 3}, DenseModel),
@@ -60,9 +72,7 @@ def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, sour
 
 
 def test_the_widest_dense_model_has_room_for_the_default_segments():
-    parts = assemble(
-        Settings(preset="series"), LMC([RBF(), Matern32()]), rate=None, n_channels=12, n_inputs=0
-    )
+    parts = assembled(LMC([RBF(), Matern32()]), n_channels=12)
     assert parts.least_samples < parts.method.model.window
 
 
@@ -72,14 +82,16 @@ def test_a_kernel_with_other_values_gets_another_dense_model():
 
 @pytest.mark.parametrize("n_channels", [None, 2])
 @pytest.mark.parametrize("noise", [None, 0.1])
-def test_frequencies_outside_the_bands_count_if_the_kernel_has_noise(n_channels, noise):
-    model = chosen(LMC([BandLimited(1, 4)], n_channels, noise=noise), **MOTION)
+def test_as_printed_frequencies_outside_the_bands_count_if_the_kernel_has_noise(n_channels, noise):
+    model = chosen(LMC([BandLimited(1, 4)], n_channels, noise=noise), **MOTION | PAPER)
     assert model.noise is (noise is not None)
 
 
 def test_overlapping_bands_are_cut_at_every_edge_and_at_the_highest_frequency():
     model = chosen(BandLimited(1, 10) + BandLimited(5, 40), **MOTION)
-    np.testing.assert_allclose(50 * np.array(model.bands), [[1, 5], [5, 10], [10, 25]])
+    np.testing.assert_allclose(
+        50 * np.array(model.features.spectra.bands), [[1, 5], [5, 10], [10, 25]]
+    )
 
 
 @pytest.mark.parametrize(
@@ -95,9 +107,17 @@ def test_overlapping_bands_are_cut_at_every_edge_and_at_the_highest_frequency():
         (lambda: BandLimited(4, 8), {}, "Give the rate"),
         (lambda: BandLimited(1, 1.001), MOTION, "Widen the band"),
         (lambda: LMC([RBF(), Matern32()]), {"n_channels": 13}, "at most 12 channels"),
+        (lambda: LMC([RBF()], rank=1), {"rank": 2}, "Leave `rank` out"),
+        (kernels.RationalQuadratic, {"rank": 1}, "Leave `rank` out"),
+        (Dirac, {"rank": 1.5}, "whole number"),
         (Dirac, {"preset": "eeg"}, "sampling rate"),
     ],
 )
 def test_a_kernel_that_cannot_serve_is_refused_with_the_remedy(make, source, message):
     with pytest.raises(InputError, match=message):
         chosen(make(), **source)
+
+
+def test_each_band_has_the_ranks_of_the_latents_that_cover_it():
+    kernel = LMC([BandLimited(5, 20), BandLimited(1, 10)], rank=[1, 2])
+    assert family_of(kernel, Settings(preset="motion"), rate=50, n_inputs=0).ranks == (2, 3, 1)

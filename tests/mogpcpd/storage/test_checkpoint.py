@@ -25,7 +25,7 @@ def path(tmp_path):
 
 
 def assert_intact(header, arrays):
-    assert header == HEADER
+    assert header == HEADER | {"version": checkpoint.VERSION}
     assert list(arrays) == list(ARRAYS)
     for name, array in ARRAYS.items():
         np.testing.assert_array_equal(arrays[name], array, strict=True)
@@ -38,7 +38,7 @@ def test_header_and_arrays_come_back_exactly(path):
 
 def test_a_checkpoint_replaces_a_checkpoint(path):
     write_checkpoint(path, {"later": True}, {})
-    assert read_checkpoint(path) == ({"later": True}, {})
+    assert read_checkpoint(path) == ({"later": True, "version": checkpoint.VERSION}, {})
 
 
 def test_a_failed_write_leaves_the_old_checkpoint(path):

@@ -49,9 +49,9 @@ def path(tmp_path):
     return write_made_up(tmp_path / "result.h5")
 
 
-@pytest.mark.parametrize("stored", [False, True], ids=["fresh", "stored version 1"])
+@pytest.mark.parametrize("stored", [None, "result-1.h5", "result-2.h5"])
 def test_everything_comes_back(path, stored):
-    saved = read_result(Path(__file__).parents[2] / "stored/result-1.h5" if stored else path)
+    saved = read_result(Path(__file__).parents[2] / "stored" / stored if stored else path)
     assert (saved.changes, saved.events, saved.age) == (CHANGES, EVENTS, "neonate")
     assert (saved.settings, saved.version) == (SETTINGS, "0.1.0" if stored else __version__)
     assert (saved.channels, saved.rate, saved.start_time) == (CHANGE.channels, 100, START)
@@ -80,7 +80,7 @@ def test_a_file_is_replaced_only_on_request_and_the_recording_never(path):
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "words"), [("version", 2, "Upgrade"), ("format", "x", "not a mogpcpd result")]
+    ("name", "value", "words"), [("version", 3, "Upgrade"), ("format", "x", "not a mogpcpd result")]
 )
 def test_another_format_or_a_newer_version_is_refused(path, name, value, words):
     with h5py.File(path, "r+") as file:

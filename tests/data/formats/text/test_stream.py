@@ -3,6 +3,7 @@ from numpy.testing import assert_array_equal
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.text import TextStream
+from mogpcpd.data.gaps import is_gap
 
 from .tables import VALUES, Trickle, cells, streamed, table
 
@@ -38,10 +39,11 @@ def test_the_rows_before_a_fault_are_given(fault):
     assert given == 70
 
 
-def test_a_long_gap_comes_in_pieces_of_bounded_size():
+def test_a_long_gap_takes_no_memory():
     text = table("time,x", lambda i: f"{i / 100 + 20_000 * (i >= 600):.2f},{cells(i, 1)}", 700)
-    sizes = [len(samples) for samples in TextStream(Trickle(text.encode(), 2**20))]
-    assert (sum(sizes), max(sizes)) == (2_000_700, 2**19)
+    pieces = list(TextStream(Trickle(text.encode(), 2**20)))
+    assert sum(map(len, pieces)) == 2_000_700
+    assert max(len(piece) for piece in pieces if not is_gap(piece)) <= 2**19
 
 
 def test_trailing_commas_make_no_channel():

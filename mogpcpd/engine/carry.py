@@ -1,0 +1,25 @@
+"""Running statistics of rows, which go on from one chunk to the next as if there were no cut."""
+
+import numpy as np
+
+Carry = dict[str, np.ndarray]
+"""What a model keeps from one chunk's rows for the next."""
+
+
+def accumulate(operation: np.ufunc, values: np.ndarray, carry: Carry, name: str) -> np.ndarray:
+    """A running sum or maximum from 0, along the frames, that goes on from the last chunk's."""
+    before = carry.get(name, np.zeros(values.shape[1:]))
+    running = operation.accumulate(np.concatenate([before[None], values]))[1:]
+    carry[name] = running[-1]
+    return running
+
+
+def previous(values: np.ndarray, carry: Carry, name: str) -> np.ndarray:
+    """For each frame of [frame, ...], the last value before it that was not missing."""
+    joined = np.concatenate([carry.get(name, np.full(values.shape[1:], np.nan))[None], values])
+    if np.isnan(joined).any():
+        frames = np.arange(len(joined)).reshape(-1, *[1] * (joined.ndim - 1))
+        latest = np.maximum.accumulate(np.where(np.isnan(joined), 0, frames))
+        joined = np.take_along_axis(joined, latest, 0)
+    carry[name] = joined[-1]
+    return joined[:-1]

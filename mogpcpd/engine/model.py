@@ -1,0 +1,182 @@
+"""All that the engine knows of a model."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .carry import Carry
+from .runtime import tf
+
+Table = Any
+"""Any nest of tensors. Only the model that made it looks inside."""
+Aspect = tuple[str, tuple[float, float] | None]
+"""A way to change: "level", "power" or "coupling", and its band in cycles a sample."""
+
+
+class OpenSegment(NamedTuple):
+    """The rows since the last change."""
+
+    table: Table
+    start: tf.Tensor
+    """The first of them that is still in the window."""
+    memory: tf.Tensor
+    """A float64 vector: what the model keeps of the rows before `start`, or its last fits."""
+
+
+class Model(ABC):
+    """Turns samples into a row a step, and scores the splits of a run of rows.
+
+    A model is immutable and hashable, and equal models share their traced graphs.
+    """
+
+    block: int = 1
+    """Samples in a step."""
+    overlap: int = 0
+    """Earlier blocks that a row is made from, beside its own."""
+    lag: int = 0
+    """Later rows that the table looks at. A step waits for them."""
+    window: int = 0
+    """The rows that are kept one by one."""
+    widens: bool = True
+    """Whether a longer window is affordable, for a long least segment."""
+    longest_gap: int = 0
+    """Of a run of missing blocks, this many become rows. The rest are stepped over."""
+    aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))
+
+    @property
+    def reach(self) -> int:
+        """How many rows back a change is searched for."""
+        return self.window
+
+    @property
+    def least(self) -> int:
+        """The fewest rows that determine a fit."""
+        return 1
+
+    @property
+    def compilable(self) -> bool:
+        """Whether every shape is static, and XLA is faster than the plain graph."""
+        return True
+
+    def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
+        """The rows [steps, features] of samples [(overlap + steps) * block, columns].
+
+        The columns are the channels, then any inputs. NaN is missing. `carry` starts empty, and
+        is updated in place.
+        """
+        return plausible(samples)
+
+    @abstractmethod
+    def tabulate(self, rows: tf.Tensor) -> Table:
+        """Index rows [rows, features], of static shape, so that a run of them is quick to sum.
+
+        Rows that hold no data yet are NaN. No answer may depend on a row past its `stop + lag`.
+        """
+
+    @abstractmethod
+    def gains(
+        self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """What cutting each run in two gains in each of the model's parts: [probes, parts].
+
+        `starts` is one row for all the splits, or one for each. A run from `segment.start` takes
+        in what the memory holds. Chance gives up to about 1, and a part that a side lacks is NaN.
+        """
+
+    def pool(self, parts: tf.Tensor) -> tf.Tensor:
+        """The mean of [..., parts] in each view: a set of parts that may change together."""
+        return parts
+
+    @abstractmethod
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
+        """For each view, the pooled gain that chance passes with probability exp(-surprise)."""
+
+    def confirms(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+        """False for a split that the model knows its gain to overrate."""
+        return tf.constant(True)
+
+    @abstractmethod
+    def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+        """How much each channel changed in each aspect: [channels, aspects]."""
+
+    def initial_memory(self) -> tf.Tensor:
+        """The memory of a segment that has just begun."""
+        return tf.zeros([0], tf.float64)
+
+    def absorb(self, segment: OpenSegment, start: tf.Tensor) -> tf.Tensor:
+        """The memory once the rows up to `start`, at most one, have left the window."""
+        return segment.memory
+
+    def refit(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+        """The memory after a step with this candidate, for a fit that needs a warm start."""
+        return segment.memory
+
+
+class Likelihood(NamedTuple):
+    """What the best fit to each probe reaches. Each field is [probes]."""
+
+    value: tf.Tensor
+    """The maximum of the log likelihood."""
+    optimism: tf.Tensor
+    """How far that is expected to exceed the log likelihood of the true parameters."""
+    count: tf.Tensor
+    """The values that are not missing."""
+
+
+class GaussianProcess(Model):
+    """A model with the likelihood of the samples themselves, which the printed method needs."""
+
+    @property
+    @abstractmethod
+    def n_parameters(self) -> int: ...
+
+    @abstractmethod
+    def log_likelihood(
+        self, segment: OpenSegment, starts: tf.Tensor, stops: tf.Tensor
+    ) -> Likelihood:
+        """Fit rows `starts[i]` to `stops[i]`, for each probe i.
+
+        The run that the probes span together sets the least variance, so that a flat or a
+        duplicated channel weighs the same in all of them. Compare values from one call only.
+        """
+
+    @abstractmethod
+    def distances(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+        """Equation 3 of the paper, squared, for the rows before `split` and the rest: [2].
+
+        The posterior is that of one model, fitted to all the rows and conditioned on them.
+        """
+
+    def gains(
+        self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """The log likelihood ratio over its mean under no change (Bartlett's correction)."""
+        starts, size = tf.reshape(starts, [-1]), splits.shape[0]
+        firsts = tf.concat([tf.broadcast_to(starts, [size]), splits, starts], 0)
+        lasts = tf.concat([splits, tf.fill([size + starts.shape[0]], stop)], 0)
+        fits = tf.stack(self.log_likelihood(segment, firsts, lasts))
+        left, right, whole = tf.split(fits, [size, size, starts.shape[0]], axis=1)
+        gain, expected, _ = tf.unstack(left + right - whole, 3)
+        ratio = tf.maximum(gain, 0.0) / tf.maximum(expected, self.n_parameters / 2)
+        return tf.where(tf.minimum(left[2], right[2]) > 0, ratio, NAN)[:, None]
+
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
+        return chi_squared_bound(np.array([self.n_parameters], float), surprise)
+
+
+NAN = np.float64("nan")
+
+
+def chi_squared_bound(freedom: np.ndarray, surprise: tf.Tensor) -> tf.Tensor:
+    """What a mean of squared standard normals passes with probability under exp(-surprise).
+
+    It is the bound of Laurent and Massart, for each number of squares in `freedom`.
+    """
+    share = surprise / freedom
+    return 1 + 2 * tf.sqrt(share) + 2 * share
+
+
+def plausible(samples: np.ndarray) -> np.ndarray:
+    """NaN in place of a value whose square would overflow a sum."""
+    return np.where(np.abs(samples) < 1e100, samples, np.nan)

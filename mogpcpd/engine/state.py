@@ -1,0 +1,79 @@
+"""All that a stream remembers. What is saved is what runs."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from mogpcpd.data.errors import InputError
+
+from .carry import Carry
+from .model import Model
+
+NEW_ROWS = 256
+_CARRY = "carry/"
+
+
+@dataclass
+class State:
+    """The page has a fixed shape: the model's window of old rows, and room for new ones.
+
+    It turns at fixed rows, so the arithmetic is the same however the samples are cut.
+    """
+
+    page: np.ndarray
+    """[rows, features], NaN from row `filled` on."""
+    steps: np.ndarray
+    """The step that each row stands for. They leap across a gap."""
+    memory: np.ndarray
+    carry: Carry
+    recent: np.ndarray
+    """The samples of the last rows, for the next frame and to place a change within its block."""
+    pending: np.ndarray
+    """Samples that do not fill a block yet."""
+    filled: int = 0
+    n_steps: int = 0
+    missing: int = 0
+    """The blocks since the last one that had a value."""
+    start: int = 0
+    candidate: int = 0
+    streak: int = 0
+
+    @classmethod
+    def initial(cls, model: Model, n_columns: int) -> Self:
+        carry: Carry = {}
+        blank = np.full(((model.overlap + 1) * model.block, n_columns), np.nan)
+        n_rows, n_features = model.window + model.lag + NEW_ROWS, model.summarize(blank, carry).size
+        return cls(
+            page=np.full((n_rows, n_features), np.nan),
+            steps=np.zeros(n_rows, np.int64),
+            memory=np.asarray(model.initial_memory()),
+            carry=carry,
+            recent=blank[model.block :],
+            pending=blank[:0],
+        )
+
+    def turn_page(self) -> None:
+        """Make room for new rows."""
+        self.page[:-NEW_ROWS], self.page[-NEW_ROWS:] = self.page[NEW_ROWS:], np.nan
+        self.steps[:-NEW_ROWS] = self.steps[NEW_ROWS:]
+        self.filled -= NEW_ROWS
+        self.start = max(self.start - NEW_ROWS, 0)
+        self.candidate = max(self.candidate - NEW_ROWS, 0)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        own |= {_CARRY + name: value for name, value in own.pop("carry").items()}
+        return {name: np.array(value) for name, value in own.items()}
+
+    def restored(self, arrays: dict[str, np.ndarray]) -> Self:
+        """The state that gave these arrays, which must be of the same model as this one."""
+        own = self.arrays()
+        fixed = own.keys() - {"recent", "pending"}
+        if own.keys() != arrays.keys() or any(own[k].shape != arrays[k].shape for k in fixed):
+            raise InputError(
+                "The checkpoint's state does not fit its settings. Delete it to start again."
+            )
+        values: dict[str, Any] = {k: v.copy() if v.ndim else int(v) for k, v in arrays.items()}
+        carry = {name: values.pop(_CARRY + name) for name in self.carry}
+        return type(self)(carry=carry, **values)

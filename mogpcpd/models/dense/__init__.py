@@ -1,0 +1,1 @@
+"""The model for any GPflow kernel, at any inputs."""

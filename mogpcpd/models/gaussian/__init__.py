@@ -1,0 +1,1 @@
+"""Models whose Gaussian likelihood has a maximum in closed form."""

@@ -1,0 +1,1 @@
+"""The LMC of fast signals, estimated frame by frame from their spectra."""

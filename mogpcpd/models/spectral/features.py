@@ -1,0 +1,127 @@
+"""A frame's row: each channel's log powers, its level, and its coherence with the others."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mogpcpd.engine.carry import Carry, accumulate, previous
+from mogpcpd.models.families import MOST_COUPLED, WIDE_RANK
+
+from .framing import Framing
+from .sensors import Sensors
+from .spectra import Spectra
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The shape of a row, which is all that the search needs to know of it."""
+
+    n_channels: int
+    n_latents: int
+    level: bool
+    ranks: tuple[int, ...] | None
+    """Of each coherence matrix. None leaves them whole."""
+    n_matrices: int
+
+    @property
+    def n_own(self) -> int:
+        """A channel's features that involve no other."""
+        return self.n_latents + self.level
+
+    @cached_property
+    def mixtures(self) -> np.ndarray:
+        """[channel, m]: what each channel's coherence is taken with. Few channels mix with none.
+
+        A matrix of low rank shows in its product with a few fixed directions, as in Nystrom's
+        method, so the cost grows with the channels and not with their pairs.
+        """
+        size, width = (
+            self.n_channels,
+            max(
+                WIDE_RANK, 2 * max((r for r in self.ranks or () if r < self.n_channels), default=0)
+            ),
+        )
+        if size <= max(MOST_COUPLED, width):
+            return np.eye(size)
+        # The old generator's stream never changes, and a checkpoint depends on it.
+        return np.random.RandomState(0).choice([-1.0, 1.0], (size, width)) / np.sqrt(size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Features:
+    spectra: Spectra
+    sensors: Sensors
+    framing: Framing
+    ranks: tuple[int, ...] | None
+    """Of each latent's B_q."""
+
+    @cached_property
+    def layout(self) -> Layout:
+        n_channels, n_latents = sum(map(len, self.sensors.groups)), len(self.spectra.weights)
+        n_matrices = 1 if self._pooled else n_latents * (1 + self._complex)
+        return Layout(
+            n_channels=n_channels,
+            n_latents=n_latents,
+            level=self.framing.level > 0,
+            ranks=self.ranks and self.ranks[:n_matrices],
+            n_matrices=n_matrices * (n_channels > 1),
+        )
+
+    def rows(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
+        """[frame, features]: every channel's own, then every channel's coherences."""
+        mean, waves = self.spectra.transform(samples)
+        power = self.spectra.power(waves)
+        variance = power[..., 0] if self.spectra.moments else power.sum(-1)
+        scale = self.sensors.scales(mean, variance, carry)
+        floor = self.framing.floor * scale[..., None] ** 2
+        parts = [self._own(mean, power, scale, floor, carry)]
+        if self.layout.n_matrices:
+            parts.append(self._coherence(waves, power + floor, carry))
+        return np.hstack([part.reshape(len(mean), -1) for part in parts])
+
+    def _own(
+        self,
+        mean: np.ndarray,
+        power: np.ndarray,
+        scale: np.ndarray,
+        floor: np.ndarray,
+        carry: Carry,
+    ) -> np.ndarray:
+        """log(power + floor) and mean / scale, up to a constant: [frame, channel, feature].
+
+        Each is summed from its moves between frames, with both frames under the newer scale. So
+        what is learnt of the scale never looks like a change.
+        """
+        before = previous(power, carry, "power")
+        floor = floor + 1e-20 * (power + before) + 1e-300
+        moves = np.log((power + floor) / (before + floor))
+        shift = mean - previous(mean, carry, "mean")
+        if self.layout.level:
+            # A signal that was flat has no scale yet.
+            tilt = shift / (np.maximum(scale, 1e-4 * np.abs(shift)) + 1e-300)
+            moves = np.concatenate([moves, self.framing.level * tilt[..., None]], -1)
+        return accumulate(np.add, np.nan_to_num(moves), carry, "own") + 0 * mean[..., None]
+
+    def _coherence(self, waves: np.ndarray, power: np.ndarray, carry: Carry) -> np.ndarray:
+        """[frame, channel, matrix, mixture], NaN where it involves a missing channel."""
+        mixtures, absent = self.layout.mixtures, np.isnan(power[..., 0])
+        lost = absent & (accumulate(np.fmax, ~absent, carry, "seen") > 0)
+        if holed := absent.any():
+            waves = np.nan_to_num(waves)
+        coherence = self.spectra.coherence(waves, power, mixtures, pooled=self._pooled)
+        parts = [coherence.real, coherence.imag] if self._complex else [coherence.real]
+        coherence = self.framing.coupling * np.concatenate(parts, 2)
+        if holed:
+            spoilt = absent if len(mixtures) == mixtures.shape[1] else lost.any(1, keepdims=True)
+            coherence = np.where(absent[..., None, None] | spoilt[:, None, None], np.nan, coherence)
+        return coherence
+
+    @property
+    def _complex(self) -> bool:
+        """The W_q of an LMC are real, so a rank leaves no place for phases."""
+        return self.framing.phases and not self.ranks
+
+    @property
+    def _pooled(self) -> bool:
+        return not self.framing.phases and len(set(self.ranks or ())) < 2

@@ -1,0 +1,72 @@
+"""Each sensor's own scale, learnt from the stream, so that no result depends on its unit."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mogpcpd.engine.carry import Carry, accumulate
+
+SUSTAINED = 5
+"""Frames for which movement must last to set the scale. A knock or a glitch does not."""
+GRAVITY_OVER_MOVEMENT = 2.0
+"""With no gravity, the scale is this many times the loudest movement, as g is in a brisk walk."""
+QUIETEST = 1e-4
+"""No accelerometer is this still beside gravity. A mean that large is an offset."""
+
+
+def group_axes(names: Sequence[str]) -> tuple[tuple[int, ...], ...]:
+    """The channels of each sensor: up to three whose names differ only in an axis or a number.
+
+    The accelerometer comes first.
+    """
+    stems = [re.sub(r"[xyz\d]", "", name.lower()) for name in names]
+    counts = Counter(stems)
+    alike: dict[str, list[int]] = {}
+    for channel, stem in enumerate(stems):
+        alike.setdefault(stem if counts[stem] > 1 else "", []).append(channel)
+    sensors = [tuple(own[at : at + 3]) for own in alike.values() for at in range(0, len(own), 3)]
+
+    def is_other(sensor: tuple[int, ...]) -> bool:
+        return bool(re.search(r"gyr|rot|ang|mag|^[gmw]_?[xyz]", names[sensor[0]].lower()))
+
+    return tuple(sorted(sensors, key=is_other))
+
+
+@dataclass(frozen=True)
+class Sensors:
+    groups: tuple[tuple[int, ...], ...]
+    gravity: bool
+
+    def scales(self, mean: np.ndarray, variance: np.ndarray, carry: Carry) -> np.ndarray:
+        """The scale of each channel's sensor, from the frames so far. All are [frame, channel].
+
+        It is gravity, or a multiple of the loudest movement if that is more. A gyroscope has no
+        gravity, and is as far below its scale as the accelerometer beside it is below its own.
+        """
+        sizes = self._norms(variance)
+        before = carry.get("sizes", np.full((SUSTAINED - 1, len(self.groups)), np.nan))
+        lately = np.concatenate([before, sizes])
+        carry["sizes"] = lately[len(sizes) :]
+        sustained = np.fmin.reduce(sliding_window_view(lately, SUSTAINED, axis=0), -1)
+        loudest = accumulate(np.fmax, sustained, carry, "loudest")
+        scales = GRAVITY_OVER_MOVEMENT * loudest
+        if self.gravity:
+            seen = np.isfinite(sizes)
+            total = accumulate(np.add, self._norms(mean**2, missing=0), carry, "field")
+            field = total / np.maximum(accumulate(np.add, seen, carry, "frames"), 1)
+            field *= accumulate(np.fmax, sizes, carry, "peak") > QUIETEST * field
+            headroom = field[:, :1] / np.maximum(loudest[:, :1], QUIETEST * field[:, :1] + 1e-300)
+            scales = np.maximum(np.maximum(scales, field), headroom * loudest)
+        sensor_of = np.repeat(range(len(self.groups)), list(map(len, self.groups)))
+        return scales[:, sensor_of[np.argsort(np.concatenate(self.groups))]]
+
+    def _norms(self, squares: np.ndarray, missing: float = np.nan) -> np.ndarray:
+        """[frame, channel] -> [frame, sensor], over the axes that are present."""
+        ordered = squares[:, np.concatenate(self.groups)]
+        firsts = np.cumsum([0, *map(len, self.groups[:-1])])
+        seen = np.logical_or.reduceat(np.isfinite(ordered), firsts, axis=1)
+        return np.where(seen, np.sqrt(np.add.reduceat(np.nan_to_num(ordered), firsts, 1)), missing)

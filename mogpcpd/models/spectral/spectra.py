@@ -1,0 +1,90 @@
+"""What a frame of samples says about an LMC: Whittle's estimate of each B_q.
+
+The diagonal of B_q is each channel's power, and the rest gives the channels' coherence.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+Band = tuple[float, float]
+"""In cycles a sample."""
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """Each latent q is a band, or a spectral moment: the variance of the q-th difference."""
+
+    block: int
+    blocks: int
+    bands: tuple[Band, ...] = ()
+    moments: int = 0
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Of each frequency's power in each latent, [latent, frequency]. The mean has none."""
+        size = self.block * self.blocks
+        frequencies = np.arange(1, (size + 1) // 2) / size
+        if self.moments:
+            return np.sin(np.pi * frequencies) ** (2 * np.arange(self.moments)[:, None])
+        inside = np.array([(low <= frequencies) & (frequencies < high) for low, high in self.bands])
+        return inside[:, : np.flatnonzero(inside.any(0)).max(initial=-1) + 1].astype(float)
+
+    def transform(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each frame's mean [frame, channel], and its waves [frame, channel, frequency].
+
+        The waves' squared sizes add up to the frame's variance.
+        """
+        window, response = self._taper
+        frames = sliding_window_view(samples, len(window), axis=0)[:: self.block]
+        with np.errstate(invalid="ignore", over="ignore"):
+            waves = fft.rfft(frames * window)[..., : len(response)]
+            mean = waves[..., 0].real / response[0].real
+            waves = waves[..., 1:] - mean[..., None] * response[1:]
+            largest = np.abs(waves.view(float)).max(-1)
+        # Rounding leaves a constant a trace of power, and a huge value would overflow a square.
+        waves[largest < 1e-14 * np.abs(mean)] = 0
+        unusable = ~(largest + np.abs(mean) < 1e100)
+        waves[unusable], mean[unusable] = np.nan, np.nan
+        return mean, waves
+
+    def power(self, waves: np.ndarray) -> np.ndarray:
+        """The diagonal of each B_q: [frame, channel, latent]."""
+        return (waves.real**2 + waves.imag**2) @ self.weights.T
+
+    def coherence(
+        self, waves: np.ndarray, power: np.ndarray, mixtures: np.ndarray, *, pooled: bool
+    ) -> np.ndarray:
+        """Of each channel with mixtures [channel, m] of the others: [frame, channel, latent, m].
+
+        It is complex, or if `pooled` the real part's mean over the latents. The waves must be 0
+        where missing. A `power` above their own shrinks it, as noise in each channel would.
+        """
+        gains = np.divide(1, power, out=np.zeros_like(power), where=power > 0)
+        if pooled:
+            shares = self.weights.sum(1, keepdims=True) / self.weights.sum()
+            units = [(waves * np.sqrt(gains @ (shares * self.weights))).view(float)]
+        else:
+            units = [
+                waves[..., own > 0] * np.sqrt(gains[..., q, None] * own[own > 0])
+                for q, own in enumerate(self.weights)
+            ]
+        products = []
+        for unit in units:
+            own = (unit.conj() * unit).real.sum(-1, keepdims=True)
+            products.append(unit @ (mixtures.T @ unit).conj().swapaxes(1, 2) - own * mixtures)
+        return np.stack(products, 2)
+
+    @cached_property
+    def _taper(self) -> tuple[np.ndarray, np.ndarray]:
+        """The window, scaled so that powers are variances, and its own transform."""
+        size = self.block * self.blocks
+        # Frames that do not overlap taper their outer quarters only, so as to lose few samples.
+        ramp = size / (2 if self.blocks > 1 else 4)
+        from_end = np.minimum(np.arange(size), np.arange(size)[::-1]) + 0.5
+        window = np.sin(np.pi / 2 * np.minimum(from_end / ramp, 1)) ** (1 if self.blocks > 1 else 2)
+        window *= np.sqrt(2 / size / (window**2).sum())
+        return window, fft.rfft(window)[: self.weights.shape[1] + 1]
