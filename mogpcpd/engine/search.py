@@ -50,17 +50,9 @@ def ternary_search(score: Score, best: Best, worth: float = -math.inf) -> Best:
         probes = tf.stack([best.low + third, best.high - third])
         scores = score(probes)
         rising = scores[0] < scores[1]
-        higher = tf.reduce_max(scores)
-        return (
-            Best(
-                split=tf.where(
-                    higher > best.score, tf.where(rising, probes[1], probes[0]), best.split
-                ),
-                score=tf.maximum(higher, best.score),
-                low=tf.where(rising, probes[0], best.low),
-                high=tf.where(rising, best.high, probes[1]),
-                evaluations=best.evaluations + 2,
-            ),
-        )
+        higher, winner = tf.reduce_max(scores), tf.where(rising, probes[1], probes[0])
+        split = tf.where(higher > best.score, winner, best.split)
+        low, high = tf.where(rising, probes[0], best.low), tf.where(rising, best.high, probes[1])
+        return (Best(split, tf.maximum(higher, best.score), low, high, best.evaluations + 2),)
 
     return tf.while_loop(unfinished, narrow, (best,), parallel_iterations=1)[0]

@@ -54,11 +54,8 @@ class Stream:
         findings: list[Finding] = []
         most = max(MOST_VALUES // (block * samples.shape[1]), 1) + 1
         while n_steps := (len(state.pending) + len(samples)) // block:
-            if (
-                is_gap(samples)
-                and not len(state.pending)
-                and state.missing > self.model.longest_gap
-            ):
+            within_gap = state.missing > self.model.longest_gap and not len(state.pending)
+            if within_gap and is_gap(samples):
                 state.n_steps, state.missing = state.n_steps + n_steps, state.missing + n_steps
                 samples = samples[n_steps * block :]
                 break

@@ -59,9 +59,8 @@ def unit_rbf(n_inputs: int) -> kernels.Kernel:
 
 def is_stationary(kernel: kernels.Kernel) -> bool:
     """Whether it is known to depend on the difference of its inputs alone."""
-    if isinstance(kernel, LMC | kernels.Combination) and not isinstance(
-        kernel, kernels.ChangePoints
-    ):
+    combined = isinstance(kernel, LMC | kernels.Combination)
+    if combined and not isinstance(kernel, kernels.ChangePoints):
         return all(map(is_stationary, kernel.kernels))
     if isinstance(kernel, kernels.SharedIndependent):
         return is_stationary(kernel.kernel)

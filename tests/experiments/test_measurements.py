@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from experiments import ablation, accuracy, calibration, speed
-from experiments.datasets.corpus import Tally, person, tally
+from experiments import ablation, accuracy, calibration, kernel_choice, speed
+from experiments.datasets.corpus import Tally, person, run, tally
 from mogpcpd import Change
 from mogpcpd.presets import PRESETS
 from tests.mogpcpd.signals import MOTION
@@ -96,3 +96,9 @@ def test_rough_noise_has_the_variance_of_its_law(name, variance):
 def test_the_speed_benchmark_runs(capsys):
     assert speed.main(["--quick", "--device", "cpu"]) == 0
     assert "over the floor" in capsys.readouterr().out
+
+
+def test_a_shared_rhythm_is_found_by_the_lmc_and_by_no_channel_alone():
+    entry = kernel_choice.synchronizing(8)
+    assert len(run(entry).delays) >= 9
+    assert kernel_choice.each_channel_alone(entry).delays == []

@@ -91,10 +91,8 @@ class DenseFit:
 
         def both_ways(vector: tf.Tensor, window: Window) -> tf.Tensor:
             covariance = self.covariance(vector, window, window.inputs)
-            size = self.form.outputs
-            order = tf.reshape(
-                tf.reshape(tf.range(tf.shape(covariance)[0]), [-1, size])[::-1], [-1]
-            )
+            rows = tf.reshape(tf.range(tf.shape(covariance)[0]), [-1, self.form.outputs])
+            order = tf.reshape(rows[::-1], [-1])
             reverse = tf.gather(tf.gather(covariance, order), order, axis=1)
             backward = self.form.statistics(reverse, window.values[::-1])[::-1]
             return tf.stack([self.form.statistics(covariance, window.values), backward])
@@ -230,11 +228,6 @@ def dense_fit(kernel: Kernel, *, rate: float | None, n_channels: int, n_inputs: 
             f"The kernel has {outputs} outputs, and the samples have {n_channels} channels. "
             "Give it one for each."
         )
-    return _shared(
-        function=KernelFunction(kernel),
-        form=JointForm(n_channels)
-        if joint
-        else SeparableForm(n_channels, n_channels <= MOST_COUPLED),
-        n_inputs=n_inputs,
-        spacing=1 / (rate or 1),
-    )
+    form = JointForm(n_channels) if joint else SeparableForm(n_channels, n_channels <= MOST_COUPLED)
+    function, spacing = KernelFunction(kernel), 1 / (rate or 1)
+    return _shared(function=function, form=form, n_inputs=n_inputs, spacing=spacing)

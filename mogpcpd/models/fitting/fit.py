@@ -46,9 +46,8 @@ def fit_segment(stretch: Stretch, family: Family) -> Fitted:
 
 def _centred_excerpt(stretch: Stretch, values: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sample numbers, samples less their mean, and that mean."""
-    rows, pieces = stretch.excerpt(
-        PIECES, max(values // PIECES // len(stretch.recording.channels), 64)
-    )
+    length = max(values // PIECES // len(stretch.recording.channels), 64)
+    rows, pieces = stretch.excerpt(PIECES, length)
     present = np.isfinite(pieces)
     # About one of the values, so that a constant channel comes out as exactly 0.
     origin = np.fmax.reduce(pieces, (0, 1))
@@ -75,9 +74,7 @@ def _fit_separable(stretch: Stretch, shape: str | None, rank: int | None) -> Fit
     if coupled:
         pieces = _complete_rows(pieces)
 
-    def best(
-        whitening: Whitening, coupled: bool
-    ) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
+    def best(whitening: Whitening, coupled: bool) -> tuple[Any, np.ndarray, np.ndarray]:
         sums = tf.add_n([whitening.moments(tf.constant(x), coupled=coupled) for x in pieces])
         fitted = estimates.fit(sums[None])
         index = int(np.argmax(fitted.likelihood.value[0]))
@@ -142,7 +139,7 @@ def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
 
 def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
     """To the last samples that have a value, which matter most to a forecast."""
-    from mogpcpd.models.dense.fit import dense_fit, moments_of
+    from mogpcpd.models.dense.fit import Window, dense_fit, moments_of
 
     recording, n_channels = stretch.recording, len(stretch.recording.channels)
     fit = dense_fit(kernel, rate=recording.rate, n_channels=n_channels, n_inputs=stretch.n_inputs)
@@ -154,13 +151,11 @@ def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
     last = 1 + max(np.flatnonzero(np.isfinite(samples).any(1)), default=0)
     rows, samples = rows[:last][-length:], samples[:last][-length:]
     table = np.hstack([samples, stretch.points(rows)]) if stretch.n_inputs else samples
-    window = fit.window(tf.constant(table))
-    if not stretch.n_inputs:  # A kernel that is not stationary must have the recording's own clock.
-        window = window._replace(inputs=tf.constant(stretch.points(rows)))
+    # A kernel that is not stationary must have the recording's own clock.
+    inputs = fit.window(tf.constant(table)).inputs if stretch.n_inputs else stretch.points(rows)
     centre, spread = map(np.nan_to_num, moments_of(tf.constant(samples)))
-    window = window._replace(
-        values=tf.constant((samples - centre) / np.where(spread, spread, np.nan))
-    )
+    values = (samples - centre) / np.where(spread, spread, np.nan)
+    window = Window(tf.constant(inputs), tf.constant(values))
 
     vector, run = fit.converge(window), tf.constant([0, len(rows)])
     means, scales, _ = fit.form.profile(fit.sums(vector, window, run)[None], window.values)

@@ -84,9 +84,8 @@ def _neighbourhoods(
         if not len(members):
             return
         if local:
-            first = int(
-                np.clip(tiles[members[0]] * half - half // 2, stretch.start, stretch.stop - size)
-            )
+            first = int(tiles[members[0]]) * half - half // 2
+            first = min(max(first, stretch.start), stretch.stop - size)
             rows, samples = np.arange(first, first + size), stretch.read(first, first + size)
         else:
             rows, samples = map(np.concatenate, stretch.excerpt(8, size // 8 + 1))

@@ -104,10 +104,8 @@ def log_normalizers(covariance: tf.Tensor) -> tf.Tensor:
     else:
         pivots = [covariance[..., 0, 0]]
         while covariance.shape[-1] > 1:
-            explained = covariance[..., 1:, :1] * (
-                covariance[..., :1, 1:] / covariance[..., :1, :1]
-            )
-            covariance = covariance[..., 1:, 1:] - explained
+            slopes = covariance[..., :1, 1:] / covariance[..., :1, :1]
+            covariance = covariance[..., 1:, 1:] - covariance[..., 1:, :1] * slopes
             pivots.append(covariance[..., 0, 0])
         variances = tf.stack(pivots, -1)
     return tf.math.log(2 * math.pi * variances)

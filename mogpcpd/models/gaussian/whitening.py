@@ -48,33 +48,25 @@ class Whitening:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """[lag, candidate]"""
-        lengthscale, ratio = np.array(self.candidates).T
-        lags = np.arange(self.reach + 1)[:, None]
+        """[candidate, lag]"""
+        lengthscale, ratio = np.array(self.candidates).T[..., None]
+        lags = np.arange(self.reach + 1)
         covariance = (lengthscale > 0) * SHAPES[self.shape](lags / np.maximum(lengthscale, 1e-9))
-        covariance[0] += ratio
-        return covariance
+        return covariance + ratio * (lags == 0)
 
     @cached_property
     def filters(self) -> np.ndarray:
         """Rows of the inverse Cholesky factor, newest value first: [order, lag, candidate]."""
-        covariance = self.covariance
-        # The Durbin-Levinson recursion.
-        taps, error = np.zeros_like(covariance), covariance[0]
-        taps[0] = 1
-        rows = [taps / np.sqrt(error)]
-        for order in range(1, self.reach + 1):
-            reflection = np.sum(taps[:order] * covariance[order:0:-1], 0) / error
-            taps[: order + 1] = taps[: order + 1] - reflection * taps[order::-1]
-            error = error * (1 - reflection**2)
-            rows.append(taps / np.sqrt(error))
-        return np.array(rows)[list(self.orders)]
+        lags = np.arange(self.reach + 1)
+        inverse = np.linalg.inv(np.linalg.cholesky(self.covariance[:, abs(lags[:, None] - lags)]))
+        orders = np.array(self.orders)[:, None]
+        return np.moveaxis(inverse[:, orders, orders - lags] * (lags <= orders), 0, -1)
 
     @cached_property
     def bridges(self) -> np.ndarray:
         """Filters across holes, [pattern, lag, candidate]. Pattern 0 stands for none, and is 0."""
         lags = np.arange(min(BRIDGE, self.reach) + 1)
-        bridges = pattern_filters(self.covariance.T[:, abs(lags[:, None] - lags)])
+        bridges = pattern_filters(self.covariance[:, abs(lags[:, None] - lags)])
         bridges[0] = 0
         return bridges
 
@@ -95,13 +87,10 @@ class Whitening:
         largest = np.eye(len(self.orders)) - np.eye(len(self.orders), k=-1)
         return _product(tf.cast(allowed, tf.float64), largest), pattern
 
-    def moments(
-        self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False, holes: bool = True
-    ) -> tf.Tensor:
+    def moments(self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False) -> tf.Tensor:
         """Of a run [..., time, channel], NaN where missing: packed [..., candidate, group, ...].
 
-        With `by_row` each row keeps its own, along the axis of time. `holes=False` saves work
-        where each channel is whole or wholly missing.
+        With `by_row` each row keeps its own, along the axis of time.
         """
         values, present = observed(samples)
         in_use, pattern = self.filters_in_use(present)
@@ -118,7 +107,7 @@ class Whitening:
         weight = _product(uses, units**2)
         total = _product(tf.reduce_sum(copies, -3), taps * units[order])
         log_gain = _product(uses, np.log(self.filters[:, 0]))
-        if self.reach and holes:
+        if self.reach:
             bridges = tf.gather(self.bridges, pattern)
             bridged = tf.reduce_sum(recent[..., None] * bridges, -2)
             bridge_units = tf.gather(self.bridges.sum(1), pattern)

@@ -9,11 +9,11 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import observed, scanned_sums, shifted, trailing_sums
 
 from .marginals import correlations
-from .pairs import channel_pairs
 
 _KERNELS = ((1.0, 30.0), (1.0, 0.5), (2.0, 0.3), (4.0, 0.3), (4.0, 0.03), (10.0, 0.5), (10.0, 0.1))
 _ORDER = 8
 _TRAIL = 48
+MOST_PAIRS = 2048
 
 
 class Coupling(NamedTuple):
@@ -21,6 +21,13 @@ class Coupling(NamedTuple):
     """Prefix sums [rows + 1, 4, pair] of ab, aa, bb and the count."""
     innovations: tf.Tensor
     """[rows, channel], of about unit variance."""
+
+
+def channel_pairs(n_channels: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of up to 64 channels. Past that, those nearest in the file's order."""
+    first, second = np.triu_indices(n_channels, 1)
+    near = np.argsort(second - first, kind="stable")[: max(MOST_PAIRS, n_channels)]
+    return first[np.sort(near)], second[np.sort(near)]
 
 
 @cache

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mogpcpd.engine.model import Model, OpenSegment
+from mogpcpd.engine.model import NAN, Model, OpenSegment
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import observed, prefix_sums
 
 from . import coupling, marginals, spikes
 from .agreement import sides_agree
 from .marginals import Fit
-from .pairs import channel_pairs, membership
 from .significance import surprise
 
 FREEDOM = 3.0
@@ -101,23 +100,20 @@ class SeriesModel(Model):
         return tf.maximum(tf.maximum(one, every), pair)
 
     def confirms(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """Its likelihood takes a short burst or a ramp for a change of scale, and this does not."""
-        table, start, _ = segment
-        leanings = self._leanings(table, start, split, stop)
-        rows = tf.minimum(start + tf.range(self.window), leanings.shape[0] - 1)
-        return sides_agree(tf.gather(leanings, rows), split - start, stop - split)
+        """Its likelihood takes a short burst or a ramp for a change of scale, and this does not.
 
-    def _leanings(
-        self, table: Table, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
-    ) -> tf.Tensor:
-        """How much better the new fit suits each row than the old one."""
+        A row's leaning is how much better the new fit suits it than the old one.
+        """
+        table, start, _ = segment
         left, right, gains = _split(table, start, split[None], stop)
         old, new = (_log_densities(table.marginals, side) for side in (left, right))
         leanings, seen = observed(new - old)
         total = tf.reduce_sum(leanings * tf.maximum(gains - FREEDOM / 2, 0.0), -1)
         if self.n_channels > 1:
             total += self._pair_leanings(table, start, split, stop)
-        return tf.where(tf.reduce_max(seen, -1) > 0, total, tf.constant(np.nan, tf.float64))
+        total = tf.where(tf.reduce_max(seen, -1) > 0, total, NAN)
+        rows = tf.minimum(start + tf.range(self.window), total.shape[0] - 1)
+        return sides_agree(tf.gather(total, rows), split - start, stop - split)
 
     def _pair_leanings(
         self, table: Table, start: tf.Tensor, split: tf.Tensor, stop: tf.Tensor
@@ -127,7 +123,7 @@ class SeriesModel(Model):
         pair = tf.argmax(gains)
         a, b = (
             tf.gather(innovations, tf.gather(side, pair), axis=1)
-            for side in channel_pairs(self.n_channels)
+            for side in coupling.channel_pairs(self.n_channels)
         )
 
         def log_density(sums: tf.Tensor) -> tf.Tensor:
@@ -150,7 +146,10 @@ class SeriesModel(Model):
         coupled = tf.zeros_like(gain)
         if self.n_channels > 1:
             pair_gains = _pair_gains(table, start, split[None], stop)
-            coupled = tf.reduce_max(membership(self.n_channels) * pair_gains, -1)
+            members = np.concatenate(coupling.channel_pairs(self.n_channels))
+            coupled = tf.math.unsorted_segment_max(
+                tf.tile(pair_gains[0], [2]), members, gain.shape[0]
+            )
         return tf.stack([level, gain - level, coupled], -1)
 
 

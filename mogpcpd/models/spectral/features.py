@@ -36,12 +36,8 @@ class Layout:
         A matrix of low rank shows in its product with a few fixed directions, as in Nystrom's
         method, so the cost grows with the channels and not with their pairs.
         """
-        size, width = (
-            self.n_channels,
-            max(
-                WIDE_RANK, 2 * max((r for r in self.ranks or () if r < self.n_channels), default=0)
-            ),
-        )
+        size = self.n_channels
+        width = max([WIDE_RANK, *(2 * rank for rank in self.ranks or () if rank < size)])
         if size <= max(MOST_COUPLED, width):
             return np.eye(size)
         # The old generator's stream never changes, and a checkpoint depends on it.
