@@ -57,7 +57,7 @@ PRESETS = {
             coupling=5.0,
             coupling_share=1 / 6,
             most_freedom=130,
-            narrow_view=1.5,
+            narrow_view=1.0,
         ),
         false_alarm_interval=86_400,
         min_segment=10,

@@ -6,6 +6,7 @@ import pytest
 import mogpcpd
 from experiments.calibration import count_alarms
 from experiments.datasets.corpus import pooled, read_corpus, simulated_corpus
+from experiments.simulation.examples import simulate_eeg
 from experiments.simulation.gaussian_series import draw
 
 # The least and the most of each figure.
@@ -59,3 +60,12 @@ def test_of_19_channels_the_one_that_changed_comes_first():
 )
 def test_false_alarms_come_at_most_three_times_as_often_as_asked(preset, interval, noise):
     assert count_alarms(preset, 3, noise, interval, expected=10) <= 10 * 3
+
+
+def test_a_newborns_focal_seizures_begin_with_a_change():
+    found = []
+    for seed in range(3):
+        eeg = simulate_eeg(seconds=900, age="neonate", seizures=3, artefacts=0, seed=seed)
+        times = [change.time for change in mogpcpd.detect(eeg, montage="bipolar").changes]
+        found += [any(-5 < time - label.onset < 15 for time in times) for label in eeg.labels]
+    assert sum(found) >= 8
