@@ -14,7 +14,7 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.models.series import model as series
 from mogpcpd.models.series import spikes
 from mogpcpd.models.spectral.model import SpectralModel
-from mogpcpd.presets import PRESETS
+from mogpcpd.presets import PRESETS, Preset
 
 from .accuracy import load, preset_of
 from .comparison.tables import print_table
@@ -29,14 +29,16 @@ class Variant(NamedTuple):
     patch: Callable[[], Any]
 
 
-def _presets_with(**values: float) -> Callable[[], Any]:
-    changed: dict[str, Any] = values
-    return lambda: mock.patch.dict(PRESETS, {k: replace(p, **changed) for k, p in PRESETS.items()})
+def _each_preset(change: Callable[[Preset], Preset]) -> Callable[[], Any]:
+    return lambda: mock.patch.dict(PRESETS, {name: change(p) for name, p in PRESETS.items()})
+
+
+def _presets_with(**values: Any) -> Callable[[], Any]:
+    return _each_preset(lambda preset: replace(preset, **values))
 
 
 def _framed_with(**values: Any) -> Callable[[], Any]:
-    changed = {k: replace(p, framing=replace(p.framing, **values)) for k, p in PRESETS.items()}
-    return lambda: mock.patch.dict(PRESETS, changed)
+    return _each_preset(lambda preset: replace(preset, framing=replace(preset.framing, **values)))
 
 
 def _replacing(module: Any, name: str, value: Any) -> Callable[[], Any]:
@@ -66,17 +68,14 @@ def _unmeasured(model: Model, *_: Any) -> tf.Tensor:
     return tf.constant([float("nan")], tf.float64)
 
 
-def _least_gain_times(factor: float) -> Callable[[], Any]:
-    changed = {k: replace(p, least_gain=factor * p.least_gain) for k, p in PRESETS.items()}
-    return lambda: mock.patch.dict(PRESETS, changed)
-
-
 VARIANTS = {
     "the default": Variant(ALL, _presets_with()),
     "ternary search with no bracket": Variant(ALL, _replacing(greedy, "bracket", _whole_interval)),
     "every split tried": Variant(ALL, _replacing(greedy, "bracket", _every_split)),
     "chance not measured": Variant(ALL, _replacing(acceptance, "chance_gain", _unmeasured)),
-    "a tenth of the least gain": Variant(FRAMED, _least_gain_times(0.1)),
+    "a tenth of the least gain": Variant(
+        FRAMED, _each_preset(lambda p: replace(p, least_gain=0.1 * p.least_gain))
+    ),
     "no least step": Variant(("motion",), _presets_with(least_step=0.0)),
     "no floor under the power": Variant(("motion",), _framed_with(floor=1e-9)),
     "no level": Variant(("motion",), _framed_with(level=0.0)),

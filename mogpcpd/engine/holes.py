@@ -1,10 +1,16 @@
-"""Keeping a block's spectrum when a few of its samples are missing."""
+"""Missing samples: which count as such, and keeping a block's spectrum when it has a few."""
 
 import numpy as np
 
 # Past either limit the channel's block is left out whole.
 MOST_MISSING = 0.3
 LONGEST_HOLE = 0.06
+LARGEST = 1e100
+
+
+def plausible(samples: np.ndarray) -> np.ndarray:
+    """NaN in place of a value whose square would overflow a sum."""
+    return np.where(np.abs(samples) < LARGEST, samples, np.nan)
 
 
 def bridge_holes(samples: np.ndarray, block: int) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .carry import Carry
+from .holes import plausible
 from .runtime import tf
 
 Table = Any
@@ -175,8 +176,3 @@ def chi_squared_bound(freedom: np.ndarray, surprise: tf.Tensor) -> tf.Tensor:
     """
     share = surprise / freedom
     return 1 + 2 * tf.sqrt(share) + 2 * share
-
-
-def plausible(samples: np.ndarray) -> np.ndarray:
-    """NaN in place of a value whose square would overflow a sum."""
-    return np.where(np.abs(samples) < 1e100, samples, np.nan)

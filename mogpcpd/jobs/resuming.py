@@ -47,14 +47,13 @@ class Bookmark:
         self._check_options(run["options"])
         reached = analysis.start + header["n_samples"]
         # Every sample that the detector has seen is compared, so a file may move, or grow.
-        for chunk in chunks_and_gaps(self._recording, analysis.start, reached):
+        # The checksum of version 1 took in the missing samples too.
+        old, checksum = header["version"] == 1, 0
+        recording, span = self._recording, (analysis.start, reached)
+        for chunk in recording.chunks(*span) if old else chunks_and_gaps(recording, *span):
             self.add(chunk)
             analysis.replay(chunk)
-        checksum = self._checksum
-        if header["version"] == 1:  # It summed the missing samples too.
-            checksum = 0
-            for chunk in self._recording.chunks(analysis.start, reached):
-                checksum = _crc(chunk, checksum)
+            checksum = _crc(chunk, checksum) if old else self._checksum
         if checksum != run["checksum"] or self._n_samples != header["n_samples"]:
             raise self._foreign("its samples differ")
         if stop is not None and stop < reached:

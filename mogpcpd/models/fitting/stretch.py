@@ -7,6 +7,7 @@ import numpy as np
 
 from mogpcpd.data.gaps import spread
 from mogpcpd.data.recording import Recording
+from mogpcpd.engine.holes import plausible
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,7 @@ class Stretch:
         return np.clip(rows, self.start, self.stop - 1).astype(int)
 
     def read(self, first: int, last: int) -> np.ndarray:
-        samples = self.recording.read(first, last)
-        return np.where(np.abs(samples) < 1e100, samples, np.nan)
+        return plausible(self.recording.read(first, last))
 
     def excerpt(self, count: int, length: int) -> tuple[np.ndarray, np.ndarray]:
         """Sample numbers [piece, row] and samples [piece, row, channel], spread evenly.

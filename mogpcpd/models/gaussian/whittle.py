@@ -8,7 +8,8 @@ import numpy as np
 from scipy.fft import dct
 
 from mogpcpd.engine.carry import Carry
-from mogpcpd.engine.model import Aspect, plausible
+from mogpcpd.engine.holes import plausible
+from mogpcpd.engine.model import Aspect
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import first_values, observed
 

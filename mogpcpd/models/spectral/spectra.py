@@ -10,6 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from mogpcpd.engine.holes import LARGEST
+
 Band = tuple[float, float]
 """In cycles a sample."""
 
@@ -47,7 +49,7 @@ class Spectra:
             largest = np.abs(waves.view(float)).max(-1)
         # Rounding leaves a constant a trace of power, and a huge value would overflow a square.
         waves[largest < 1e-14 * np.abs(mean)] = 0
-        unusable = ~(largest + np.abs(mean) < 1e100)
+        unusable = ~(largest + np.abs(mean) < LARGEST)
         waves[unusable], mean[unusable] = np.nan, np.nan
         return mean, waves
 
