@@ -8,7 +8,6 @@ import pytest
 from experiments import ablation, accuracy, calibration, kernel_choice, speed
 from experiments.datasets.corpus import Tally, person, run, tally
 from mogpcpd import Change
-from mogpcpd.presets import PRESETS
 from tests.mogpcpd.signals import MOTION
 
 
@@ -68,9 +67,10 @@ def test_accuracy_reports_a_folder(tmp_path, capsys, monkeypatch):
 def test_an_ablation_takes_a_part_out_and_puts_it_back(monkeypatch):
     # This variant changes no graph, and other tests' graphs are dear to compile again.
     monkeypatch.setattr(ablation, "graph", ablation.mock.Mock())
+    samples = MOTION.amplitudes(*[1] * 15, *[1.2] * 15)
     with ablation.applied(ablation.VARIANTS["no least step"]):
-        assert PRESETS["motion"].least_step == 0
-    assert PRESETS["motion"].least_step > 0
+        without = MOTION.detect(samples)
+    assert len(without) > len(MOTION.detect(samples))
 
 
 @pytest.mark.parametrize("name", ablation.VARIANTS)

@@ -50,10 +50,14 @@ def test_of_19_channels_the_one_that_changed_comes_first():
     assert [change.channels[0] for change in mogpcpd.detect(samples).changes] == ["ch7"] * 11
 
 
+@pytest.mark.parametrize(("preset", "interval"), [("series", 1000), ("motion", 300)])
+def test_false_alarms_come_about_as_often_as_asked(preset, interval):
+    assert 20 / 3 <= count_alarms(preset, 3, "5, correlated", interval, expected=20) <= 20 * 3
+
+
 @pytest.mark.parametrize(
     ("preset", "interval", "noise"),
     [
-        ("series", 1000, "5, correlated"),
         *(("eeg", 600, noise) for noise in ("5, correlated", "heavy tails", "bursts")),
         *(("motion", 1800, noise) for noise in ("5, correlated", "heavy tails")),
     ],
