@@ -63,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     print_table(
         f"Changes of coupling found, of {N_SEGMENTS - 1} (simulated)",
         ["channels", "each channel alone", "the LMC", "rank 1"],
-        [coupling_row(n_channels) for n_channels in (8, 64)],
+        [coupling_row(n_channels) for n_channels in (3, 4, 8, 64)],
     )
     if rows:
         print_table("F1 / FDR; for EEG, found and false", ["suite", *KERNEL_NAMES], rows)
