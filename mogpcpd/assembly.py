@@ -11,7 +11,8 @@ from .engine.method import Method
 from .engine.model import GaussianProcess, Model
 from .engine.paper import Paper, Parameters
 from .models.choice import Source, choose_model, exact_model
-from .presets import PRESETS, family_of
+from .models.families import Family, Series
+from .presets import PRESETS, SINGLE_SAMPLES, family_of
 from .settings import Settings
 
 MOST_CHANNELS = 1024
@@ -48,20 +49,22 @@ def assemble(
     source = Source(rate=rate, channels=channels, n_inputs=n_inputs, framing=framing)
     if settings.method == "paper":
         return _assemble_paper(settings, exact_model(family, source))
-    return _assemble_default(settings, choose_model(family, source), source)
+    return _assemble_default(settings, family, source)
 
 
-def _assemble_default(settings: Settings, model: Model, source: Source) -> Assembly:
+def _assemble_default(settings: Settings, family: Family, source: Source) -> Assembly:
+    model = choose_model(family, source)
     # A model of single samples takes the numbers of `series`, which count samples.
     in_samples = model.block == 1 or source.block == 1
-    preset = PRESETS["series" if in_samples else str(settings.preset)]
+    own = family == Series() or not in_samples
+    preset = PRESETS[str(settings.preset)] if own else SINGLE_SAMPLES
     sample = 1 / (source.rate or 1)
     step, unit = model.block * sample, sample if in_samples else 1
     usual = (
         preset.false_alarm_interval * (preset.stricter if len(source.channels) > 1 else 1) * unit
     )
     interval = settings.false_alarm_interval or usual
-    min_segment = settings.min_segment or max(preset.min_segment * unit, 4 * step)
+    min_segment = settings.min_segment or max(preset.min_segment * unit, (0 if own else 4) * step)
     min_steps = round(min_segment / step)
     model = _widened(model, min_steps)
     fewest, most = 10 if model.block == 1 else 2, model.reach // 3
@@ -84,7 +87,7 @@ def _assemble_default(settings: Settings, model: Model, source: Source) -> Assem
         persistence=preset.persistence,
     )
     filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
-    return Assembly(Greedy(model), rule, settings.over(filled), (2 * min_steps + 1) * model.block)
+    return Assembly(Greedy(model), rule, settings.over(filled), (2 * min_steps + (family != Series())) * model.block)
 
 
 def _widened(model: Any, min_steps: int) -> Model:

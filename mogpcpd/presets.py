@@ -77,13 +77,16 @@ PRESETS = {
         kernel=Series(),
         framing=replace(_MOTION, block=0.0, band_edges=(), gravity=False),
         false_alarm_interval=50_000,
-        min_segment=16,
-        least_gain=0.65,
-        multiple=1.0,
-        persistence=3,
+        min_segment=12,
+        least_gain=0.744,
+        multiple=0.425,
         stricter=5,
     ),
 }
+SINGLE_SAMPLES = replace(
+    PRESETS["series"], min_segment=16, least_gain=0.65, multiple=1.0, persistence=3
+)
+"""The numbers for any other kernel that is taken a sample at a time."""
 # The printed method's thresholds are tuned by its users, and hold only for the bands they had.
 PRINTED_EDGES = {"eeg": (0.5, 3.5, 7.5, 12.5, 19.5, 30.5), "motion": (0.5, 2.5, 5.5, 10.5, 20.5)}
 

@@ -6,7 +6,9 @@ gains anyway. The second term is the sandwich correction of a likelihood ratio u
 
 from typing import NamedTuple
 
-from .model import Model, OpenSegment
+import numpy as np
+
+from .model import NAN, Model, OpenSegment
 from .runtime import tf
 
 BLOCKS_IN_SHORTER_SIDE = 4
@@ -25,12 +27,18 @@ class Rule(NamedTuple):
     min_steps: tf.Tensor
     persistence: tf.Tensor
     """Steps in a row for which a candidate must pass."""
+    patience: tf.Tensor = 1.0
+    """The share of the usual wait that the new side needs."""
 
 
-def strength(model: Model, rule: Rule, parts: tf.Tensor) -> tf.Tensor:
-    """Gains [..., parts] as a multiple of the threshold, in the view where that is greatest."""
-    known = tf.where(tf.math.is_nan(parts), tf.zeros_like(parts), parts)
-    return tf.reduce_max(model.pool(known) / model.thresholds(rule.surprise), -1)
+def most_evidence(
+    model: Model, rule: Rule, segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor
+) -> tf.Tensor:
+    """What each split would reach if the stream gained nothing anyway: under 1 it cannot pass."""
+    expected = model.expect(segment, splits, stop)
+    gains = model.gains(segment, segment.start, splits, stop) / expected.gain / expected.inflation
+    counted = tf.cast(splits - segment.start, tf.float64)[:, None] >= expected.wait
+    return _strength(model, rule, segment, stop, tf.where(counted, gains, NAN)) / rule.least_gain
 
 
 def evidence(
@@ -38,17 +46,27 @@ def evidence(
 ) -> tf.Tensor:
     """Above 1 if the split is a change."""
     sizes = tf.stack([split - segment.start, stop - split])
+    expected = model.expect(segment, split[None], stop)
     block = tf.maximum(tf.reduce_min(sizes) // BLOCKS_IN_SHORTER_SIDE, model.least)
     old = chance_gain(model, segment, segment.start, split, block)
     new = chance_gain(model, segment, split, stop, block)
-    old, new = _or_else(old, _or_else(new, 1.0)), _or_else(new, _or_else(old, 1.0))
+    old, new = (_or_else(a, _or_else(b, expected.gain)) for a, b in ((old, new), (new, old)))
     # As in Welch's test the shorter side weighs more, so a burst is judged by its own unevenness.
     n_old, n_new = tf.unstack(tf.cast(sizes, tf.float64))
     anyway = (n_new * old + n_old * new) / (n_old + n_new)
     least = rule.least_gain + rule.least_step * n_old * n_new / (n_old + n_new)
-    gain = model.gains(segment, segment.start, split[None], stop)[0]
-    found = strength(model, rule, gain / (least + rule.multiple * anyway))
-    return found * tf.cast(model.confirms(segment, split, stop), tf.float64)
+    needed = (least * expected.gain + rule.multiple * anyway) * expected.inflation
+    gains = model.gains(segment, segment.start, split[None], stop) / needed
+    counted = tf.minimum(n_old, n_new / rule.patience) >= expected.wait
+    return _strength(model, rule, segment, stop, tf.where(counted, gains, NAN))[0]
+
+
+def _strength(
+    model: Model, rule: Rule, segment: OpenSegment, stop: tf.Tensor, parts: tf.Tensor
+) -> tf.Tensor:
+    """Gains [..., parts] as a multiple of the threshold, in the view where that is greatest."""
+    pooled = model.pool(_or_else(parts, np.float64(0)))
+    return tf.reduce_max(pooled / model.thresholds(rule.surprise, segment, stop), -1)
 
 
 def chance_gain(
@@ -69,5 +87,5 @@ def chance_gain(
     return total / tf.reduce_sum(tf.cast(counted, tf.float64), 0)
 
 
-def _or_else(values: tf.Tensor, others: tf.Tensor | float) -> tf.Tensor:
-    return tf.where(tf.math.is_nan(values), tf.cast(others, tf.float64), values)
+def _or_else(values: tf.Tensor, others: tf.Tensor) -> tf.Tensor:
+    return tf.where(tf.math.is_nan(values), others, values)

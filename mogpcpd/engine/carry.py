@@ -1,5 +1,7 @@
 """Running statistics of rows, which go on from one chunk to the next as if there were no cut."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 Carry = dict[str, np.ndarray]
@@ -23,3 +25,21 @@ def previous(values: np.ndarray, carry: Carry, name: str) -> np.ndarray:
         joined = np.take_along_axis(joined, latest, 0)
     carry[name] = joined[-1]
     return joined[:-1]
+
+
+def lagged(values: np.ndarray, lags: Sequence[int], carry: Carry, name: str) -> np.ndarray:
+    """[lag, time, channel]: the value that many before each, not counting those that are missing.
+
+    NaN where the value itself is missing, or there were not so many.
+    """
+    (size, n_channels), depth = values.shape, max(lags)
+    before, seen = carry.get(name, np.full((depth, n_channels), np.nan)), np.isfinite(values)
+    if seen.all():
+        joined = np.concatenate([before, values])
+        carry[name] = joined[size:]
+        return np.stack([joined[depth - lag : depth - lag + size] for lag in lags])
+    packed = np.take_along_axis(values, np.argsort(~seen, 0, kind="stable"), 0)
+    joined, counts = np.concatenate([before, packed]), np.cumsum(seen, 0)
+    carry[name] = np.take_along_axis(joined, counts[-1] + np.arange(depth)[:, None], 0)
+    places = counts + depth - 1 - np.reshape(lags, (-1, 1, 1))
+    return np.where(seen, joined[places, np.arange(n_channels)], np.nan)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .acceptance import Rule, evidence, strength
+from .acceptance import Rule, evidence, most_evidence
 from .method import Candidate, Outcome, Verdict
 from .model import Model, OpenSegment
 from .runtime import tf
@@ -17,18 +17,17 @@ class Greedy:
         """Find the best split, test it once it is old enough, and declare it if it persists."""
         model, min_steps = self.model, tf.cast(rule.min_steps, tf.int32)
         first = tf.maximum(segment.start + min_steps, stop - model.reach)
-        last = stop - tf.minimum(model.least, min_steps)
+        wait = tf.cast(tf.math.ceil(rule.patience * rule.min_steps), tf.int32)
+        last = stop - tf.minimum(tf.cast(tf.math.ceil(rule.patience * model.least), tf.int32), wait)
 
         def score(splits: tf.Tensor) -> tf.Tensor:
-            """The most evidence that each split can have: under 1 it cannot pass."""
-            gains = model.gains(segment, segment.start, splits, stop)
-            return strength(model, rule, gains) / rule.least_gain
+            return most_evidence(model, rule, segment, splits, stop)
 
         def examine() -> Outcome:
             probed = bracket(score, saved.split, first, last, model.reach // 2)
             best = ternary_search(score, probed, worth=0.5)
             # A strong change that is still too young pins the candidate to `last`.
-            ripe = (best.split <= stop - min_steps) & (best.split < last)
+            ripe = (best.split <= stop - wait) & (best.split < last)
             found = tf.cond(
                 ripe & (best.score > 1),
                 lambda: evidence(model, rule, segment, best.split, stop),

@@ -7,6 +7,7 @@ import numpy as np
 
 from .carry import Carry
 from .holes import plausible
+from .refinement import REACH, refine
 from .runtime import tf
 
 Table = Any
@@ -23,6 +24,17 @@ class OpenSegment(NamedTuple):
     """The first of them that is still in the window."""
     memory: tf.Tensor
     """A float64 vector: what the model keeps of the rows before `start`, or its last fits."""
+
+
+class Expectation(NamedTuple):
+    """What a model knows of chance in its parts. Each field broadcasts to [probes, parts]."""
+
+    gain: tf.Tensor = np.float64(1)
+    """What a split gains where nothing changes, if the model is right."""
+    inflation: tf.Tensor = np.float64(1)
+    """Multiplies the threshold."""
+    wait: tf.Tensor = np.float64(0)
+    """The fewest rows on each side of a split for the part to count."""
 
 
 class Model(ABC):
@@ -43,6 +55,8 @@ class Model(ABC):
     """Whether a longer window is affordable, for a long least segment."""
     longest_gap: int = 0
     """Of a run of missing blocks, this many become rows. The rest are stepped over."""
+    whole_blocks: bool = True
+    """Whether a channel's block is of use only whole, so that short holes must be bridged."""
     aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))
 
     @property
@@ -82,24 +96,34 @@ class Model(ABC):
         """What cutting each run in two gains in each of the model's parts: [probes, parts].
 
         `starts` is one row for all the splits, or one for each. A run from `segment.start` takes
-        in what the memory holds. Chance gives up to about 1, and a part that a side lacks is NaN.
+        in what the memory holds. A part that a side lacks is NaN.
         """
 
+    def expect(self, segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Expectation:
+        """What to hold the gains of these splits of the whole segment against."""
+        return Expectation()
+
     def pool(self, parts: tf.Tensor) -> tf.Tensor:
-        """The mean of [..., parts] in each view: a set of parts that may change together."""
+        """Gains [..., parts] as one for each view: a set of parts that may change together."""
         return parts
 
     @abstractmethod
-    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
         """For each view, the pooled gain that chance passes with probability exp(-surprise)."""
-
-    def confirms(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """False for a split that the model knows its gain to overrate."""
-        return tf.constant(True)
 
     @abstractmethod
     def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
         """How much each channel changed in each aspect: [channels, aspects]."""
+
+    def place(self, samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:
+        """The first sample of a change that was found at the start of a block, `split`.
+
+        `samples` are the open segment's, `shares` are from `explain`, and `row` is the newest.
+        """
+        # A frame lies mostly past a change once its middle does.
+        middle, reach = split - self.overlap * self.block // 2, REACH * self.block
+        first, channels = max(middle - reach, 0), np.argsort(-shares.sum(1), kind="stable")[:4]
+        return first + refine(samples[first : middle + reach, channels], middle - first, self.block)
 
     def initial_memory(self) -> tf.Tensor:
         """The memory of a segment that has just begun."""
@@ -162,14 +186,14 @@ class GaussianProcess(Model):
         ratio = tf.maximum(gain, 0.0) / tf.maximum(expected, self.n_parameters / 2)
         return tf.where(tf.minimum(left[2], right[2]) > 0, ratio, NAN)[:, None]
 
-    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
         return chi_squared_bound(np.array([self.n_parameters], float), surprise)
 
 
 NAN = np.float64("nan")
 
 
-def chi_squared_bound(freedom: np.ndarray, surprise: tf.Tensor) -> tf.Tensor:
+def chi_squared_bound(freedom: Any, surprise: tf.Tensor) -> tf.Tensor:
     """What a mean of squared standard normals passes with probability under exp(-surprise).
 
     It is the bound of Laurent and Massart, for each number of squares in `freedom`.

@@ -11,12 +11,14 @@ from .acceptance import Rule
 from .graph import COLUMNS, traced_loop
 from .holes import bridge_holes
 from .method import Method
-from .refinement import REACH, refine
+from .refinement import REACH
 from .runtime import tf
 from .state import State
 
 MOST_VALUES = 2**19
 """Taken in at once, so that they stay in the cache."""
+LAST_LOOK = 3.0
+"""Taken from the surprise at the end of a stream: one more test adds few false alarms."""
 
 
 class Finding(NamedTuple):
@@ -68,11 +70,16 @@ class Stream:
         return findings
 
     def finish(self) -> list[Finding]:
-        """Judge the rows that were waiting for later ones. A candidate cannot persist any more."""
-        n_steps, pending = self.model.lag, self.state.pending
-        if isinstance(self.options, Rule) and self.options.persistence > 1:
-            n_steps, self.options = max(n_steps, 1), self.options._replace(persistence=1)
-        return self.feed(gap(max(n_steps * self.model.block - len(pending), 0), pending.shape[1]))
+        """Judge the rows that were waiting for later ones, in one last look."""
+        model, pending = self.model, self.state.pending
+        n_steps = model.lag + (len(pending) > 0 and not model.whole_blocks)
+        if isinstance(rule := self.options, Rule):
+            n_steps = max(n_steps, rule.persistence > 1)
+            self.options = rule._replace(persistence=1)
+            if not model.whole_blocks:
+                surprise = max(rule.surprise - LAST_LOOK, 1.0)
+                self.options = self.options._replace(patience=0.5, surprise=surprise)
+        return self.feed(gap(max(n_steps * model.block - len(pending), 0), pending.shape[1]))
 
     def _advance(self, samples: np.ndarray) -> Iterator[Finding]:
         state, model = self.state, self.model
@@ -121,10 +128,11 @@ class Stream:
         if np.isfinite(new).all():
             state.missing = 0
             return held, steps
-        if block > 1:
+        if block > 1 and self.model.whole_blocks:
             bridge_holes(new, block)
         blocks = new.reshape(len(order), block, -1)
-        present = np.isfinite(blocks[..., : self.n_channels]).all(1).any(1)
+        seen = np.isfinite(blocks[..., : self.n_channels])
+        present = (seen.all(1) if self.model.whole_blocks else seen.any(1)).any(1)
         missing = order - np.maximum.accumulate(np.where(present, order, -1 - state.missing))
         state.missing, kept = int(missing[-1]), missing <= self.model.longest_gap
         return np.concatenate([state.recent, blocks[kept].reshape(-1, new.shape[1])]), steps[kept]
@@ -136,15 +144,14 @@ class Stream:
         if block == 1:
             seen = np.isfinite(state.page[split:stop, : self.n_channels]).any(1)
             return int(state.steps[split + seen.argmax()])
-        # A change beside a gap is taken to lie in it.
-        for row in range(max(split - self.model.overlap, start), min(split + 2, stop)):
-            if row > start and state.steps[row] - state.steps[row - 1] > 1:
-                return int(state.steps[row]) * block
-        # A frame lies mostly past a change once its middle does.
-        middle = split * block - self.model.overlap * block // 2
-        first, last = max(start * block, middle - REACH * block), stop * block
         origin = state.filled * block - len(held)
-        near = held[first - origin : min(last, middle + REACH * block) - origin]
-        channels = np.argsort(-shares.sum(1), kind="stable")[:4]
-        row, within = divmod(first + refine(near[:, channels], middle - first, block), block)
+        first = max(start * block, origin)
+        samples = held[first - origin : stop * block - origin, : self.n_channels]
+        # A change beside a gap is taken to lie in it.
+        beside = range(max(split - self.model.overlap, start + 1), min(split + 2, stop))
+        gaps = [row * block - first for row in beside if state.steps[row] - state.steps[row - 1] > 1]
+        newest = state.page[stop + self.model.lag - 1]
+        place = gaps[0] if gaps else self.model.place(samples, split * block - first, shares, newest)
+        place += int(np.isfinite(samples[place:]).any(1).argmax())
+        row, within = divmod(first + place, block)
         return int(state.steps[row]) * block + within

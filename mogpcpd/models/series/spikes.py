@@ -1,40 +1,50 @@
-"""Leaving isolated outliers out of the likelihood."""
+"""A channel's usual move from one sample to the next, and its samples without isolated outliers."""
 
 import numpy as np
 
-from mogpcpd.engine.runtime import tf
-from mogpcpd.models.sums import observed, shifted, trailing_sums
+from mogpcpd.engine.carry import Carry, accumulate, lagged, previous
 
-REACH = 5
-"""Rows looked at on each side, and so the longest run that can be a spike."""
-MOVES, DEVIATIONS = 6.0, 3.0
-"""A spike lies this many usual moves from the median, and this many local deviations."""
+REACH = 4
+"""Samples looked at on each side, and so the longest run that can be a spike."""
+MOVES, SPREADS = 10.0, 3.0
+"""A spike lies this many usual moves from the median, and this many interquartile ranges."""
+MOVES_REMEMBERED = 512
 
 
-def without_spikes(rows: tf.Tensor) -> tf.Tensor:
-    """Rows [rows, channel], with NaN for a value far from the median of its neighbours.
+def without_spikes(samples: np.ndarray, carry: Carry) -> tuple[np.ndarray, np.ndarray]:
+    """Samples [time, channel] and the usual move at each, both `REACH` samples late.
 
-    A step is kept, because the median steps with it.
+    A value far from the median of its neighbours becomes that median (Hampel's filter). A step is
+    kept, because the median steps with it.
     """
-    around = tf.stack([shifted(rows, by, np.nan) for by in range(-REACH, REACH + 1)], -1)
-    centre = _median(around)
-    distance = tf.abs(rows - centre)
-    local = 1.48 * _median(tf.abs(around - centre[..., None]))
-    # Coarsely rounded values often have no spread among a few neighbours, so moves count too.
-    moves = tf.abs(shifted(rows, 1, np.nan) - shifted(rows, 2, np.nan))
-    usual = _trailing_mean(tf.minimum(moves, 4 * _trailing_mean(moves)))
-    spike = distance > tf.maximum(MOVES * usual, DEVIATIONS * local)
-    return tf.where(spike, tf.constant(np.nan, rows.dtype), rows)
+    before = carry.get("unfiltered", np.full((2 * REACH, samples.shape[1]), np.nan))
+    joined = np.concatenate([before, samples])
+    carry["unfiltered"], values = joined[-2 * REACH :], joined[REACH:-REACH]
+    move = usual_move(values, carry)
+    around = np.lib.stride_tricks.sliding_window_view(joined, 2 * REACH + 1, 0)
+    # Only a value that is far from some neighbour needs its neighbours sorted.
+    farthest = np.zeros_like(values)
+    for lag in range(2 * REACH + 1):
+        farthest = np.fmax(farthest, np.abs(around[..., lag] - values))
+    suspect = farthest > MOVES * move
+    ranked = np.sort(around[suspect])
+    last = np.isfinite(ranked).sum(1) - 1
+    low, median, high = (ranked[np.arange(len(last)), (last * q + 2) // 4] for q in (1, 2, 3))
+    limit = np.maximum(MOVES * move[suspect], SPREADS * (high - low))
+    kept = values.copy()
+    kept[suspect] = np.where(np.abs(values[suspect] - median) > limit, median, values[suspect])
+    return kept, move
 
 
-def _trailing_mean(values: tf.Tensor) -> tf.Tensor:
-    total, count = (trailing_sums(part, 64) for part in observed(values))
-    return total / count
+def usual_move(values: np.ndarray, carry: Carry) -> np.ndarray:
+    """The geometric mean of the last absolute differences that were not 0. NaN before the first.
 
-
-def _median(values: tf.Tensor) -> tf.Tensor:
-    """Of the values present along the last axis. Counting beats sorting for so few."""
-    count = tf.reduce_sum(observed(values)[1], -1, keepdims=True)
-    at_most = tf.reduce_sum(tf.cast(values[..., None, :] <= values[..., None], values.dtype), -1)
-    upper_half = tf.where(2 * at_most > count, values, tf.constant(np.inf, values.dtype))
-    return tf.reduce_min(upper_half, -1)
+    A median would leap between the few sizes that counts move by.
+    """
+    moves = np.abs(values - previous(values, carry, "last value"))
+    moved = moves > 0
+    logs = accumulate(np.add, np.log(np.where(moved, moves, 1.0)), carry, "log moves")
+    counts = accumulate(np.add, moved.astype(float), carry, "moves")
+    now, then = lagged(np.where(moved, logs, np.nan), (0, MOVES_REMEMBERED), carry, "older moves")
+    means = np.exp((now - np.nan_to_num(then)) / np.clip(counts, 1, MOVES_REMEMBERED))
+    return np.where(moved, means, previous(means, carry, "usual move"))

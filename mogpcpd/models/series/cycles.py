@@ -1,0 +1,96 @@
+"""Learning each channel's period from its recent samples, by the dips of their variogram."""
+
+import numpy as np
+
+from mogpcpd.engine.carry import Carry, previous
+
+HISTORY = 2048
+SHORTEST, LONGEST = 4, 640
+FIRST_LOOK, LONGEST_PAUSE = 32, 256
+HELD = 8192
+"""Samples for which a period is kept after it was last seen."""
+DIFFERENCE = 8
+"""Differences over this many samples show a cycle that rides on a trend or a drift."""
+SIGNIFICANT = (9.5, 13.0)
+"""The least score of a cycle in the samples, and in their differences."""
+
+
+def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
+    """The period known at each of samples [time, channel], and 0 where there is none."""
+    n_channels = samples.shape[1]
+    filled = np.where(np.isnan(samples), previous(samples, carry, "last seen"), samples)
+    before = carry.get("history", np.full((HISTORY, n_channels), np.nan))
+    history = np.concatenate([before, filled])
+    first = int(carry.get("samples", 0))
+    period, until = carry.get("period", np.zeros((2, n_channels)))
+    known = np.tile(period, (len(samples), 1))
+    look = _next_look(first)
+    while look <= first + len(samples):
+        end = HISTORY + look - first
+        found = find_period(history[end - min(look, HISTORY) : end])
+        period = np.where(found > 0, found, np.where(look < until, period, 0))
+        until = np.where(found > 0, look + HELD, until)
+        known[look - first - 1 :], look = period, _next_look(look)
+    carry["history"], carry["samples"] = history[-HISTORY:], np.array(first + len(samples))
+    carry["period"] = np.stack([period, until])
+    return known
+
+
+def _next_look(after: int) -> int:
+    """Eight looks in each doubling of the stream, and then at even pauses."""
+    pause = min(max(1 << max(after.bit_length() - 4, 0), 8), LONGEST_PAUSE)
+    return max((after // pause + 1) * pause, FIRST_LOOK)
+
+
+def find_period(samples: np.ndarray) -> np.ndarray:
+    """Each channel's most significant period in samples [time, channel], or 0."""
+    size, n_channels = samples.shape
+    # A channel that began late is taken to have lain still until then.
+    firsts = samples[np.isfinite(samples).argmax(0), np.arange(n_channels)]
+    series = np.nan_to_num(samples - firsts).T
+    found = np.zeros(n_channels)
+    # Fewer looks have been taken at a young stream, so that chance has had fewer tries.
+    best = np.full(n_channels, min(size / 1024, 1) ** 0.15)
+    views = series, series[:, DIFFERENCE:] - series[:, :-DIFFERENCE]
+    for view, significant in zip(views, SIGNIFICANT, strict=True):
+        scores = (_dip_scores(view) - np.log(n_channels)) / significant
+        found = np.where(scores.max(1) > best, scores.argmax(1) + 1, found)
+        best = np.maximum(best, scores.max(1))
+    return found
+
+
+def _dip_scores(series: np.ndarray) -> np.ndarray:
+    """[channel, lag - 1]: half the squared z score of each local minimum of the variogram.
+
+    As in YIN (de Cheveigné and Kawahara, 2002), a lag is compared with the mean of the shorter
+    ones, so a series that is only smooth has no dip. The z score is Fisher's, with Bartlett's
+    variance of an autocorrelation.
+    """
+    size = series.shape[1]
+    ranked = np.sort(series)
+    clipped = np.clip(series, ranked[:, size // 20, None], ranked[:, -1 - size // 20, None])
+    centred = clipped - clipped.mean(1, keepdims=True)
+    centred /= np.abs(centred).max(1, keepdims=True) + np.finfo(float).tiny
+    squares = centred * centred
+    kurtosis = size * (squares * squares).sum(1) / np.maximum(squares.sum(1), 1) ** 2
+    gaps = variogram(centred, min(size // 2, LONGEST) + 1) + 1e-9
+    lags = np.arange(1, gaps.shape[1] + 1)
+    usual = np.cumsum(gaps, 1) / lags
+    correlation = np.clip(1 - gaps / usual, 0, 0.995)
+    variance = (1 + np.cumsum(gaps * gaps, 1) / (usual * usual) - lags) / (size - lags)
+    # Two rare events lie some lag apart by chance.
+    variance *= 1 + np.maximum(kurtosis - 3, 0)[:, None] * correlation
+    dips = np.zeros(gaps.shape, bool)
+    dips[:, 1:-1] = (gaps[:, 1:-1] < gaps[:, :-2]) & (gaps[:, 1:-1] <= gaps[:, 2:])
+    return np.where(dips & (lags >= SHORTEST), np.arctanh(correlation) ** 2 / variance / 2, 0)
+
+
+def variogram(series: np.ndarray, n_lags: int) -> np.ndarray:
+    """The mean squared difference of series [channel, time] at the lags 1 to `n_lags`."""
+    size, lags = series.shape[1], np.arange(1, n_lags + 1)
+    padded = -(-(size + n_lags) // 512) * 512
+    spectrum = np.fft.rfft(series, padded)
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, padded)[:, lags]
+    energy = np.cumsum(series * series, 1)
+    both = energy[:, size - 1 - lags] + energy[:, -1:] - energy[:, lags - 1]
+    return (both - 2 * products) / (size - lags)
