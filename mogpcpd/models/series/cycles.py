@@ -9,6 +9,7 @@ SHORTEST, LONGEST = 4, 640
 FIRST_LOOK, LONGEST_PAUSE = 32, 256
 HELD = 8192
 """Samples for which a period is kept after it was last seen."""
+SURE, BRIEF = 1.5, 512
 DIFFERENCE = 8
 """Differences over this many samples show a cycle that rides on a trend or a drift."""
 SIGNIFICANT = (9.5, 13.0)
@@ -27,9 +28,9 @@ def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
     look = _next_look(first)
     while look <= first + len(samples):
         end = HISTORY + look - first
-        found = find_period(history[end - min(look, HISTORY) : end])
+        found, strength = find_period(history[end - min(look, HISTORY) : end])
         period = np.where(found > 0, found, np.where(look < until, period, 0))
-        until = np.where(found > 0, look + HELD, until)
+        until = np.maximum(until, (found > 0) * (look + np.where(strength > SURE, HELD, BRIEF)))
         known[look - first - 1 :], look = period, _next_look(look)
     carry["history"], carry["samples"] = history[-HISTORY:], np.array(first + len(samples))
     carry["period"] = np.stack([period, until])
@@ -56,7 +57,7 @@ def find_period(samples: np.ndarray) -> np.ndarray:
         scores = (_dip_scores(view) - np.log(n_channels)) / significant
         found = np.where(scores.max(1) > best, scores.argmax(1) + 1, found)
         best = np.maximum(best, scores.max(1))
-    return found
+    return found, best
 
 
 def _dip_scores(series: np.ndarray) -> np.ndarray:

@@ -22,7 +22,11 @@ LENGTHSCALE = 0.8
 ENERGY_FLOOR = 0.33
 """In squared usual moves. Without it, a run of equal counts would have no finite log energy."""
 MOST_PAIRS = 2048
+SEED = 0
+FLAT=1e-6
+SOFT=0.0
 N_ENERGIES = 3
+SECOND=(1,2)
 _LAGS = tuple(sorted({step * dilation for dilation in DILATIONS for step in range(4)}))
 
 
@@ -76,7 +80,7 @@ def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: C
 
 def _log_energies(past: dict[int, np.ndarray], move: np.ndarray) -> np.ndarray:
     """[rows, channel, 3], of differences: they show spread and roughness, and no level."""
-    differences = [past[0] - past[1], *(past[0] - 2 * past[k] + past[2 * k] for k in (1, 3))]
+    differences = [past[0] - past[1], *(past[0] - 2 * past[k] + past[2 * k] for k in SECOND)]
     floor = ENERGY_FLOOR * move * move + np.finfo(float).tiny
     return np.log(_row_means(np.stack(differences, -1) ** 2 + floor[..., None]))
 
@@ -98,7 +102,9 @@ def _shapes(past: dict[int, np.ndarray], move: np.ndarray) -> np.ndarray:
     """
     windows = np.array([[past[step * dilation] for dilation in DILATIONS] for step in range(4)])
     windows -= windows.mean(0)
-    windows /= np.sqrt((windows * windows).mean(0)) + 0.013 * move + np.finfo(float).tiny
+    spreads = np.sqrt((windows * windows).mean(0))
+    # A flat window has no shape.
+    windows /= np.where(spreads > FLAT * move, spreads + SOFT * move, np.nan)
     # In single precision the sines cost a tenth as much.
     units, frequencies = windows.astype(np.float32), _frequencies(move.shape[1])
     phases = sum(units[step, :, None] * frequencies[step, ..., None, None] for step in range(4))
@@ -115,7 +121,7 @@ def n_shapes(n_channels: int) -> int:
 def _frequencies(n_channels: int) -> np.ndarray:
     """[step, dilation, frequency]. Checkpoints depend on them, and RandomState is frozen."""
     size = 4, len(DILATIONS), max(FREQUENCIES // n_channels, 2)
-    return (np.random.RandomState(0).normal(size=size) / LENGTHSCALE).astype(np.float32)
+    return (np.random.RandomState(SEED).normal(size=size) / LENGTHSCALE).astype(np.float32)
 
 
 @cache

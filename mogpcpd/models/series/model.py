@@ -26,13 +26,13 @@ class Parts(NamedTuple):
     shape: Any
 
 
-THRESHOLDS = Parts(level=0.85, trend=3.0, energy=1.02, coupling=1.14, shape=0.95)
+THRESHOLDS = Parts(level=0.95, trend=3.0, energy=1.02, coupling=1.14, shape=0.95)
 """As multiples of the bound for Gaussian rows."""
 JOINT = (0.8, 0.9)
 SHAPE_FREEDOM = 6.0
 SHORT_ENERGY, SHORT_SHAPE, SHORT_CYCLE = 2.0, 7.0, 20.0
 CYCLE_SHARE = Parts(level=0.005, trend=1.0, energy=0.038, coupling=0.038, shape=0.005)
-CYCLE_INFLATION = Parts(level=15.0, trend=math.inf, energy=30.0, coupling=30.0, shape=2.1)
+CYCLE_INFLATION = Parts(level=30.0, trend=math.inf, energy=30.0, coupling=30.0, shape=2.4)
 CYCLE_WAIT, STEP_WAIT = 300, 24
 LONGEST_WAIT = 0.44
 REPEATS = 1.3
@@ -156,7 +156,7 @@ class SeriesModel(Model):
             coupling=coupled,
             shape=tf.reduce_mean(tf.reshape(own.shape, [size, -1]), 1) * 4,
         )
-        weighed = tf.stack(shares, 1) / np.array(THRESHOLDS)
+        weighed = tf.stack(shares, 1) / np.array([.95,3,1,1.14,.95])
         return tf.maximum(weighed - 0.2 * tf.reduce_max(weighed), 0.0)
 
     def place(self, samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:

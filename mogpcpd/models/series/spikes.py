@@ -6,7 +6,7 @@ from mogpcpd.engine.carry import Carry, accumulate, lagged, previous
 
 REACH = 4
 """Samples looked at on each side, and so the longest run that can be a spike."""
-MOVES, SPREADS = 10.0, 3.0
+MOVES, SPREADS = 14.0, 3.0
 """A spike lies this many usual moves from the median, and this many interquartile ranges."""
 MOVES_REMEMBERED = 512
 
