@@ -67,4 +67,4 @@ def expected_gains(gain: tf.Tensor, whole: Sums) -> tf.Tensor:
     return share / tf.math.log1p(share / (whole.long_run_variance(gain) + CAP * share))
 
 
-CAP = 0.154
+CAP = 0.0

@@ -26,9 +26,9 @@ class Parts(NamedTuple):
     shape: Any
 
 
-THRESHOLDS = Parts(level=0.95, trend=3.0, energy=1.02, coupling=1.14, shape=0.95)
+THRESHOLDS = Parts(level=0.95, trend=3.0, energy=0.96, coupling=1.14, shape=0.95)
 """As multiples of the bound for Gaussian rows."""
-JOINT = (0.8, 0.9)
+JOINT = (0.8, 0.95)
 SHAPE_FREEDOM = 6.0
 SHORT_ENERGY, SHORT_SHAPE, SHORT_CYCLE = 2.0, 7.0, 20.0
 CYCLE_SHARE = Parts(level=0.005, trend=1.0, energy=0.038, coupling=0.038, shape=0.005)
@@ -36,6 +36,8 @@ CYCLE_INFLATION = Parts(level=30.0, trend=math.inf, energy=30.0, coupling=30.0, 
 CYCLE_WAIT, STEP_WAIT = 300, 24
 LONGEST_WAIT = 0.44
 REPEATS = 1.3
+RECENT=24
+PEN=1.5
 
 
 class Table(NamedTuple):
@@ -188,8 +190,13 @@ class SeriesModel(Model):
         n_own = self._sizes.energy + self._sizes.coupling
         own, shapes = means.Sums.of(whole[:, :n_own]), means.Sums.of(whole[:, n_own:])
         gains = means.gains(*(side[..., :n_own] for side in features))
+        near = tf.maximum(start, splits - RECENT)
+        local = self._sides(segment, near, splits, stop)[0]
+        alone = level.expected_gains(*local, tf.gather(table.level.jumps, splits), floor)[0]
+        alone *= level.gains(*levels)[0] / (level.gains(*local)[0] + 1e-200)
         plain = [
-            *steps,
+            tf.where(PEN * alone < steps[0], PEN * alone + floor, steps[0]),
+            steps[1],
             means.expected_gains(gains, own) * (1 + SHORT_ENERGY / shorter[:, :n_own]),
             shapes.long_run_variance() * (1 + SHORT_SHAPE / shorter[:, n_own:]),
         ]
