@@ -87,7 +87,12 @@ def _assemble_default(settings: Settings, family: Family, source: Source) -> Ass
         persistence=preset.persistence,
     )
     filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
-    return Assembly(Greedy(model), rule, settings.over(filled), (2 * min_steps + (family != Series())) * model.block)
+    return Assembly(
+        Greedy(model),
+        rule,
+        settings.over(filled),
+        (2 * min_steps + (family != Series())) * model.block,
+    )
 
 
 def _widened(model: Any, min_steps: int) -> Model:

@@ -17,7 +17,7 @@ CONFIG_VERSION = 2
 PRESET_NAMES = ("eeg", "motion", "series")
 METHOD_NAMES = ("default", "paper")
 _ONLY_FOR = {
-    "default": ("false_alarm_interval", "min_segment"),
+    "default": ("false_alarm_interval", "min_segment", "period"),
     "paper": ("nu_1", "nu_2", "k_max", "t_ini"),
 }
 
@@ -35,6 +35,7 @@ class Settings:
     k_max: int | None = None
     t_ini: int | None = None
     rank: int | None = None
+    period: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("preset", PRESET_NAMES), ("method", METHOD_NAMES)):

@@ -149,9 +149,13 @@ class Stream:
         samples = held[first - origin : stop * block - origin, : self.n_channels]
         # A change beside a gap is taken to lie in it.
         beside = range(max(split - self.model.overlap, start + 1), min(split + 2, stop))
-        gaps = [row * block - first for row in beside if state.steps[row] - state.steps[row - 1] > 1]
+        gaps = [
+            row * block - first for row in beside if state.steps[row] - state.steps[row - 1] > 1
+        ]
         newest = state.page[stop + self.model.lag - 1]
-        place = gaps[0] if gaps else self.model.place(samples, split * block - first, shares, newest)
+        place = (
+            gaps[0] if gaps else self.model.place(samples, split * block - first, shares, newest)
+        )
         place += int(np.isfinite(samples[place:]).any(1).argmax())
         row, within = divmod(first + place, block)
         return int(state.steps[row]) * block + within

@@ -10,6 +10,7 @@ FIRST_LOOK, LONGEST_PAUSE = 32, 256
 HELD = 8192
 """Samples for which a period is kept after it was last seen."""
 SURE, BRIEF = 1.5, 512
+"""A cycle under this many times the least score may be chance, and is kept only so long."""
 DIFFERENCE = 8
 """Differences over this many samples show a cycle that rides on a trend or a drift."""
 SIGNIFICANT = (9.5, 13.0)
@@ -43,8 +44,8 @@ def _next_look(after: int) -> int:
     return max((after // pause + 1) * pause, FIRST_LOOK)
 
 
-def find_period(samples: np.ndarray) -> np.ndarray:
-    """Each channel's most significant period in samples [time, channel], or 0."""
+def find_period(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each channel's best period in samples [time, channel] or 0, and its score over the least."""
     size, n_channels = samples.shape
     # A channel that began late is taken to have lain still until then.
     firsts = samples[np.isfinite(samples).argmax(0), np.arange(n_channels)]

@@ -8,7 +8,7 @@ import numpy as np
 from mogpcpd.engine.carry import Carry, lagged, previous
 from mogpcpd.engine.holes import plausible
 
-from . import cycles
+from . import contrasts, cycles
 from .spikes import REACH, without_spikes
 
 BLOCK = REACH
@@ -22,11 +22,7 @@ LENGTHSCALE = 0.8
 ENERGY_FLOOR = 0.33
 """In squared usual moves. Without it, a run of equal counts would have no finite log energy."""
 MOST_PAIRS = 2048
-SEED = 0
-FLAT=1e-6
-SOFT=0.0
 N_ENERGIES = 3
-SECOND=(1,2)
 _LAGS = tuple(sorted({step * dilation for dilation in DILATIONS for step in range(4)}))
 
 
@@ -46,21 +42,28 @@ class Basics(NamedTuple):
     row_move: Any
     """The squared difference of the mean from that of the row before."""
     period: Any
+    """In samples, and 0 where the channel has no cycle."""
 
 
 def rows_of(samples: np.ndarray, carry: Carry, period: float | None) -> np.ndarray:
-    """[rows, features]: the `Basics`, and then the log energies, the couplings and the shapes."""
+    """[rows, features]: the `Basics`, the whitening, the log energies, couplings and shapes."""
     values, move = without_spikes(plausible(samples), carry)
     past = dict(zip(_LAGS, lagged(values, _LAGS, carry, "values"), strict=True))
     moves = values - past[1]
     known = np.full_like(values, period) if period else cycles.periods(values, carry)
     parts = [
         np.stack(_basics(values, moves, known[BLOCK - 1 :: BLOCK], carry), 1),
+        contrasts.whitening(moves, carry, BLOCK),
         _log_energies(past, move),
         _couplings(moves),
         _shapes(past, move),
     ]
     return np.hstack([part.reshape(len(part), -1) for part in parts])
+
+
+def widths(n_channels: int) -> tuple[int, int]:
+    """Of the `Basics` in a row, and of the whitening."""
+    return len(Basics._fields) * n_channels, n_channels * contrasts.n_contrasts(n_channels)
 
 
 def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: Carry) -> Basics:
@@ -80,7 +83,7 @@ def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: C
 
 def _log_energies(past: dict[int, np.ndarray], move: np.ndarray) -> np.ndarray:
     """[rows, channel, 3], of differences: they show spread and roughness, and no level."""
-    differences = [past[0] - past[1], *(past[0] - 2 * past[k] + past[2 * k] for k in SECOND)]
+    differences = [past[0] - past[1], *(past[0] - 2 * past[k] + past[2 * k] for k in (1, 2))]
     floor = ENERGY_FLOOR * move * move + np.finfo(float).tiny
     return np.log(_row_means(np.stack(differences, -1) ** 2 + floor[..., None]))
 
@@ -104,7 +107,7 @@ def _shapes(past: dict[int, np.ndarray], move: np.ndarray) -> np.ndarray:
     windows -= windows.mean(0)
     spreads = np.sqrt((windows * windows).mean(0))
     # A flat window has no shape.
-    windows /= np.where(spreads > FLAT * move, spreads + SOFT * move, np.nan)
+    windows /= np.where(spreads > 1e-6 * move, spreads, np.nan)
     # In single precision the sines cost a tenth as much.
     units, frequencies = windows.astype(np.float32), _frequencies(move.shape[1])
     phases = sum(units[step, :, None] * frequencies[step, ..., None, None] for step in range(4))
@@ -121,7 +124,7 @@ def n_shapes(n_channels: int) -> int:
 def _frequencies(n_channels: int) -> np.ndarray:
     """[step, dilation, frequency]. Checkpoints depend on them, and RandomState is frozen."""
     size = 4, len(DILATIONS), max(FREQUENCIES // n_channels, 2)
-    return (np.random.RandomState(SEED).normal(size=size) / LENGTHSCALE).astype(np.float32)
+    return (np.random.RandomState(0).normal(size=size) / LENGTHSCALE).astype(np.float32)
 
 
 @cache

@@ -96,6 +96,14 @@ def gains(left: tf.Tensor, right: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     )
 
 
+def contrast_gains(left: tf.Tensor, right: tf.Tensor, whitening: tf.Tensor) -> tf.Tensor:
+    """What two means save [probes, contrast] in each mixture of the channels, at variance 1."""
+    old, new = Sums.of(left), Sums.of(right)
+    weights = tf.sqrt(old.count * new.count / (old.count + new.count))
+    steps = observed((new.level / new.rows - old.level / old.rows) * weights)[0]
+    return tf.reduce_sum(steps[..., None] * whitening, -2) ** 2
+
+
 def expected_gains(
     left: tf.Tensor, right: tf.Tensor, jumps: tf.Tensor, floor: tf.Tensor
 ) -> tuple[tf.Tensor, tf.Tensor]:

@@ -59,12 +59,6 @@ def gains(left: tf.Tensor, right: tf.Tensor) -> tf.Tensor:
 
 
 def expected_gains(gain: tf.Tensor, whole: Sums) -> tf.Tensor:
-    """The gain over its likelihood ratio statistic.
-
-    The statistic is capped, so that a vast change in a few rows is not yet enough.
-    """
+    """The gain over its likelihood ratio statistic, with the variance unknown."""
     share = gain / whole.rows + 1e-12
-    return share / tf.math.log1p(share / (whole.long_run_variance(gain) + CAP * share))
-
-
-CAP = 0.0
+    return share / tf.math.log1p(share / whole.long_run_variance(gain))

@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from mogpcpd.engine.holes import plausible
+
+from .features import BLOCK, Basics, widths
+from .parts import Parts
 from .spikes import REACH, without_spikes
 
 DOUBT = 6
@@ -9,6 +13,28 @@ DOUBT = 6
 FITTED = 60
 """Samples on each side that serve to fit it."""
 FREEDOM = 8
+MOST_CHANNELS = 32
+
+
+def place(samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:
+    """As `Model.place`: the part that changed most says how."""
+    channel, best = np.unravel_index(shares.argmax(), shares.shape)
+    kind, size, samples = Parts._fields[best], len(shares), plausible(samples)
+    own, whitening, _ = np.split(row, np.cumsum(widths(size)))
+    period = round(Basics(*own.reshape(-1, size)).period[channel])
+    if period and kind == "level":
+        return under_cycle(samples[:, channel], split, period)
+    # A window shows a new shape only once it lies mostly past the change.
+    if period or kind == "shape":
+        return max(split - 2 * BLOCK, 0)
+    if kind in ("trend", "coupling"):
+        return split
+    if kind == "contrast" and np.isfinite(samples[max(split - FITTED, 0) : split + FITTED]).all():
+        samples = samples @ whitening.reshape(size, size)
+    # Of many channels those that changed are few, and the rest would only add noise.
+    changed = np.argsort(-shares.max(1), kind="stable")[:MOST_CHANNELS]
+    changed = changed[(shares[changed].max(1) > 0) | (kind == "contrast")]
+    return by_likelihood(samples[:, changed], split - BLOCK // 2 * (kind == "energy"))
 
 
 def by_likelihood(samples: np.ndarray, guess: int) -> int:

@@ -1,0 +1,84 @@
+"""What each part of a series gains by chance, where its channel has no cycle and where it has."""
+
+import numpy as np
+
+from mogpcpd.engine.model import OpenSegment
+from mogpcpd.engine.runtime import tf
+from mogpcpd.models.sums import observed
+
+from . import level, means, table
+from .parts import Parts, sizes
+
+RECENT, RECENT_COST = 24, 1.5
+"""A step is also set against these last rows before it, and then needs so much more evidence.
+Otherwise one old dip, too short to be a segment, would hide it."""
+SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 2.0, 7.0, 20.0
+"""In rows. A side this short doubles what such a part gains by chance."""
+WHITE_EXCESS, EXCESS_POWER = 1.8, 1.25
+"""Up to this excess of a long-run variance the channels count as white. Past it the contrasts
+are distrusted more than in proportion, since the whitening was made for the quickest moves."""
+
+
+def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
+    """[probes, part] of each kind: the gain that counts as a likelihood ratio statistic of 1."""
+    count, floor = sizes(segment.table.periods.shape[1]), _rounding(segment, stop)
+    both = table.sides(segment, segment.start, splits, stop)
+    near = table.sides(segment, tf.maximum(segment.start, splits - RECENT), splits, stop).level
+    jumps, steps = tf.gather(segment.table.level.jumps, splits), level.gains(*both.level)[0]
+    step, trend = level.expected_gains(*both.level, jumps, floor)
+    recent = level.expected_gains(*near, jumps, floor)[0] * steps / level.gains(*near)[0]
+    step = tf.where(RECENT_COST * recent < step, RECENT_COST * recent, step)
+
+    levels, features = _whole(segment, stop)
+    white = levels.squared_move / levels.rows / 2 + floor / levels.count
+    as_white, as_judged = (tf.reduce_sum(observed(steps / unit)[0], -1) for unit in (white, step))
+    excess = tf.maximum(as_white / as_judged / WHITE_EXCESS, 1.0) ** EXCESS_POWER
+
+    def by_kind(values: tf.Tensor) -> list[tf.Tensor]:
+        return tf.split(values, count[-3:], -1)
+
+    gains, shorter = by_kind(means.gains(*both.means)), by_kind(_shorter_side(both))
+    sums = [means.Sums(*fields) for fields in zip(*map(by_kind, features), strict=True)]
+    energy, coupling = (
+        means.expected_gains(gains[kind], sums[kind]) * (1 + SHORT_MEAN / shorter[kind])
+        for kind in range(2)
+    )
+    # The shapes are many, and each gains little: the logarithm of a ratio would not pay.
+    shape = sums[2].long_run_variance() * (1 + SHORT_SHAPE / shorter[2])
+    return Parts(step, trend, excess[:, None] * np.ones(count.contrast), energy, coupling, shape)
+
+
+def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
+    """[probes, part] of each kind: the variance over the whole segment, cycle and all."""
+    count, (levels, features) = sizes(segment.table.periods.shape[1]), _whole(segment, stop)
+    probes = np.ones((splits.shape[0], 1))
+    spread = probes * (levels.sample_variance + _rounding(segment, stop) / levels.count)
+    energy, coupling, shape = tf.split(probes * features.variance(), count[-3:], -1)
+    shorter = _shorter_side(table.sides(segment, segment.start, splits, stop))[:, -count.shape :]
+    shape *= 1 + SHORT_CYCLE / shorter
+    return Parts(
+        spread, spread, probes * tf.ones(count.contrast, tf.float64), energy, coupling, shape
+    )
+
+
+def independent_channels(segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    """The effective number of channels: those that move together repeat one piece of news."""
+    count, features = sizes(segment.table.periods.shape[1]), _whole(segment, stop)[1]
+    cosines = tf.split(features.values / tf.maximum(features.rows, 1.0), count[-3:])[1]
+    # The cosine of four differences falls short of their correlation.
+    return count.level / (1 + 1.3 * (count.level - 1) * tf.reduce_mean(cosines**2))
+
+
+def _whole(segment: OpenSegment, stop: tf.Tensor) -> tuple[level.Sums, means.Sums]:
+    both = table.sides(segment, segment.start, stop, stop)
+    return level.Sums.of(both.level[0]), means.Sums.of(both.means[0])
+
+
+def _shorter_side(both: table.Sides) -> tf.Tensor:
+    return tf.minimum(*(means.Sums.of(side).rows for side in both.means))
+
+
+def _rounding(segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    """[channel]: a squared error that is above the rounding of the prefix sums, and above 0."""
+    sums = level.Sums.of(tf.gather(segment.table.level.sums, stop) + table.recall(segment).level)
+    return 1e-13 * (sums.level_squared + sums.squared_move) + 1e-200
