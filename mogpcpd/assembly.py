@@ -16,6 +16,8 @@ from .presets import PRESETS, SINGLE_SAMPLES, family_of
 from .settings import Settings
 
 MOST_CHANNELS = 1024
+LAST_LOOK = 3.0
+"""Taken from the surprise at the end of a series: one more test adds few false alarms."""
 WIDENINGS = (1, 2, 4, 8, 16, 32)
 """Of a model's window, whose search must reach back three least segments."""
 
@@ -24,10 +26,14 @@ WIDENINGS = (1, 2, 4, 8, 16, 32)
 class Assembly:
     method: Method
     options: Rule | Parameters
+    last_look: Rule | Parameters
+    """The options at the end of the stream, where there is nothing more to wait for."""
     settings: Settings
     """With every default filled in."""
     least_samples: int
     """The shortest stream in which a change can be declared."""
+    spacing: int = 0
+    """The fewest samples between two changes, where placing them could bring them nearer."""
 
 
 def assemble(
@@ -46,25 +52,32 @@ def assemble(
             "Leave out its `n_channels`, and it follows the samples."
         )
     framing = PRESETS[str(settings.preset)].framing
-    source = Source(rate=rate, channels=channels, n_inputs=n_inputs, framing=framing)
+    if settings.period and family != Series():
+        raise InputError(
+            "A period belongs to the preset 'series', with its own kernel and a regular clock. "
+            "Leave out the period, or else the preset, kernel, rank and inputs."
+        )
+    source = Source(
+        rate=rate, channels=channels, n_inputs=n_inputs, framing=framing, period=settings.period
+    )
     if settings.method == "paper":
         return _assemble_paper(settings, exact_model(family, source))
     return _assemble_default(settings, family, source)
 
 
 def _assemble_default(settings: Settings, family: Family, source: Source) -> Assembly:
-    model = choose_model(family, source)
-    # A model of single samples takes the numbers of `series`, which count samples.
+    model, series = choose_model(family, source), family == Series()
     in_samples = model.block == 1 or source.block == 1
-    own = family == Series() or not in_samples
-    preset = PRESETS[str(settings.preset)] if own else SINGLE_SAMPLES
+    preset = SINGLE_SAMPLES if in_samples and not series else PRESETS[str(settings.preset)]
     sample = 1 / (source.rate or 1)
     step, unit = model.block * sample, sample if in_samples else 1
     usual = (
         preset.false_alarm_interval * (preset.stricter if len(source.channels) > 1 else 1) * unit
     )
     interval = settings.false_alarm_interval or usual
-    min_segment = settings.min_segment or max(preset.min_segment * unit, (0 if own else 4) * step)
+    min_segment = settings.min_segment or max(
+        preset.min_segment * unit, (3 if series else 4) * step
+    )
     min_steps = round(min_segment / step)
     model = _widened(model, min_steps)
     fewest, most = 10 if model.block == 1 else 2, model.reach // 3
@@ -87,12 +100,12 @@ def _assemble_default(settings: Settings, family: Family, source: Source) -> Ass
         persistence=preset.persistence,
     )
     filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
-    return Assembly(
-        Greedy(model),
-        rule,
-        settings.over(filled),
-        (2 * min_steps + (family != Series())) * model.block,
-    )
+    method, settings, last_look = Greedy(model), settings.over(filled), rule._replace(persistence=1)
+    if not series:
+        return Assembly(method, rule, last_look, settings, (2 * min_steps + 1) * model.block)
+    last_look = rule._replace(patience=0.5, surprise=max(surprise - LAST_LOOK, surprise / 2))
+    least_samples = (min_steps + math.ceil(min_steps / 2)) * model.block
+    return Assembly(method, rule, last_look, settings, least_samples, round(min_segment / sample))
 
 
 def _widened(model: Any, min_steps: int) -> Model:
@@ -110,4 +123,5 @@ def _assemble_paper(settings: Settings, model: GaussianProcess) -> Assembly:
             f"t_ini must be under {model.window}, the most steps that this model looks back. "
             "Lower it."
         )
-    return Assembly(Paper(model), given, settings, (given.t_ini + given.k_max + 1) * model.block)
+    least_samples = (given.t_ini + given.k_max + 1) * model.block
+    return Assembly(Paper(model), given, given, settings, least_samples)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from os import PathLike
 from typing import Any
 
@@ -35,6 +36,7 @@ def detect(
     method: str | None = None,
     false_alarm_interval: float | None = None,
     min_segment: float | None = None,
+    period: float | str | timedelta | None = None,
     nu_1: float | None = None,
     nu_2: float | None = None,
     k_max: int | None = None,
@@ -72,6 +74,7 @@ def detect(
             method=method,
             false_alarm_interval=false_alarm_interval,
             min_segment=min_segment,
+            period=period,
             nu_1=nu_1,
             nu_2=nu_2,
             k_max=k_max,

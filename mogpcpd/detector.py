@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from datetime import timedelta
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .change import Change
+from .data.durations import Seconds
 from .data.errors import InputError
 from .data.gaps import chunks_and_gaps, is_gap
 from .data.recording import Recording
@@ -20,6 +22,7 @@ from .storage.checkpoint import VERSION, read_checkpoint, write_checkpoint
 from .storage.migration import last_samples
 
 if TYPE_CHECKING:
+    from .assembly import Assembly
     from .engine.stream import Finding, Stream
 
 
@@ -40,7 +43,9 @@ class Detector:
             columns. An `LMC` can bring its own.
         method: "default", or "paper" for Algorithm 1 as printed.
         false_alarm_interval: Tolerate one false alarm in this many seconds.
-        min_segment: The shortest segment, in seconds. No change is declared sooner than this.
+        min_segment: The shortest segment, in seconds. Only `finish` declares a change sooner.
+        period: The length of a series' cycle: seconds, a timedelta, or text such as "24h" or "7d".
+            It chooses the preset "series". Left out, a cycle is learnt from the samples.
         nu_1, nu_2, k_max, t_ini: The parameters of the method "paper".
         config: A TOML file of settings. Those given here come first.
         trace: Keep each step's interval, effective interval and evaluations.
@@ -58,6 +63,7 @@ class Detector:
         method: str | None = None,
         false_alarm_interval: float | None = None,
         min_segment: float | None = None,
+        period: float | str | timedelta | None = None,
         nu_1: float | None = None,
         nu_2: float | None = None,
         k_max: int | None = None,
@@ -71,6 +77,7 @@ class Detector:
             method=method,
             false_alarm_interval=false_alarm_interval,
             min_segment=min_segment,
+            period=period,  # type: ignore[arg-type]
             nu_1=nu_1,
             nu_2=nu_2,
             k_max=k_max,
@@ -80,12 +87,20 @@ class Detector:
         self._settings = given if config is None else given.over(read_config(config))
         self._settings.check_method()
         self._rate = None if rate is None else checked_number("rate", rate)
+        if self._settings.period:
+            self._settings = self._settings.over(Settings(preset="series"))
+            if rate is None and isinstance(self._settings.period, Seconds):
+                raise InputError(
+                    "The period is a length of time, but the samples have no clock. Give the rate, "
+                    "or the period as a number of samples."
+                )
         names = [channels] if isinstance(channels, str) else channels
         self._channels = None if names is None else tuple(map(str, names))
         self._kernel, self._device, self._keeps_trace = kernel, device, trace
         self._stream: Stream | None = None
+        self._parts: Assembly | None = None
         self._changes: list[Change] = []
-        self._first_index = self._n_samples = self._n_inputs = self._least_samples = 0
+        self._first_index = self._n_samples = self._n_inputs = 0
         self._saw_values = self._finished = False
 
     @property
@@ -135,17 +150,17 @@ class Detector:
         if self._finished:
             return []
         self._finished = True
-        if not self._saw_values:
+        if not (self._saw_values and self._stream and self._parts):
             warnings.warn("No sample had a value, so no change could be found.", stacklevel=2)
-        elif self._n_samples < self._least_samples:
-            seconds = f" ({self._least_samples / self._rate:.3g} s)" if self._rate else ""
+        elif self._n_samples < (least := self._parts.least_samples):
+            seconds = f" ({least / self._rate:.3g} s)" if self._rate else ""
             warnings.warn(
                 f"{self._n_samples} samples are too few to judge: with these settings a change "
-                f"needs at least {self._least_samples}{seconds}.",
+                f"needs at least {least}{seconds}.",
                 stacklevel=2,
             )
-        elif self._stream:
-            return self._declare(self._stream.finish())
+        else:
+            return self._declare(self._stream.finish(self._parts.last_look))
         return []
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -167,27 +182,25 @@ class Detector:
         names = self._channels or ()
         settings = self._settings.over(Settings(preset=preset_for(self._rate, names)[0]))
         parts = assemble(settings, self._kernel, rate=self._rate, channels=names, n_inputs=n_inputs)
-        self._settings, self._least_samples = parts.settings, parts.least_samples
+        self._settings, self._parts = parts.settings, parts
         self._n_inputs, device = n_inputs, choose_device(self._device)
         self._stream = Stream(parts.method, parts.options, len(names), n_inputs, device)
         self._stream.trace = [] if self._keeps_trace else None
         return self._stream
 
     def _declare(self, findings: "list[Finding]") -> list[Change]:
-        if not (findings and self._stream and self._channels):
+        if not (self._stream and self._parts and self._channels):
             return []
-        changes = [
-            describe(
-                finding._replace(declared_index=min(finding.declared_index, self._n_samples - 1)),
-                self._stream.model.aspects,
-                self._channels,
-                self._rate,
-                self._first_index,
-            )
-            for finding in findings
-        ]
-        self._changes += changes
-        return changes
+        known, aspects = len(self._changes), self._stream.model.aspects
+        for finding in findings:
+            declared = min(finding.declared_index, self._n_samples - 1)
+            last = self._changes[-1].index - self._first_index if self._changes else 0
+            first = min(max(finding.first_index, last + self._parts.spacing), declared)
+            placed = finding._replace(declared_index=declared, first_index=first)
+            self._changes += [
+                describe(placed, aspects, self._channels, self._rate, self._first_index)
+            ]
+        return self._changes[known:]
 
     def _snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         header = {

@@ -3,6 +3,7 @@
 import math
 import tomllib
 from dataclasses import asdict, dataclass, fields, replace
+from datetime import timedelta
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from .data.atomic import atomic_write
+from .data.durations import Seconds, parse_duration
 from .data.errors import InputError
 
 CONFIG_VERSION = 2
@@ -41,7 +43,9 @@ class Settings:
         for name, choices in (("preset", PRESET_NAMES), ("method", METHOD_NAMES)):
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"There is no {name} {value!r}. Choose {', '.join(choices)}.")
-        for name in (*_ONLY_FOR["default"], *_ONLY_FOR["paper"], "rank"):
+        if self.period is not None:
+            object.__setattr__(self, "period", _checked_period(self.period))
+        for name in ("false_alarm_interval", "min_segment", *_ONLY_FOR["paper"], "rank"):
             if (value := getattr(self, name)) is not None:
                 number = checked_number(name, value, zero=name in ("nu_1", "nu_2", "k_max"))
                 whole = name in ("k_max", "t_ini", "rank")
@@ -73,6 +77,18 @@ def checked_number(name: str, value: Any, *, zero: bool = False) -> float:
         wanted = "0 or more" if zero else "above 0"
         raise InputError(f"{name} must be a finite number, {wanted}, not {value!r}.")
     return number
+
+
+def _checked_period(value: Any) -> float:
+    """The period as a number, which is of the type `Seconds` if it came with a unit."""
+    if getattr(getattr(value, "dtype", None), "kind", None) == "m":
+        value = value.astype("timedelta64[us]").item()
+    if isinstance(value, timedelta):
+        value = Seconds(value.total_seconds())
+    if isinstance(value, str):
+        value = parse_duration(value)
+    number = checked_number("period", value)
+    return Seconds(number) if isinstance(value, Seconds) else number
 
 
 def read_config(path: str | PathLike[str]) -> Settings:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mogpcpd.jobs.durations import Seconds, require_rate_for_units
+from mogpcpd.data.durations import Seconds, require_rate_for_units
 
 from . import options
 from .console.terminal import progress_bar, show_notes

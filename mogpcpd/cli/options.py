@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, cast
 
 import typer
 
-from .durations import parse_duration
+from mogpcpd.data.durations import parse_duration
+from mogpcpd.data.errors import InputError
 
 
 def _split_names(values: list[str] | None) -> list[str] | None:
@@ -28,8 +29,15 @@ def _names(flag: str, help: str) -> Any:
     return typer.Option(flag, metavar="NAMES", callback=_split_names, help=help)
 
 
+def typed_duration(text: str) -> float:
+    try:
+        return parse_duration(text)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from error
+
+
 def _duration(flag: str, help: str) -> Any:
-    return typer.Option(flag, metavar="TIME", parser=parse_duration, help=help)
+    return typer.Option(flag, metavar="TIME", parser=typed_duration, help=help)
 
 
 def _file(flag: str, help: str) -> Any:
@@ -106,6 +114,10 @@ class Modelling:
     method: Annotated[
         Literal["default", "paper"] | None,
         typer.Option(help="paper is Algorithm 1 as printed. --config sets its parameters."),
+    ] = None
+    period: Annotated[
+        float | None,
+        _duration("--period", "A series' known cycle: 24h, 7d, 1y, or samples. Left out, learnt."),
     ] = None
 
 

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mogpcpd.jobs.durations import require_rate_for_units
+from mogpcpd.data.durations import require_rate_for_units
 
 from . import options
 from .console.scores import format_json, format_scores, within
 from .console.terminal import show_notes
-from .durations import parse_duration
 
 if TYPE_CHECKING:
     from mogpcpd.evaluation.files import Comparison
@@ -46,7 +45,9 @@ def score(
     duration: Annotated[
         float | None,
         typer.Option(
-            metavar="TIME", parser=parse_duration, help="The recording's length, if no file says."
+            metavar="TIME",
+            parser=options.typed_duration,
+            help="The recording's length, if no file says.",
         ),
     ] = None,
     dataset: options.Dataset = None,

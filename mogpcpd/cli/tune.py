@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mogpcpd.jobs.durations import require_rate_for_units
+from mogpcpd.data.durations import require_rate_for_units
 
 from . import options
 from .console.scores import format_json, format_scores

@@ -7,7 +7,6 @@ import numpy as np
 
 from mogpcpd.data.gaps import gap, is_gap
 
-from .acceptance import Rule
 from .graph import COLUMNS, traced_loop
 from .holes import bridge_holes
 from .method import Method
@@ -17,8 +16,6 @@ from .state import State
 
 MOST_VALUES = 2**19
 """Taken in at once, so that they stay in the cache."""
-LAST_LOOK = 3.0
-"""Taken from the surprise at the end of a stream: one more test adds few false alarms."""
 
 
 class Finding(NamedTuple):
@@ -69,16 +66,11 @@ class Stream:
         state.pending = np.concatenate([state.pending, samples])
         return findings
 
-    def finish(self) -> list[Finding]:
-        """Judge the rows that were waiting for later ones, in one last look."""
+    def finish(self, last_look: Any) -> list[Finding]:
+        """Judge the rows that were waiting for later ones, with the options of a last look."""
         model, pending = self.model, self.state.pending
         n_steps = model.lag + (len(pending) > 0 and not model.whole_blocks)
-        if isinstance(rule := self.options, Rule):
-            n_steps = max(n_steps, rule.persistence > 1)
-            self.options = rule._replace(persistence=1)
-            if not model.whole_blocks:
-                surprise = max(rule.surprise - LAST_LOOK, 1.0)
-                self.options = self.options._replace(patience=0.5, surprise=surprise)
+        n_steps, self.options = max(n_steps, last_look != self.options), last_look
         return self.feed(gap(max(n_steps * model.block - len(pending), 0), pending.shape[1]))
 
     def _advance(self, samples: np.ndarray) -> Iterator[Finding]:

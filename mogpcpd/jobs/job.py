@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from mogpcpd.data import Recording, open_recording
+from mogpcpd.data.durations import require_rate_for_units
 from mogpcpd.data.errors import InputError
 from mogpcpd.presets import choose_preset
 from mogpcpd.settings import Settings, read_config
 from mogpcpd.version import __version__
-
-from .durations import require_rate_for_units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +56,8 @@ class Job:
     def preset(self, recording: Recording) -> tuple[str, str]:
         """The preset's name, and the reason for it."""
         given = self.settings.get("preset")
+        if not given and self.settings.get("period"):
+            return "series", "a period is given"
         return (given, "") if given else choose_preset(recording)
 
     def identity(self) -> dict[str, Any]:

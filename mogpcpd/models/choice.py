@@ -30,6 +30,8 @@ class Source:
     channels: tuple[str, ...]
     n_inputs: int
     framing: Framing
+    period: float | None = None
+    """In seconds, or in samples where there is no rate."""
 
     @property
     def block(self) -> int:
@@ -42,7 +44,7 @@ def choose_model(family: Family, source: Source) -> Model:
     size = len(source.channels)
     match family:
         case Series():
-            return SeriesModel(size)
+            return _series(source)
         case Bands(bands, _, ranks):
             blocks, block = source.framing.blocks, source.block
             if not family.of_preset:
@@ -82,6 +84,23 @@ def exact_model(family: Family, source: Source, *, as_printed: bool = True) -> G
             sizes = {"n_channels": size, "n_inputs": source.n_inputs}
             return dense_model(kernel, rate=source.rate, refit_probes=as_printed, **sizes)
     raise TypeError(f"{family} has no likelihood of the samples.")
+
+
+def _series(source: Source) -> SeriesModel:
+    model, per_second = SeriesModel(len(source.channels)), source.rate or 1
+    if not source.period:
+        return model
+    period, widest = source.period * per_second, model.widest_window / model.window
+    if not 2 <= round(period, 6) <= model.longest_period * widest:
+        unit = " s" if source.rate else ""
+        raise InputError(
+            f"A period of {source.period:g}{unit} is {period:.4g} samples. It must be from 2 to "
+            f"{int(model.longest_period * widest):,} samples for so many channels, which is from "
+            f"{2 / per_second:g} to {model.longest_period * widest / per_second:g}{unit}. "
+            + ("Check its unit." if period < 2 else "Average the samples down, or leave it out.")
+        )
+    factor = 2 ** max(math.ceil(math.log2(period / model.longest_period)), 0)
+    return replace(model, period=period, window=model.window * factor)
 
 
 def _spectral(spectra: Spectra, ranks: tuple[int, ...] | None, source: Source) -> SpectralModel:

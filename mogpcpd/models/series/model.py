@@ -11,7 +11,7 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import observed
 
 from . import chance, level, means, placing, table
-from .features import BLOCK, rows_of
+from .features import BLOCK, rows_of, widths
 from .parts import Parts, owners, sizes
 
 THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.1, energy=0.96, coupling=1.14, shape=0.6)
@@ -29,6 +29,7 @@ CYCLE_WAIT, STEP_WAIT = 300, 24
 """The fewest samples on each side under a cycle: of any change, and of a step in the level."""
 LONGEST_WAIT = 0.44
 """As a share of the window, which must hold both sides."""
+MOST_NUMBERS = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,12 @@ class SeriesModel(Model):
     def longest_period(self) -> float:
         """In samples: each side of a split must hold two."""
         return LONGEST_WAIT * self.window * BLOCK / 2
+
+    @property
+    def widest_window(self) -> int:
+        """The window, doubled while its table stays under about half a gigabyte."""
+        numbers = self.window * (sum(sizes(self.n_channels)) + sum(widths(self.n_channels)))
+        return self.window * 2 ** int(np.clip(np.log2(MOST_NUMBERS / numbers), 0, 5))
 
     def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
         return rows_of(samples, carry, self.period)

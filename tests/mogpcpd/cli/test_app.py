@@ -10,8 +10,7 @@ import typer
 
 from mogpcpd.cli.app import app
 from mogpcpd.cli.console.terminal import progress_bar, say
-from mogpcpd.cli.durations import parse_duration
-from mogpcpd.jobs.durations import Seconds
+from mogpcpd.data.durations import Seconds, parse_duration
 from mogpcpd.version import __version__
 
 READING = "--channels --exclude --dataset --rate --montage --start --stop"
