@@ -38,7 +38,7 @@ def most_evidence(
     expected = model.expect(segment, splits, stop)
     gains = model.gains(segment, segment.start, splits, stop) / expected.gain / expected.inflation
     counted = tf.cast(splits - segment.start, tf.float64)[:, None] >= expected.wait
-    return _strength(model, rule, segment, stop, tf.where(counted, gains, NAN)) / rule.least_gain
+    return _strength(model, rule, tf.where(counted, gains, NAN)) / rule.least_gain
 
 
 def evidence(
@@ -58,15 +58,13 @@ def evidence(
     needed = (least * expected.gain + rule.multiple * anyway) * expected.inflation
     gains = model.gains(segment, segment.start, split[None], stop) / needed
     counted = tf.minimum(n_old, n_new / rule.patience) >= expected.wait
-    return _strength(model, rule, segment, stop, tf.where(counted, gains, NAN))[0]
+    return _strength(model, rule, tf.where(counted, gains, NAN))[0]
 
 
-def _strength(
-    model: Model, rule: Rule, segment: OpenSegment, stop: tf.Tensor, parts: tf.Tensor
-) -> tf.Tensor:
+def _strength(model: Model, rule: Rule, parts: tf.Tensor) -> tf.Tensor:
     """Gains [..., parts] as a multiple of the threshold, in the view where that is greatest."""
     pooled = model.pool(_or_else(parts, np.float64(0)))
-    return tf.reduce_max(pooled / model.thresholds(rule.surprise, segment, stop), -1)
+    return tf.reduce_max(pooled / model.thresholds(rule.surprise), -1)
 
 
 def chance_gain(

@@ -108,7 +108,7 @@ class Model(ABC):
         return parts
 
     @abstractmethod
-    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
         """For each view, the pooled gain that chance passes with probability exp(-surprise)."""
 
     @abstractmethod
@@ -186,7 +186,7 @@ class GaussianProcess(Model):
         ratio = tf.maximum(gain, 0.0) / tf.maximum(expected, self.n_parameters / 2)
         return tf.where(tf.minimum(left[2], right[2]) > 0, ratio, NAN)[:, None]
 
-    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
         return chi_squared_bound(np.array([self.n_parameters], float), surprise)
 
 

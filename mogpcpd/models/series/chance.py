@@ -14,9 +14,9 @@ RECENT, RECENT_COST = 24, 1.5
 Otherwise one old dip, too short to be a segment, would hide it."""
 SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 2.0, 7.0, 20.0
 """In rows. A side this short doubles what such a part gains by chance."""
-WHITE_EXCESS, EXCESS_POWER = 1.8, 1.25
-"""Up to this excess of a long-run variance the channels count as white. Past it the contrasts
-are distrusted more than in proportion, since the whitening was made for the quickest moves."""
+SHORT_CONTRAST = 1.0
+WD = 1.0
+WP = 1.0
 
 
 def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
@@ -30,9 +30,15 @@ def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> P
     step = tf.where(RECENT_COST * recent < step, RECENT_COST * recent, step)
 
     levels, features = _whole(segment, stop)
-    white = levels.squared_move / levels.rows / 2 + floor / levels.count
-    as_white, as_judged = (tf.reduce_sum(observed(steps / unit)[0], -1) for unit in (white, step))
-    excess = tf.maximum(as_white / as_judged / WHITE_EXCESS, 1.0) ** EXCESS_POWER
+    old, new = map(level.Sums.of, both.level)
+    # As in Welch's test the shorter side weighs more, and it may vary more than the whitening knew.
+    welch = (new.rows * old.sample_variance + old.rows * new.sample_variance) / levels.rows
+    ratios, known = observed(welch / table.newest(segment.table.whitening, stop)[:, 0])
+    excess = (
+        tf.maximum(tf.reduce_sum(ratios, -1) / tf.maximum(tf.reduce_sum(known, -1), 1.0) / WD, 1.0)
+        ** WP
+    )
+    excess *= 1 + SHORT_CONTRAST / tf.reduce_max(tf.minimum(old.rows, new.rows), -1)
 
     def by_kind(values: tf.Tensor) -> list[tf.Tensor]:
         return tf.split(values, count[-3:], -1)
@@ -59,14 +65,6 @@ def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts
     return Parts(
         spread, spread, probes * tf.ones(count.contrast, tf.float64), energy, coupling, shape
     )
-
-
-def independent_channels(segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
-    """The effective number of channels: those that move together repeat one piece of news."""
-    count, features = sizes(segment.table.periods.shape[1]), _whole(segment, stop)[1]
-    cosines = tf.split(features.values / tf.maximum(features.rows, 1.0), count[-3:])[1]
-    # The cosine of four differences falls short of their correlation.
-    return count.level / (1 + 1.3 * (count.level - 1) * tf.reduce_mean(cosines**2))
 
 
 def _whole(segment: OpenSegment, stop: tf.Tensor) -> tuple[level.Sums, means.Sums]:

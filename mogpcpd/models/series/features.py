@@ -63,7 +63,7 @@ def rows_of(samples: np.ndarray, carry: Carry, period: float | None) -> np.ndarr
 
 def widths(n_channels: int) -> tuple[int, int]:
     """Of the `Basics` in a row, and of the whitening."""
-    return len(Basics._fields) * n_channels, n_channels * contrasts.n_contrasts(n_channels)
+    return len(Basics._fields) * n_channels, n_channels * (1 + contrasts.n_contrasts(n_channels))
 
 
 def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: Carry) -> Basics:

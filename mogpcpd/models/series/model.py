@@ -14,7 +14,7 @@ from . import chance, level, means, placing, table
 from .features import BLOCK, rows_of, widths
 from .parts import Parts, owners, sizes
 
-THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.1, energy=0.96, coupling=1.14, shape=0.6)
+THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.0, energy=0.96, coupling=1.14, shape=0.6)
 """As multiples of the bound for Gaussian rows. Real series bend far more often than they step."""
 SHAPE_FREEDOM = 6.0
 """The shapes overlap, and vary as this many independent features would."""
@@ -79,12 +79,14 @@ class SeriesModel(Model):
         self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         both = table.sides(segment, starts, splits, stop)
-        contrasts = level.contrast_gains(*both.level, _newest(segment.table.whitening, stop))
+        contrasts = level.contrast_gains(
+            *both.level, table.newest(segment.table.whitening, stop)[:, 1:]
+        )
         return tf.concat([*level.gains(*both.level), contrasts, means.gains(*both.means)], -1)
 
     def expect(self, segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Expectation:
         members = np.hstack(owners(self.n_channels))
-        periods = tf.reduce_max(tf.gather(_newest(segment.table.periods, stop), members), 0)
+        periods = tf.reduce_max(tf.gather(table.newest(segment.table.periods, stop), members), 0)
         slow = tf.clip_by_value(2 * periods, CYCLE_WAIT, 2 * self.longest_period)
         quick = tf.minimum(tf.maximum(3 * periods, STEP_WAIT), slow)
         wait = tf.concat([quick[: self.n_channels], slow[self.n_channels :]], 0)
@@ -102,21 +104,12 @@ class SeriesModel(Model):
         best = [tf.reduce_max(own[kind], -1) for kind in self._singly]
         return tf.stack(best + [tf.reduce_mean(own[kind], -1) for kind in self._jointly], -1)
 
-    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
         count, factors = sizes(self.n_channels)._asdict(), THRESHOLDS._asdict()
-        free = chance.independent_channels(segment, stop)
-        # A channel's energies vary as one and a half independent ones would.
-        freedom = Parts(
-            free, None, float(self.n_channels), 1.5 * free, None, SHAPE_FREEDOM
-        )._asdict()
-        bounds = [
-            *(
-                factors[k] * chi_squared_bound(1.0, surprise + math.log(count[k]))
-                for k in self._singly
-            ),
-            *(factors[k] * chi_squared_bound(freedom[k], surprise) for k in self._jointly),
-        ]
-        return tf.stack(bounds)
+        freedom = {"shape": SHAPE_FREEDOM, "contrast": float(self.n_channels)}
+        singly = [chi_squared_bound(1.0, surprise + math.log(count[kind])) for kind in self._singly]
+        jointly = [chi_squared_bound(freedom[kind], surprise) for kind in self._jointly]
+        return tf.stack(singly + jointly) * [factors[kind] for kind in self._singly + self._jointly]
 
     def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
         """Under a cycle the model expects next to nothing, so the size of the effect decides."""
@@ -147,15 +140,10 @@ class SeriesModel(Model):
 
     @property
     def _jointly(self) -> list[str]:
-        contrasts = ["contrast"] * (sizes(self.n_channels).contrast > 0)
-        return ["shape", *contrasts] + ["level", "energy"] * (self.n_channels > 1)
+        return ["shape"] + ["contrast"] * (sizes(self.n_channels).contrast > 0)
 
     def _by_kind(self, parts: tf.Tensor) -> Parts:
         return Parts(*tf.split(parts, sizes(self.n_channels), -1))
 
     def _each(self, values: Parts) -> np.ndarray:
         return np.repeat(np.array(values, float), sizes(self.n_channels))
-
-
-def _newest(rows: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-    return tf.gather(rows, tf.maximum(stop - 1, 0))

@@ -30,7 +30,7 @@ def place(samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) 
     if kind in ("trend", "coupling"):
         return split
     if kind == "contrast" and np.isfinite(samples[max(split - FITTED, 0) : split + FITTED]).all():
-        samples = samples @ whitening.reshape(size, size)
+        samples = samples @ whitening.reshape(size, -1)[:, 1:]
     # Of many channels those that changed are few, and the rest would only add noise.
     changed = np.argsort(-shares.max(1), kind="stable")[:MOST_CHANNELS]
     changed = changed[(shares[changed].max(1) > 0) | (kind == "contrast")]

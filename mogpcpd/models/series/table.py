@@ -20,7 +20,7 @@ class Table(NamedTuple):
     periods: tf.Tensor
     """[rows, channel]"""
     whitening: tf.Tensor
-    """[rows, channel, contrast]"""
+    """[rows, channel, 1 + contrast], as `contrasts.whitening` gives it."""
 
 
 class Memory(NamedTuple):
@@ -44,7 +44,7 @@ def tabulate(rows: tf.Tensor, n_channels: int) -> Table:
     """Row i of the table is of block i, although the page has it one row later."""
     own, whitening, features = tf.split(shifted(rows, -1, np.nan), [*widths(n_channels), -1], 1)
     basics = Basics(*tf.split(own, len(Basics._fields), 1))
-    shape = rows.shape[0], n_channels, sizes(n_channels).contrast
+    shape = rows.shape[0], n_channels, 1 + sizes(n_channels).contrast
     return Table(
         level=level.tabulate(basics),
         means=means.tabulate(features),
@@ -63,6 +63,10 @@ def sides(segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.T
 
     table, memory = segment.table, recall(segment)
     return Sides(split(table.level.sums, memory.level), split(table.means, memory.means))
+
+
+def newest(rows: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+    return tf.gather(rows, tf.maximum(stop - 1, 0))
 
 
 def empty_memory(n_channels: int) -> tf.Tensor:

@@ -87,7 +87,7 @@ class SpectralModel(Model):
         everything += self.framing.coupling_share * (coupling - everything)
         return tf.concat([everything, own, coupling, coupled], -1)
 
-    def thresholds(self, surprise: tf.Tensor, segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
         size, own, coupled = self.layout.n_channels, self.layout.n_own, self._n_coherences
         # A pair's coherence stands under both its channels.
         views = [(size * (own + coupled / 2), 1, 1.0)]
