@@ -11,8 +11,8 @@ from mogpcpd import InputError
 from mogpcpd.engine import acceptance, graph, greedy, search
 from mogpcpd.engine.model import Model
 from mogpcpd.engine.runtime import tf
+from mogpcpd.models.series import chance, cycles, level, spikes
 from mogpcpd.models.series import model as series
-from mogpcpd.models.series import spikes
 from mogpcpd.models.spectral.model import SpectralModel
 from mogpcpd.presets import PRESETS, Preset
 
@@ -68,6 +68,11 @@ def _unmeasured(model: Model, *_: Any) -> tf.Tensor:
     return tf.constant([float("nan")], tf.float64)
 
 
+def _series_without(kind: str) -> Variant:
+    thresholds = series.THRESHOLDS._replace(**{kind: 1e9})
+    return Variant(("series",), _replacing(series, "THRESHOLDS", thresholds))
+
+
 VARIANTS = {
     "the default": Variant(ALL, _presets_with()),
     "ternary search with no bracket": Variant(ALL, _replacing(greedy, "bracket", _whole_interval)),
@@ -82,13 +87,14 @@ VARIANTS = {
     "no coupling": Variant(FRAMED, _framed_with(coupling=0.0, coupling_share=0.0)),
     "no view of single channels": Variant(FRAMED, _framed_with(narrow_view=1e9)),
     "no memory past the window": Variant(FRAMED, _replacing(SpectralModel, "absorb", Model.absorb)),
-    "no persistence": Variant(("series",), _presets_with(persistence=1)),
-    "no test on both sides": Variant(
-        ("series",), _replacing(series.SeriesModel, "confirms", Model.confirms)
-    ),
-    "no fading with age": Variant(("series",), _replacing(series, "FADING", 1e9)),
-    "no cost for a kernel": Variant(("series",), _replacing(series, "KERNEL_COST", 0.0)),
-    "spikes left in": Variant(("series",), _replacing(spikes, "without_spikes", lambda rows: rows)),
+    "no shape": _series_without("shape"),
+    "no trend": _series_without("trend"),
+    "no contrasts": _series_without("contrast"),
+    "no cycle learnt": Variant(("series",), _replacing(cycles, "SIGNIFICANT", (1e9, 1e9))),
+    "no look at the recent rows": Variant(("series",), _replacing(chance, "RECENT_COST", 1e9)),
+    "no test against drift": Variant(("series",), _replacing(level, "DRIFT_HANDICAP", 1e9)),
+    "no test against a line": Variant(("series",), _replacing(level, "LINE_HANDICAP", 1e9)),
+    "spikes left in": Variant(("series",), _replacing(spikes, "MOVES", 1e9)),
 }
 
 

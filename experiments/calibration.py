@@ -24,12 +24,15 @@ class Noise(NamedTuple):
     freedom: float | None = None
     """Of Student's t, for heavy tails."""
     bursts: bool = False
+    white: float = 0.0
+    """The deviation of more white noise, on top of all that."""
 
 
 PROCESSES = {
     "white": Noise(),
     "5, correlated": Noise(5.0, 0.5),
     "lengthscale 12": Noise(12.0),
+    "12, in noise": Noise(12.0, white=1.0),
     "heavy tails": Noise(freedom=3),
     "bursts": Noise(bursts=True),
 }
@@ -61,6 +64,8 @@ def stationary_process(
 def roughened(
     chunk: np.ndarray, noise: Noise, burst: int, random: np.random.Generator
 ) -> np.ndarray:
+    if noise.white:
+        chunk = chunk + noise.white * random.standard_normal(chunk.shape)
     if noise.freedom:
         chunk = chunk / np.sqrt(random.chisquare(noise.freedom, chunk.shape) / noise.freedom)
     if noise.bursts:

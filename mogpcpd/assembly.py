@@ -16,7 +16,7 @@ from .presets import PRESETS, SINGLE_SAMPLES, family_of
 from .settings import Settings
 
 MOST_CHANNELS = 1024
-LAST_LOOK = 3.0
+LAST_LOOK = 4.0
 """Taken from the surprise at the end of a series: one more test adds few false alarms."""
 WIDENINGS = (1, 2, 4, 8, 16, 32)
 """Of a model's window, whose search must reach back three least segments."""

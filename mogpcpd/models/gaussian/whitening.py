@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mogpcpd.engine.runtime import tf
-from mogpcpd.models.patterns import pattern_filters
 from mogpcpd.models.sums import observed
 
 from .moments import FEW
+from .patterns import pattern_filters
 
 # Correlations at a distance r, in lengthscales, by the names of GPflow's kernels.
 SHAPES = {

@@ -12,11 +12,8 @@ from .parts import Parts, sizes
 RECENT, RECENT_COST = 24, 1.5
 """A step is also set against these last rows before it, and then needs so much more evidence.
 Otherwise one old dip, too short to be a segment, would hide it."""
-SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 2.0, 7.0, 20.0
+SHORT_CONTRAST, SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 1.0, 2.0, 7.0, 20.0
 """In rows. A side this short doubles what such a part gains by chance."""
-SHORT_CONTRAST = 1.0
-WD = 1.0
-WP = 1.0
 
 
 def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
@@ -29,16 +26,7 @@ def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> P
     recent = level.expected_gains(*near, jumps, floor)[0] * steps / level.gains(*near)[0]
     step = tf.where(RECENT_COST * recent < step, RECENT_COST * recent, step)
 
-    levels, features = _whole(segment, stop)
-    old, new = map(level.Sums.of, both.level)
-    # As in Welch's test the shorter side weighs more, and it may vary more than the whitening knew.
-    welch = (new.rows * old.sample_variance + old.rows * new.sample_variance) / levels.rows
-    ratios, known = observed(welch / table.newest(segment.table.whitening, stop)[:, 0])
-    excess = (
-        tf.maximum(tf.reduce_sum(ratios, -1) / tf.maximum(tf.reduce_sum(known, -1), 1.0) / WD, 1.0)
-        ** WP
-    )
-    excess *= 1 + SHORT_CONTRAST / tf.reduce_max(tf.minimum(old.rows, new.rows), -1)
+    features = _whole(segment, stop)[1]
 
     def by_kind(values: tf.Tensor) -> list[tf.Tensor]:
         return tf.split(values, count[-3:], -1)
@@ -51,7 +39,8 @@ def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> P
     )
     # The shapes are many, and each gains little: the logarithm of a ratio would not pay.
     shape = sums[2].long_run_variance() * (1 + SHORT_SHAPE / shorter[2])
-    return Parts(step, trend, excess[:, None] * np.ones(count.contrast), energy, coupling, shape)
+    contrast = _of_contrasts(segment, both, stop)[:, None] * np.ones(count.contrast)
+    return Parts(step, trend, contrast, energy, coupling, shape)
 
 
 def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
@@ -65,6 +54,21 @@ def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts
     return Parts(
         spread, spread, probes * tf.ones(count.contrast, tf.float64), energy, coupling, shape
     )
+
+
+def _of_contrasts(segment: OpenSegment, both: table.Sides, stop: tf.Tensor) -> tf.Tensor:
+    """[probes]: how much more the sides vary than the whitening knew, as after a change.
+
+    As in Welch's test, the shorter side weighs more.
+    """
+    old, new = map(level.Sums.of, both.level)
+    welch = (new.rows * old.sample_variance + old.rows * new.sample_variance) / (
+        old.rows + new.rows
+    )
+    ratios, known = observed(welch / table.newest(segment.table.whitening, stop)[:, 0])
+    excess = tf.reduce_sum(ratios, -1) / tf.maximum(tf.reduce_sum(known, -1), 1.0)
+    shorter = tf.reduce_max(tf.minimum(old.rows, new.rows), -1)
+    return tf.maximum(excess, 1.0) * (1 + SHORT_CONTRAST / shorter)
 
 
 def _whole(segment: OpenSegment, stop: tf.Tensor) -> tuple[level.Sums, means.Sums]:

@@ -10,7 +10,9 @@ MOVES = 256
 """The last differences, which give the covariance."""
 EVERY = 16
 """Samples between two estimates of it."""
-FAR, WHITE, POWER = 8, 1.4, 4
+SPAN, WHITE, POWER = 12, 1.2, 2.5
+"""Where means of so many samples wander more than so many times as those of white noise, the
+contrasts are distrusted by this power of the excess: longer means may wander more still."""
 RIDGE = 0.005
 """Added to the correlations' eigenvalues, so that a copy of a channel stays finite."""
 
@@ -50,17 +52,22 @@ def _estimate(moves: np.ndarray) -> np.ndarray:
     values, vectors = np.linalg.eigh(covariances * inverse[:, None] * inverse[..., None])
     # Few differences make the least eigenvalues too small.
     values = np.maximum(values, 0) + RIDGE + n_channels / (2 * counts)
-    values *= _distrust(moves)[:, None]
     roots = inverse[..., None] * (vectors / np.sqrt(values)[:, None] @ vectors.transpose(0, 2, 1))
+    excess = _wander(roots.transpose(0, 2, 1) @ moves, seen.any(1))
+    roots /= np.maximum(excess / WHITE, 1.0)[:, None, None] ** (POWER / 2)
     return np.concatenate([variances[..., None], roots], -1)
 
 
-def _distrust(moves: np.ndarray) -> np.ndarray:
-    """1 where the channels are white noise, and soon vast where they are smooth.
+def _wander(moves: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """The contrasts' Allan variance over that of white noise, and infinite until it is known.
 
-    The mean of a smooth channel wanders far more than its differences tell.
+    It is the median over time, which a step hardly moves.
     """
-    path = np.cumsum(moves, -1)
-    far, near = (np.abs(part).sum(-1) for part in (path[..., FAR:] - path[..., :-FAR], moves))
-    ratios = (far / np.where(near > 0, near, np.inf)) ** 2
-    return np.maximum(ratios.mean(1) / WHITE, 1.0) ** POWER
+    sums = np.cumsum(np.cumsum(moves, -1), -1)
+    steps = sums[..., 2 * SPAN :] - 2 * sums[..., SPAN:-SPAN] + sums[..., : -2 * SPAN]
+    counted = seen[:, : -2 * SPAN] & seen[:, 2 * SPAN :]
+    ranked = np.sort(np.where(counted, (steps * steps).mean(1) / SPAN, np.inf))
+    median = ranked[np.arange(len(ranked)), counted.sum(1) // 2]
+    white = (moves * moves).mean(1).sum(1) / np.maximum(seen.sum(1), 1)
+    # The median of a mean of squared normals, by Wilson and Hilferty.
+    return median / (white * (1 - 2 / (9 * moves.shape[1])) ** 3 + 1e-9)

@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models import sums
-from mogpcpd.models.series.significance import surprise
 
 ROWS = np.random.default_rng(0).normal(size=(9, 2))
 
@@ -23,10 +21,3 @@ def test_trailing_sums_end_with_their_own_row():
 def test_each_column_gives_its_first_value():
     values = tf.constant([[np.nan, 1, np.nan], [5, 2, np.nan], [7, np.nan, np.nan]], tf.float64)
     np.testing.assert_array_equal(sums.first_values(values), [5, 1, 0])
-
-
-@pytest.mark.parametrize("freedom", [1, 3, 20, 300])
-def test_surprise_is_the_gamma_tail_to_within_a_half(freedom):
-    wanted = np.array([1.0, 3, 10, 30, 100])
-    gains = stats.gamma.isf(np.exp(-wanted), freedom / 2)
-    np.testing.assert_allclose(surprise(tf.constant(gains), freedom), wanted, atol=0.5)
