@@ -84,7 +84,7 @@ def _assemble_default(settings: Settings, family: Family, source: Source) -> Ass
     if not fewest <= min_steps <= most:
         side, limit = ("least", fewest) if min_steps < fewest else ("most", most)
         raise InputError(
-            f"min_segment must be at {side} {limit * step:.4g} "
+            f"min_segment must be at {side} {limit * step:,.6g} "
             f"{'seconds' if source.rate else 'samples'} here, not {min_segment:g}."
         )
     surprise = math.log1p(interval / step)

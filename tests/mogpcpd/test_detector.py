@@ -24,8 +24,8 @@ def test_nothing_is_traced_again_and_the_state_stops_growing(scale, monkeypatch)
     scale.detect(scale.amplitudes(1, 4))
     monkeypatch.delattr("mogpcpd.engine.graph.tf.function")
     detector, sizes = scale.detector(false_alarm_interval=1e6), []
-    for length in (3, 1.5, 9):
-        detector.update(scale.noise(length) * length)
+    for length in (3, 14, 9):
+        detector.update(scale.noise(length) * (3, 1, 9)[len(sizes)])
         arrays = detector._stream.state.arrays()
         sizes.append(sum(array.size for name, array in arrays.items() if name != "pending"))
     assert len(detector.changes) == 2
@@ -144,9 +144,9 @@ def test_a_new_rhythm_is_named_by_its_band():
 
 def test_a_change_at_the_very_end_comes_with_finish():
     detector = SERIES.detector()
-    assert detector.update(SERIES.amplitudes(1, 9)[: SERIES.segment + 19]) == []
+    assert detector.update(SERIES.amplitudes(1, 9)[: SERIES.segment + 13]) == []
     SERIES.check(detector.finish(), 1)
-    assert detector.changes[0].declared_index == SERIES.segment + 18
+    assert detector.changes[0].declared_index == SERIES.segment + 12
     with pytest.raises(InputError, match="finished"):
         detector.update(np.zeros((1, 3)))
 
@@ -172,8 +172,18 @@ def test_times_count_from_the_first_sample_whatever_the_start():
         ({"false_alarm_interval": -1}, [], "false_alarm_interval must be"),
         ({"nu_1": 2}, [], "belongs to the method 'paper'"),
         ({"preset": "eeg"}, [1.0], "needs a sampling rate"),
-        ({"min_segment": 9000}, [1.0], "at most 2730 samples"),
-        ({"min_segment": 3}, [1.0], "at least 10 samples"),
+        ({"min_segment": 90_000}, [1.0], "at most 21,844 samples"),
+        ({"min_segment": 3}, [1.0], "at least 8 samples"),
+        ({"period": 0}, [], "period must be a finite number, above 0"),
+        ({"period": -7}, [], "period must be a finite number, above 0"),
+        ({"period": "weekly"}, [], "not a length of time"),
+        ({"period": "7d"}, [], "have no clock"),
+        ({"period": 12, "rate": 1 / 86400}, [1.0], "Check its unit"),
+        ({"period": 20_000}, [1.0], "from 2 to 14,417 samples"),
+        ({"period": 1000}, np.zeros((400, 300)), "for so many channels"),
+        ({"period": 1, "rate": 50, "preset": "motion"}, [1.0], "belongs to the preset 'series'"),
+        ({"period": 7, "kernel": "dirac"}, [1.0], "belongs to the preset 'series'"),
+        ({"period": 7, "method": "paper"}, [], "belongs to the method 'default'"),
         ({"method": "paper", "t_ini": 9999}, [1.0], "t_ini must be under"),
         ({"device": "tpu"}, [1.0], "Choose from: cpu:0"),
         ({"channels": ["a", "b"]}, np.zeros((2, 9)), "Transpose"),

@@ -106,7 +106,7 @@ def test_a_change_of_correlation_alone_names_its_channels(scale):
 
 def test_too_short_a_series_warns_with_the_least_length(scale):
     with pytest.warns(UserWarning, match=r"needs at least \d+") as caught:
-        assert scale.detect(scale.noise()[:20]) == []
+        assert scale.detect(scale.noise()[:19]) == []
     least = int(str(caught[0].message).split("at least ")[1].split()[0].rstrip("."))
     assert scale.detect(scale.noise()[:least]) == []
 

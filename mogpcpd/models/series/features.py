@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, lagged, previous
+from mogpcpd.engine.carry import Carry, accumulate, lagged, previous
 from mogpcpd.engine.holes import plausible
 
 from . import contrasts, cycles
@@ -49,7 +49,7 @@ def rows_of(samples: np.ndarray, carry: Carry, period: float | None) -> np.ndarr
     """[rows, features]: the `Basics`, the whitening, the log energies, couplings and shapes."""
     values, move = without_spikes(plausible(samples), carry)
     past = dict(zip(_LAGS, lagged(values, _LAGS, carry, "values"), strict=True))
-    moves = values - past[1]
+    moves = (values - past[1]) / np.sqrt(_distances(values, carry))
     known = np.full_like(values, period) if period else cycles.periods(values, carry)
     parts = [
         np.stack(_basics(values, moves, known[BLOCK - 1 :: BLOCK], carry), 1),
@@ -64,6 +64,12 @@ def rows_of(samples: np.ndarray, carry: Carry, period: float | None) -> np.ndarr
 def widths(n_channels: int) -> tuple[int, int]:
     """Of the `Basics` in a row, and of the whitening."""
     return len(Basics._fields) * n_channels, n_channels * (1 + contrasts.n_contrasts(n_channels))
+
+
+def _distances(values: np.ndarray, carry: Carry) -> np.ndarray:
+    """The samples from each value back to the last. A move across a hole must not pass for a jump."""
+    times = accumulate(np.add, np.ones_like(values), carry, "time")
+    return times - previous(np.where(np.isnan(values), np.nan, times), carry, "last time")
 
 
 def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: Carry) -> Basics:

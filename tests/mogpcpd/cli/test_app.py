@@ -10,6 +10,7 @@ import typer
 
 from mogpcpd.cli.app import app
 from mogpcpd.cli.console.terminal import progress_bar, say
+from mogpcpd.cli.options import typed_duration
 from mogpcpd.data.durations import Seconds, parse_duration
 from mogpcpd.version import __version__
 
@@ -18,7 +19,7 @@ SETTINGS = "--false-alarm-interval --min-segment --config --device"
 WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
-    "detect": f"{SHARED} --preset --kernel --rank --method --segments --follow",
+    "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow",
     "annotate": f"{SHARED} --age",
     "convert": f"{READING} --out --overwrite --quiet",
     "info": "--channels --exclude --dataset --rate --montage --format",
@@ -71,6 +72,8 @@ def test_wrong_usage_has_status_2(run, arguments):
         ("5 min", 300),
         ("1h30m", 5400),
         ("7d", 604800),
+        ("2w", 1209600),
+        ("1y", 31557600),
         ("1:30:00", 5400),
         ("2:05", 125),
     ],
@@ -83,7 +86,7 @@ def test_a_time_with_a_unit_is_seconds(text, seconds):
 @pytest.mark.parametrize("text", ["", "-3", "nan", "inf", "5 parsecs", "1:99"])
 def test_other_text_is_no_time(text):
     with pytest.raises(typer.BadParameter):
-        parse_duration(text)
+        typed_duration(text)
 
 
 def test_a_name_cannot_drive_the_terminal(capsys):

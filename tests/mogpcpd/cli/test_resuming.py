@@ -63,7 +63,9 @@ def kill_at_random_moments(child, folder, pauses):
 def test_a_killed_run_resumes_to_the_unbroken_result(run, start, tmp_path):
     random, folder = np.random.default_rng(1), tmp_path / "work"
     folder.mkdir()
-    path = write_steps(tmp_path / "long.npy", 4_000_000)
+    # At even pauses the steps would be a cycle, and no changes.
+    levels = np.repeat(np.arange(30_000) % 2 * 12, random.integers(30, 250, 30_000))
+    np.save(path := tmp_path / "long.npy", random.normal(levels))
     child = start("detect", path, "--checkpoint", folder / "state", "--out", folder / "a.jsonl")
     wait_until(lambda: reached(folder / "state") > 200, child)
     pauses = [lambda: time.sleep(random.uniform(0, 0.4))] * 3
