@@ -12,7 +12,7 @@ from .comparison.tables import print_table
 from .datasets.corpus import Entry, Tally, person, pooled, read_corpus, run, simulated_corpus
 
 INTERVAL_FACTORS = (1, 1 / 144, 1 / 24, 30, 365)
-MIN_SEGMENTS = {"eeg": (5, 10, 20), "motion": (1.5, 2.5, 5), "series": (10, 16, 24, 40)}
+MIN_SEGMENTS = {"eeg": (5, 10, 20), "motion": (1.5, 2.5, 5), "series": (8, 12, 24, 40)}
 
 
 def preset_of(entry: Entry) -> str:

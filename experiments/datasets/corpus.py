@@ -31,7 +31,7 @@ class Tally:
     false: int = 0
     watched: float = 0.0
     delays: list[float] = field(default_factory=list)
-    """From each detection that is a hit to its declaration."""
+    """From each detection that is a hit to its declaration. With marks, from every one."""
     marked: list[tuple[float, float, float]] = field(default_factory=list)
     """F1, covering and FDR of each recording that has marks."""
 
@@ -42,7 +42,8 @@ class Tally:
     def figures(self) -> dict[str, float]:
         if self.marked:
             means = map(fmean, zip(*self.marked, strict=True))
-            return dict(zip(("F1", "covering", "FDR"), means, strict=True))
+            figures = dict(zip(("F1", "covering", "FDR"), means, strict=True))
+            return figures | {"delay": median(self.delays or [math.nan])}
         hits = len(self.delays)
         return {
             "F1": 2 * hits / max(self.true + hits + self.false, 1),
@@ -97,7 +98,8 @@ def pooled(entries: Sequence[Entry], **options: Any) -> dict[str, float]:
 def tally(entry: Entry, changes: Sequence[Change]) -> Tally:
     times = [change.time for change in changes]
     if "marks" in entry:
-        return Tally(marked=[_against_marks(entry, times)])
+        delays = [change.declared_time - change.time for change in changes]
+        return Tally(delays=delays, marked=[_against_marks(entry, times)])
     hits = match(entry["changes"], times, 0)
     spare = [time for position, time in enumerate(times) if position not in hits]
     return Tally(

@@ -23,8 +23,11 @@ FLOORS = {
     "eeg-spliced": ({"found": 7}, {"false": 2, "delay": 12}),
     "eeg-spliced-2": ({"found": 9}, {}),
     "eeg-rest": ({}, {"false": 0}),
-    "series": ({"F1": 0.72, "covering": 0.68}, {}),
-    "well-log": ({"F1": 0.85}, {"FDR": 0.16}),
+    "series": ({"F1": 0.77, "covering": 0.73}, {}),
+    "well-log": ({"F1": 0.87}, {"FDR": 0.16}),
+    "tssb": ({"F1": 0.74, "covering": 0.78}, {"delay": 350}),
+    "utsa": ({"F1": 0.66, "covering": 0.76}, {"delay": 450}),
+    "classes": ({"F1": 0.88, "covering": 0.9}, {}),
 }
 
 
@@ -59,6 +62,7 @@ def test_false_alarms_come_about_as_often_as_asked(preset, interval):
     ("preset", "interval", "noise"),
     [
         *(("eeg", 600, noise) for noise in ("5, correlated", "heavy tails", "bursts")),
+        *(("series", 5000, noise) for noise in ("lengthscale 12", "heavy tails", "bursts")),
         *(("motion", 1800, noise) for noise in ("5, correlated", "heavy tails")),
     ],
 )

@@ -67,7 +67,7 @@ def widths(n_channels: int) -> tuple[int, int]:
 
 
 def _distances(values: np.ndarray, carry: Carry) -> np.ndarray:
-    """The samples from each value back to the last. A move across a hole must not pass for a jump."""
+    """The samples from each value back to the last, so that a move across a hole is no jump."""
     times = accumulate(np.add, np.ones_like(values), carry, "time")
     return times - previous(np.where(np.isnan(values), np.nan, times), carry, "last time")
 

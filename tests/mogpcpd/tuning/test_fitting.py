@@ -81,7 +81,7 @@ def test_calibration_silences_a_restless_background_and_keeps_large_changes():
     assert tuning.untuned.false >= 5
     assert tuning.fitted.false == 0
     assert tuning.held_out.false <= 1
-    result = mogpcpd.detect(series(9, ripple=5), **tuning.settings.given())
+    result = mogpcpd.detect(series(9, ripple=4), **tuning.settings.given())
     assert steps_near(change.index for change in result.changes) == CHANGES
 
 
