@@ -76,7 +76,7 @@ def _series_without(kind: str) -> Variant:
 VARIANTS = {
     "the default": Variant(ALL, _presets_with()),
     "ternary search with no bracket": Variant(ALL, _replacing(greedy, "bracket", _whole_interval)),
-    "every split tried": Variant(ALL, _replacing(greedy, "bracket", _every_split)),
+    "every split tried": Variant(FRAMED, _replacing(greedy, "bracket", _every_split)),
     "chance not measured": Variant(ALL, _replacing(acceptance, "chance_gain", _unmeasured)),
     "a tenth of the least gain": Variant(
         FRAMED, _each_preset(lambda p: replace(p, least_gain=0.1 * p.least_gain))

@@ -11,6 +11,8 @@ HELD = 8192
 """Samples for which a period is kept after it was last seen."""
 SURE, BRIEF = 1.5, 512
 """A cycle under this many times the least score may be chance, and is kept only so long."""
+LEAST_CORRELATION = 0.15
+"""Noise that merely alternates has dips too, and a cycle so faint misleads no test."""
 DIFFERENCE = 8
 """Differences over this many samples show a cycle that rides on a trend or a drift."""
 SIGNIFICANT = (9.5, 13.0)
@@ -84,7 +86,8 @@ def _dip_scores(series: np.ndarray) -> np.ndarray:
     variance *= 1 + np.maximum(kurtosis - 3, 0)[:, None] * correlation
     dips = np.zeros(gaps.shape, bool)
     dips[:, 1:-1] = (gaps[:, 1:-1] < gaps[:, :-2]) & (gaps[:, 1:-1] <= gaps[:, 2:])
-    return np.where(dips & (lags >= SHORTEST), np.arctanh(correlation) ** 2 / variance / 2, 0)
+    counted = dips & (lags >= SHORTEST) & (correlation > LEAST_CORRELATION)
+    return np.where(counted, np.arctanh(correlation) ** 2 / variance / 2, 0)
 
 
 def variogram(series: np.ndarray, n_lags: int) -> np.ndarray:

@@ -29,7 +29,7 @@ def new_waveform(random):
 
 
 def new_texture(random):
-    rough, smooth = (lfilter([1], [1, rho], random.normal(size=400)) for rho in (0.7, -0.7))
+    rough, smooth = (lfilter([1], [1, rho], random.normal(size=400)) for rho in (0.4, -0.7))
     return np.concatenate([rough, smooth])
 
 
