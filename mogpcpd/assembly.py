@@ -16,7 +16,7 @@ from .presets import PRESETS, SINGLE_SAMPLES, family_of
 from .settings import Settings
 
 MOST_CHANNELS = 1024
-LAST_LOOK = 4.0
+LAST_LOOK = 4.5
 """Taken from the surprise at the end of a series: one more test adds few false alarms."""
 WIDENINGS = (1, 2, 4, 8, 16, 32)
 """Of a model's window, whose search must reach back three least segments."""
@@ -98,12 +98,15 @@ def _assemble_default(settings: Settings, family: Family, source: Source) -> Ass
         multiple=preset.multiple,
         min_steps=min_steps,
         persistence=preset.persistence,
+        rest=preset.rest,
     )
     filled = Settings(method="default", false_alarm_interval=interval, min_segment=min_segment)
     method, settings, last_look = Greedy(model), settings.over(filled), rule._replace(persistence=1)
     if not series:
         return Assembly(method, rule, last_look, settings, (2 * min_steps + 1) * model.block)
-    last_look = rule._replace(patience=0.5, surprise=max(surprise - LAST_LOOK, surprise / 2))
+    last_look = rule._replace(
+        patience=0.5, rest=0.0, surprise=max(surprise - LAST_LOOK, surprise / 2)
+    )
     least_samples = (min_steps + math.ceil(min_steps / 2)) * model.block
     return Assembly(method, rule, last_look, settings, least_samples, round(min_segment / sample))
 

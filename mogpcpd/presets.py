@@ -29,6 +29,7 @@ class Preset:
     least_step: float = 0.0
     multiple: float
     persistence: int = 1
+    rest: float = 0.0
     stricter: float = 1.0
     """Multiplies the interval for several channels, whose changes have evidence to spare."""
 
@@ -80,11 +81,12 @@ PRESETS = {
         min_segment=12,
         least_gain=0.744,
         multiple=0.425,
+        rest=0.5,
         stricter=5,
     ),
 }
 SINGLE_SAMPLES = replace(
-    PRESETS["series"], min_segment=16, least_gain=0.65, multiple=1.0, persistence=3
+    PRESETS["series"], min_segment=16, least_gain=0.65, multiple=1.0, persistence=3, rest=0.0
 )
 """The numbers for any other kernel that is taken a sample at a time."""
 # The printed method's thresholds are tuned by its users, and hold only for the bands they had.

@@ -34,9 +34,18 @@ class Greedy:
                 lambda: tf.zeros((), tf.float64),
             )
             stayed = tf.abs(best.split - saved.split) <= 1
-            streak = tf.where(found > 1, tf.where(stayed, saved.streak + 1, 1), 0)
+            streak = tf.where(found > 1, tf.where(stayed, tf.maximum(saved.streak, 0) + 1, 1), 0)
             declared = streak >= tf.cast(rule.persistence, tf.int32)
             verdict = Verdict(declared, found, probed.high - probed.low - 1, best.evaluations)
+            streak = tf.where(best.score < rule.rest, -1, streak)
             return Candidate(best.split, streak), verdict, model.refit(segment, best.split, stop)
 
-        return tf.cond(first <= last, examine, lambda: (saved, Verdict.none(), segment.memory))
+        def skip() -> Outcome:
+            return (
+                saved._replace(streak=tf.maximum(saved.streak, 0)),
+                Verdict.none(),
+                segment.memory,
+            )
+
+        resting = (saved.streak < 0) & (rule.rest > 0)
+        return tf.cond((first <= last) & ~resting, examine, skip)

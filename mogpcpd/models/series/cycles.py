@@ -6,10 +6,10 @@ from mogpcpd.engine.carry import Carry, previous
 
 HISTORY = 2048
 SHORTEST, LONGEST = 4, 640
-FIRST_LOOK, LONGEST_PAUSE = 32, 256
+FIRST_LOOK, LONGEST_PAUSE = 32, 512
 HELD = 8192
 """Samples for which a period is kept after it was last seen."""
-SURE, BRIEF = 1.5, 512
+SURE, BRIEF = 1.5, 1024
 """A cycle under this many times the least score may be chance, and is kept only so long."""
 LEAST_CORRELATION = 0.15
 """Noise that merely alternates has dips too, and a cycle so faint misleads no test."""

@@ -8,7 +8,7 @@ from mogpcpd.models.sums import first_values, observed, scanned_sums, shifted
 
 from .features import Basics
 
-LINE_HANDICAP, DRIFT_HANDICAP = 10.0, 4.5
+LINE_HANDICAP, DRIFT_HANDICAP = 10.0, 3.0
 """By how much less a step may beat a straight line, or slow drift, than it beats a constant."""
 SHORT_TREND = 4.7
 """In rows. A side this short doubles what a turn of the trend gains by chance."""

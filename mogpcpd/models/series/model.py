@@ -14,7 +14,7 @@ from . import chance, level, means, placing, table
 from .features import BLOCK, rows_of, widths
 from .parts import Parts, owners, sizes
 
-THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.0, energy=0.96, coupling=1.14, shape=0.6)
+THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.0, energy=0.9, coupling=1.14, shape=0.6)
 """As multiples of the bound for Gaussian rows. Real series bend far more often than they step."""
 SHAPE_FREEDOM = 6.0
 """The shapes overlap, and vary as this many independent features would."""

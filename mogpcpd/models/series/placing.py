@@ -8,9 +8,11 @@ from .features import BLOCK, Basics, widths
 from .parts import Parts
 from .spikes import REACH, without_spikes
 
-DOUBT = 6
-"""Samples on each side of the guess."""
-FITTED = 60
+DOUBT, ENERGY_DOUBT = 6, 32
+"""Samples on each side of the guess. A row's energy is far noisier than its level."""
+ORDER = 3
+"""Of the autoregression that tells one texture from another."""
+FITTED = 90
 """Samples on each side that serve to fit it."""
 FREEDOM = 8
 MOST_CHANNELS = 32
@@ -34,15 +36,20 @@ def place(samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) 
     # Of many channels those that changed are few, and the rest would only add noise.
     changed = np.argsort(-shares.max(1), kind="stable")[:MOST_CHANNELS]
     changed = changed[(shares[changed].max(1) > 0) | (kind == "contrast")]
-    return by_likelihood(samples[:, changed], split - BLOCK // 2 * (kind == "energy"))
+    doubt, order = (ENERGY_DOUBT, ORDER) if kind == "energy" else (DOUBT, 1)
+    return by_likelihood(samples[:, changed], split, doubt, order)
 
 
-def by_likelihood(samples: np.ndarray, guess: int) -> int:
-    """The first sample of the new segment, with an AR(1) process fitted to each side."""
+def by_likelihood(samples: np.ndarray, guess: int, doubt: int, order: int) -> int:
+    """The first sample of the new segment, with an autoregression fitted to each side."""
     first = max(guess - FITTED, 0)
     near = np.pad(samples[first : guess + FITTED], [(0, REACH), (0, 0)], constant_values=np.nan)
     near = without_spikes(near, {})[0][REACH:]
-    splits = np.arange(max(guess - first - DOUBT, 1), min(guess - first + DOUBT + 1, len(near)))
+    splits = guess - first + np.arange(-doubt, doubt + 1)
+    # A side of a few samples would fit itself too well.
+    splits = splits[
+        (np.minimum(splits, len(near) - splits) > 4 * order) | (splits == guess - first)
+    ]
     # Of equally likely places, as in a hole, the one nearest the guess is taken.
     scores = -1e-6 * np.abs(splits + first - guess)
     for channel in near.T:
@@ -50,22 +57,30 @@ def by_likelihood(samples: np.ndarray, guess: int) -> int:
         if len(seen) > 4 and np.ptp(values := channel[seen]) > 0:
             values = (values - values[0]) / np.ptp(values)
             new = seen >= splits[:, None]
-            scores += _log_likelihood(values, ~new) + _log_likelihood(values, new)
+            scores += _log_likelihood(values, ~new, order) + _log_likelihood(values, new, order)
     return first + int(splits[scores.argmax()])
 
 
-def _log_likelihood(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """Of the values in each of sides [candidate, time]. Heavy tails outvote a stray sample."""
+def _log_likelihood(values: np.ndarray, sides: np.ndarray, order: int) -> np.ndarray:
+    """Of the values in each of sides [candidate, time], by Burg's method.
+
+    Heavy tails outvote a stray sample.
+    """
 
     def mean(terms: np.ndarray, counted: np.ndarray) -> np.ndarray:
         return (terms * counted).sum(1, keepdims=True) / np.maximum(counted.sum(1)[:, None], 1)
 
-    centred = (values - mean(values, sides)) * sides
-    before, follows = (np.pad(part, [(0, 0), (1, 0)])[:, :-1] for part in (centred, sides))
-    variance = mean(centred**2, sides) + 1e-6
-    slope = np.clip(mean(centred * before, sides) / variance, 0, 1)
-    errors = centred - slope * before
-    scale = np.where(follows, mean(errors**2, sides & follows) + 1e-6, variance)
+    def earlier(terms: np.ndarray) -> np.ndarray:
+        return np.pad(terms, [(0, 0), (1, 0)])[:, :-1]
+
+    errors = backward = (values - mean(values, sides)) * sides
+    scale, known = mean(errors**2, sides) + 1e-6, sides
+    for _ in range(order):
+        # A side's first samples are predicted from as many as it has.
+        known, backward = known & earlier(known), earlier(backward)
+        slope = 2 * mean(errors * backward, known) / (mean(errors**2 + backward**2, known) + 1e-6)
+        errors, backward = errors - slope * backward * known, backward - slope * errors
+        scale = np.where(known, mean(errors**2, known) + 1e-6, scale)
     tails = (FREEDOM + 1) * np.log1p(errors**2 / scale / FREEDOM)
     return -((np.log(scale) + tails) * sides).sum(1) / 2
 
