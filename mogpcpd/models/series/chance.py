@@ -10,8 +10,8 @@ from . import level, means, table
 from .parts import Parts, sizes
 
 RECENT, RECENT_COST = 24, 1.5
-"""A step is also set against these last rows before it, and then needs so much more evidence.
-Otherwise one old dip, too short to be a segment, would hide it."""
+"""A new level or energy is also set against these last rows before it, and then needs so much
+more evidence. Otherwise one old dip, too short to be a segment, would hide it."""
 SHORT_CONTRAST, SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 1.0, 2.0, 7.0, 20.0
 """In rows. A side this short doubles what such a part gains by chance."""
 
@@ -20,27 +20,19 @@ def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> P
     """[probes, part] of each kind: the gain that counts as a likelihood ratio statistic of 1."""
     count, floor = sizes(segment.table.periods.shape[1]), _rounding(segment, stop)
     both = table.sides(segment, segment.start, splits, stop)
-    near = table.sides(segment, tf.maximum(segment.start, splits - RECENT), splits, stop).level
-    jumps, steps = tf.gather(segment.table.level.jumps, splits), level.gains(*both.level)[0]
+    near = table.sides(segment, tf.maximum(segment.start, splits - RECENT), splits, stop)
+    jumps = tf.gather(segment.table.level.jumps, splits)
     step, trend = level.expected_gains(*both.level, jumps, floor)
-    recent = level.expected_gains(*near, jumps, floor)[0] * steps / level.gains(*near)[0]
-    step = tf.where(RECENT_COST * recent < step, RECENT_COST * recent, step)
+    recent = level.expected_gains(*near.level, jumps, floor)[0] / level.gains(*near.level)[0]
+    step = _lesser(step, RECENT_COST * recent * level.gains(*both.level)[0])
 
-    features = _whole(segment, stop)[1]
-
-    def by_kind(values: tf.Tensor) -> list[tf.Tensor]:
-        return tf.split(values, count[-3:], -1)
-
-    gains, shorter = by_kind(means.gains(*both.means)), by_kind(_shorter_side(both))
-    sums = [means.Sums(*fields) for fields in zip(*map(by_kind, features), strict=True)]
-    energy, coupling = (
-        means.expected_gains(gains[kind], sums[kind]) * (1 + SHORT_MEAN / shorter[kind])
-        for kind in range(2)
-    )
+    energies, pairs = slice(count.energy), slice(count.energy, -count.shape)
+    (gain, energy), (near_gain, recent) = (_of_means(sides, energies) for sides in (both, near))
+    energy = _lesser(energy, RECENT_COST * recent / near_gain * gain)
     # The shapes are many, and each gains little: the logarithm of a ratio would not pay.
-    shape = sums[2].long_run_variance() * (1 + SHORT_SHAPE / shorter[2])
+    shape = _whole(segment, stop)[1].long_run_variance() * (1 + SHORT_SHAPE / _shorter_side(both))
     contrast = _of_contrasts(segment, both, stop)[:, None] * np.ones(count.contrast)
-    return Parts(step, trend, contrast, energy, coupling, shape)
+    return Parts(step, trend, contrast, energy, _of_means(both, pairs)[1], shape[:, -count.shape :])
 
 
 def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
@@ -54,6 +46,20 @@ def variances(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts
     return Parts(
         spread, spread, probes * tf.ones(count.contrast, tf.float64), energy, coupling, shape
     )
+
+
+def _of_means(both: table.Sides, features: slice) -> tuple[tf.Tensor, tf.Tensor]:
+    """What these features gain, and what chance is expected to."""
+    left, right = (side[..., features] for side in both.means)
+    gain, shorter = means.gains(left, right), _shorter_side(both)[:, features]
+    return gain, means.expected_gains(gain, means.Sums.of(left + right)) * (
+        1 + SHORT_MEAN / shorter
+    )
+
+
+def _lesser(usual: tf.Tensor, other: tf.Tensor) -> tf.Tensor:
+    """Unlike `tf.minimum`, it passes over a NaN in the second."""
+    return tf.where(other < usual, other, usual)
 
 
 def _of_contrasts(segment: OpenSegment, both: table.Sides, stop: tf.Tensor) -> tf.Tensor:

@@ -8,11 +8,11 @@ from .features import BLOCK, Basics, widths
 from .parts import Parts
 from .spikes import REACH, without_spikes
 
-DOUBT, ENERGY_DOUBT = 6, 32
+DOUBT, ENERGY_DOUBT = 6, 48
 """Samples on each side of the guess. A row's energy is far noisier than its level."""
-ORDER = 3
+ORDER = 4
 """Of the autoregression that tells one texture from another."""
-FITTED = 90
+FITTED = 120
 """Samples on each side that serve to fit it."""
 FREEDOM = 8
 MOST_CHANNELS = 32
