@@ -81,7 +81,7 @@ PRESETS = {
         min_segment=12,
         least_gain=0.744,
         multiple=0.425,
-        rest=0.5,
+        rest=0.85,
         stricter=5,
     ),
 }

@@ -30,7 +30,7 @@ class Rule(NamedTuple):
     patience: tf.Tensor = 1.0
     """The share of the usual wait that the new side needs."""
     rest: tf.Tensor = 0.0
-    """After a step whose best split scores under this, the next is skipped: none can pass yet."""
+    """After a step whose best split scores under this, a few are skipped: none can pass yet."""
 
 
 def most_evidence(

@@ -9,6 +9,10 @@ from .runtime import tf
 from .search import bracket, ternary_search
 
 
+RESTING_STEPS = 2
+"""A change that begins within them is not yet old enough to declare."""
+
+
 @dataclass(frozen=True)
 class Greedy:
     model: Model
@@ -25,7 +29,7 @@ class Greedy:
 
         def examine() -> Outcome:
             probed = bracket(score, saved.split, first, last, model.reach // 2)
-            best = ternary_search(score, probed, worth=0.5)
+            best = ternary_search(score, probed, worth=tf.maximum(rule.rest, 0.5))
             # A strong change that is still too young pins the candidate to `last`.
             ripe = (best.split <= stop - wait) & (best.split < last)
             found = tf.cond(
@@ -37,15 +41,12 @@ class Greedy:
             streak = tf.where(found > 1, tf.where(stayed, tf.maximum(saved.streak, 0) + 1, 1), 0)
             declared = streak >= tf.cast(rule.persistence, tf.int32)
             verdict = Verdict(declared, found, probed.high - probed.low - 1, best.evaluations)
-            streak = tf.where(best.score < rule.rest, -1, streak)
+            streak = tf.where(best.score < rule.rest, -RESTING_STEPS, streak)
             return Candidate(best.split, streak), verdict, model.refit(segment, best.split, stop)
 
         def skip() -> Outcome:
-            return (
-                saved._replace(streak=tf.maximum(saved.streak, 0)),
-                Verdict.none(),
-                segment.memory,
-            )
+            streak = tf.where(saved.streak < 0, saved.streak + 1, saved.streak)
+            return Candidate(saved.split, streak), Verdict.none(), segment.memory
 
         resting = (saved.streak < 0) & (rule.rest > 0)
         return tf.cond((first <= last) & ~resting, examine, skip)

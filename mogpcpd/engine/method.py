@@ -13,7 +13,7 @@ class Candidate(NamedTuple):
     split: tf.Tensor
     """A row of the page. It may lie before the segment's start."""
     streak: tf.Tensor
-    """Steps for which it has passed, or -1 if it is so far from that as to skip a step."""
+    """Steps for which it has passed, or minus the steps to skip if it is far from that."""
 
 
 class Verdict(NamedTuple):

@@ -39,7 +39,7 @@ def bracket(score: Score, saved: tf.Tensor, first: tf.Tensor, last: tf.Tensor, r
     )
 
 
-def ternary_search(score: Score, best: Best, worth: float = -math.inf) -> Best:
+def ternary_search(score: Score, best: Best, worth: tf.Tensor | float = -math.inf) -> Best:
     """Drop the worse third of the bracket until none is left. Skipped below the score `worth`."""
 
     def unfinished(best: Best) -> tf.Tensor:
