@@ -8,7 +8,6 @@ from .model import Model, OpenSegment
 from .runtime import tf
 from .search import bracket, ternary_search
 
-
 RESTING_STEPS = 2
 """A change that begins within them is not yet old enough to declare."""
 
