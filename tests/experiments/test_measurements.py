@@ -40,7 +40,8 @@ def test_a_window_takes_one_detection_and_an_ignored_span_excuses_others():
 
 def test_marks_count_the_start_as_found():
     entry = {"marks": [[50], []], "margin": 5, "duration": 100}
-    assert tally(entry, changes_at(50)).figures() == {"F1": 1, "covering": 0.75, "FDR": 0}
+    figures = {"F1": 1, "covering": 0.75, "FDR": 0, "delay": 3}
+    assert tally(entry, changes_at(50)).figures() == figures
     assert tally(entry, []).figures()["F1"] == pytest.approx(2 * 0.75 / 1.75)
 
 

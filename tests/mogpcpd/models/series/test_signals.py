@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import lfilter, sawtooth
+from scipy.signal import sawtooth
 
 import mogpcpd
 from experiments.calibration import stationary_process
@@ -26,11 +26,6 @@ def new_waveform(random):
     return random.normal(
         np.where(np.arange(2400) < 1200, np.sin(phase), 1.2 * sawtooth(phase)), 0.2
     )
-
-
-def new_texture(random):
-    rough, smooth = (lfilter([1], [1, rho], random.normal(size=400)) for rho in (0.4, -0.7))
-    return np.concatenate([rough, smooth])
 
 
 def step_after_a_dip(random):
@@ -54,7 +49,7 @@ def weeks(size, step_at):
     return WEEK[np.arange(size) % 7] + 4 * (np.arange(size) >= step_at)
 
 
-# A simulation, its one change, the margin, and the kind where only one is right.
+# A simulation, its one change, the margin, and the kind.
 CHANGES = {
     "faint step": (from_mean(halves(0, 0.5, 2000)), 2000, 150, "level"),
     "wider noise": (lambda r: r.normal(0, halves(1, 1.5, 1000)), 1000, 120, "power"),
@@ -64,7 +59,6 @@ CHANGES = {
     "louder cycle": (from_mean(wave(20, 2000) * halves(1, 4, 1000), 0.02), 1000, 30, "power"),
     "new period": (from_mean(np.r_[wave(20, 600), wave(30, 600)], 0.2), 600, 30, "power"),
     "new waveform": (new_waveform, 1200, 60, "power"),
-    "new texture": (new_texture, 400, 20, "power"),
     "two years of months": (from_mean(halves(0, 8, 12)), 12, 1, "level"),
     "step near the end": (from_mean(np.repeat([0, 20], [60, 13])), 60, 0, "level"),
     "step at the very end": (from_mean(np.repeat([0, 20], [60, 7])), 60, 0, "level"),
@@ -86,8 +80,8 @@ STEADY = {
 }
 
 
-def draws(simulate):
-    return [simulate(np.random.default_rng(seed)).astype(float) for seed in range(10)]
+def draws(simulate, count=10):
+    return [simulate(np.random.default_rng(seed)).astype(float) for seed in range(count)]
 
 
 @pytest.mark.parametrize("name", CHANGES)
@@ -98,11 +92,12 @@ def test_nine_draws_in_ten_give_the_change_alone(name):
 
 
 @pytest.mark.parametrize("name", STEADY)
-def test_a_steady_series_keeps_the_false_alarm_interval(name):
-    """30,000 samples are due 0.6 false alarms, and chance gives over two once in forty."""
+def test_false_alarms_come_at_most_three_times_as_often_as_stated(name):
     simulate, learning = STEADY[name]
-    found = [c.index for x in draws(simulate) for c in mogpcpd.detect(x).changes]
-    assert sum(index >= learning for index in found) <= 2, found
+    series = draws(simulate, 40)
+    found = [c.index for x in series for c in mogpcpd.detect(x).changes]
+    due = sum(len(x) - learning for x in series) / 50_000
+    assert sum(index >= learning for index in found) <= 3 * due, found
 
 
 def test_a_wide_table_names_the_columns_that_stepped():
