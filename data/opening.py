@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import numbered, open_array
+from .channels.bids import with_channel_table
 from .channels.choice import Channels, as_list, choose, part_read, table_source
 from .errors import InputError, listing
 from .formats.sniff import sniff
@@ -87,6 +88,7 @@ def open_source(
     opened = (
         _open_file(path, format, dataset, rate, keep) if path else _open_object(source, rate, keep)
     )
+    opened = with_channel_table(opened, path) if path else opened
     # With mixed rates the given one is that of the channels read, and the others keep in step.
     own = part_read(opened, channels).rate
     parts = (

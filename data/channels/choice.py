@@ -11,7 +11,7 @@ from mogpcpd.data.recording import Recording
 from mogpcpd.data.source import Source
 from mogpcpd.data.views import Columns
 
-from .electrodes import EARS, electrodes, is_contact, is_surely_eeg, kind, normalize
+from .electrodes import EARS, electrodes, is_contact, is_surely_eeg, kind, normalize, respelled
 from .montage import apply_montage
 
 Channels = str | int | Iterable[str | int] | None
@@ -19,6 +19,7 @@ Channels = str | int | Iterable[str | int] | None
 
 def usual_channels(names: Sequence[str], *, clinical: bool) -> list[int]:
     """The positions to read when none are named. `clinical` marks a format made for EEG."""
+    names = respelled(names)
     # Beside Fx and Fy, Fz is a force and no electrode.
     lower = {name.lower() for name in names}
     axes = {f"{name[:-1]}z" for name in lower if name[-1:] == "x" and f"{name[:-1]}y" in lower}

@@ -1,6 +1,7 @@
 """What a channel's name says: its kind, and for EEG its electrodes."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 Kind = Literal["eeg", "marker", "body", "unknown"]
@@ -71,6 +72,18 @@ def electrodes(name: str) -> tuple[str, str] | None:
     if len(words) > 2 and _electrode(words[2]):
         return active, "+".join(words[1:])
     return active, _electrode(second) or _REFERENCES.get(second, second)
+
+
+def respelled(names: Sequence[str]) -> list[str]:
+    """The names, with O1 and O2 for a bare 01 and 02 that stand among electrodes.
+
+    >>> respelled(["FP1", "CZ", "01"]), respelled(["CZ", "01", "02", "03"])
+    (['FP1', 'CZ', 'O1'], ['CZ', '01', '02', '03'])
+    """
+    numbered = any(name.isdecimal() and name not in _OCCIPITAL for name in names)
+    if numbered or not any(map(is_surely_eeg, names)):
+        return list(names)
+    return [_OCCIPITAL.get(name, name) for name in names]
 
 
 def normalize(name: str) -> str:

@@ -10,7 +10,7 @@ from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.recording import Recording
 from mogpcpd.data.views import Columns, View
 
-from .electrodes import EARS, RENAMED, electrodes, is_eeg
+from .electrodes import EARS, RENAMED, electrodes, is_eeg, respelled
 
 CHAINS = (
     ("Fp1", "F7", "T7", "P7", "O1"),
@@ -70,7 +70,7 @@ def apply_montage(recording: Recording, montage: str) -> Recording:
 
 
 def _bipolar(recording: Recording) -> Recording:
-    pairs = [electrodes(name) for name in recording.channels]
+    pairs = [electrodes(name) for name in respelled(recording.channels)]
     found, missing = {}, []
     for first, second in (pair for chain in CHAINS for pair in pairwise(chain)):
         name = _spelled(f"{first}-{second}", recording)
@@ -113,7 +113,7 @@ def _difference(first: str, second: str, pairs: list[tuple[str, str] | None]) ->
 
 
 def _average(recording: Recording) -> Recording:
-    names = recording.channels
+    names = respelled(recording.channels)
     pairs = [electrodes(name) for name in names]
     columns = list(range(len(names)))
     if 2 * sum(map(is_eeg, names)) > len(names):

@@ -4,13 +4,14 @@ import os
 import re
 from pathlib import Path
 
-from .chb_mit import split_entries
+from .chb_mit import covers, split_entries
 from .helsinki import baby_of, expert_files
 from .text import read_text
 
 # A plain .csv, .txt or .json of the same name is more often the signal again, or its description.
 _ENDINGS = (
     ".label",
+    ".csv_bi",
     "_events.tsv",
     ".tsv",
     *(
@@ -35,9 +36,10 @@ def find_labels(recording: str | os.PathLike[str]) -> Path | None:
         for ending in _ENDINGS:
             if base + ending in files:
                 return files[base + ending]
-    for name, file in sorted(files.items()):
-        if name.endswith("-summary.txt") and stem in split_entries(read_text(file)):
-            return file
+    summaries = [file for name, file in sorted(files.items()) if name.endswith("-summary.txt")]
+    listing = (file for file in summaries if stem in split_entries(read_text(file)))
+    if summary := next(listing, None) or next((f for f in summaries if covers(f, path)), None):
+        return summary
     if baby_of(path) is not None and expert_files(folder):
         return folder
     return None

@@ -22,8 +22,18 @@ def split_entries(text: str) -> dict[str, str]:
     return dict(zip(stems, parts[1::2], strict=True))
 
 
+def covers(summary: Path, recording: Path) -> bool:
+    """Whether the recording is the summary's patient's. chb24's lists only files with seizures."""
+    patient = summary.name.lower().removesuffix("-summary.txt")
+    own = re.fullmatch(rf"{re.escape(patient)}[a-z]?_\d+\+?", recording.stem.lower())
+    return own is not None and recording.exists()
+
+
 def read_summary(path: Path, text: str, recording: Path | None) -> LabelFile:
     entries = split_entries(text)
+    if recording and recording.stem.lower() not in entries and covers(path, recording):
+        note = f"{path} does not list {recording.name}, which is taken to hold no seizure."
+        return LabelFile(labels=(), kind="events", serves_many=True, notes=(note,))
     if recording is None or recording.stem.lower() not in entries:
         cause = f"has no entry for {recording.name}" if recording else "lists many recordings"
         raise InputError(f"{path} {cause}. Name one, as in --recording {next(iter(entries))}.edf.")

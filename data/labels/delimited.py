@@ -84,7 +84,7 @@ def _read_rows(
     if rows and "recording_duration" in columns:
         length = read_time(rows[0], columns["recording_duration"])
         span = (0.0, length) if length else None
-    if "declared" in columns:
+    if "declared" in columns and "confidence" not in columns:
         times = [read_time(row, columns["declared"]) for row in rows]
         declared = tuple(np.nan if time is None else time for time in times)
 

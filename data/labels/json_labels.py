@@ -60,6 +60,12 @@ def _parse(path: Path, text: str) -> list[Any]:
 
 def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> LabelFile:
     records = [item if isinstance(item, dict) else {"time": item} for item in items]
+    # A live run gives an event twice. If it broke off, the first is all there is.
+    records = [
+        record
+        for record, later in zip(records, [*records[1:], {}], strict=False)
+        if not (record.get("ongoing") and later.get("onset") == record.get("onset"))
+    ]
     labels = tuple(_label(record) for record in records)
     span = (
         None if about.get("stop") is None else (_time(about.get("start", 0)), _time(about["stop"]))
@@ -71,12 +77,14 @@ def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> La
 
     in_samples = "rate" in about and about["rate"] is None
     file = LabelFile(labels=labels, span=span, source=source, in_samples=in_samples)
+    if name == "events" or (name is None and all_have("confidence") and all_have("duration")):
+        return replace(file, kind="events")
     if name == "changes" or all_have("declared_time"):
         declared = tuple(float(record.get("declared_time", math.nan)) for record in records)
         return replace(file, kind="changes", declared=declared)
     if name == "segments" or all_have("regime"):
         return replace(file, kind="activities")
-    if name == "events" or all_have("confidence"):
+    if all_have("confidence"):
         return replace(file, kind="events")
     return file
 

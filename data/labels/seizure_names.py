@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 from mogpcpd.data.recording import Label
 
-_SEIZURE = re.compile(r"(?<![a-z])(sz|seiz|seizures?|ictal)(?![a-z])")
+# The Temple University corpus writes a seizure's type before "sz". Its "nesz" is non-epileptic.
+_TYPES = "fn|gn|sp|cp|ab|tn|cn|tc|at|my"
+_SEIZURE = re.compile(rf"(?<![a-z])(({_TYPES})?sz|seiz|seizures?|ictal)(?![a-z])")
 _DENIED = re.compile(
     r"(?<![a-z])(no|non|not|pre|post|inter)[\s_-]*(sz|seiz|ictal)|seizure[\s_-]free"
 )

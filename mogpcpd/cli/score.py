@@ -13,6 +13,7 @@ from .console.scores import format_json, format_scores, within
 from .console.terminal import show_notes
 
 if TYPE_CHECKING:
+    from mogpcpd.evaluation.events import EventScore
     from mogpcpd.evaluation.files import Comparison
 
 VERSION = 1
@@ -58,29 +59,30 @@ def score(
     """Compare detections with labels.
 
     Gives TPR, PPV, FDR, F1, covering, delay and false alarms an hour, and for seizure events
-    SzCORE's event and sample scores too.
+    SzCORE's event and sample scores too, which for a folder are also averaged by subject.
     """
     from dataclasses import replace
 
     from mogpcpd.data import Recording, open_recording
     from mogpcpd.data.errors import InputError, listing
-    from mogpcpd.data.labels import read_label_file
+    from mogpcpd.data.labels import LabelFile, read_label_file
     from mogpcpd.evaluation.files import compare, pool, read_detections
-    from mogpcpd.evaluation.folders import pair_files
+    from mogpcpd.evaluation.folders import pair_files, unanswered
+    from mogpcpd.evaluation.subjects import by_subject
 
     if duration == 0:
         raise InputError("--duration is 0. Give the recording's length.")
     if (rate or dataset) and not (recording or detections.is_dir()):
         raise InputError("--rate and --dataset say how to read --recording. Give that too.")
 
-    def compare_one(result: Path, marks: Path, name: Path | None) -> "Comparison":
+    def compare_one(result: Path | None, marks: Path, name: Path | None) -> "Comparison":
         signal: Recording | Path | None = name
         length, in_samples = duration, False
         if name and name.exists():
             with open_recording(name, dataset=dataset, rate=rate) as opened:
                 signal, in_samples = opened, opened.rate is None
                 length = duration or opened.n_samples / (opened.rate or 1)
-        found = read_detections(result, signal)
+        found = read_detections(result, signal) if result else LabelFile(labels=(), kind="events")
         truth = read_label_file(marks, recording=signal or found.source, expert=matching.expert)
         if recording and not recording.exists() and not truth.serves_many:
             raise InputError(f"There is no file {recording}. Check its name and folder.")
@@ -114,18 +116,54 @@ def score(
             )
         if lone := [pair.detections.name for pair in pairs if not pair.labels]:
             warnings.warn(f"Not scored, for want of labels: {listing(lone, 10)}.", stacklevel=1)
+        if any(part.events for part in parts.values()):
+            missing = {
+                p.detections.relative_to(detections).as_posix(): compare_one(
+                    None, p.labels, p.recording
+                )
+                for p in unanswered(detections, labels, pairs)
+                if p.labels
+            }
+            parts = dict(sorted((parts | missing).items()))
+            if missing:
+                warnings.warn(
+                    f"Counted as no detections, for want of a result: {listing(missing, 10)}.",
+                    stacklevel=1,
+                )
 
     show_notes(dict.fromkeys(note for part in parts.values() for note in part.notes), quiet=quiet)
     whole = pool(list(parts.values()))
+    subjects = {}
+    if detections.is_dir():
+        subjects = by_subject({name: part.events for name, part in parts.items() if part.events})
     if format == "json":
         each = {"recordings": {name: _figures(part) for name, part in parts.items()}}
-        print(
-            format_json(
-                {"version": VERSION, **_figures(whole), **(each if detections.is_dir() else {})}
-            )
-        )
+        more = (each if detections.is_dir() else {}) | _subject_figures(subjects)
+        print(format_json({"version": VERSION, **_figures(whole), **more}))
     else:
-        print(_tables(parts | {"all": whole} if detections.is_dir() else parts, whole))
+        tables = _tables(parts | {"all": whole} if detections.is_dir() else parts, whole)
+        print("\n\n".join([tables, *_subject_tables(subjects)]))
+
+
+def _subject_figures(subjects: "dict[str, EventScore]") -> dict[str, Any]:
+    from mogpcpd.evaluation.subjects import average
+
+    if not subjects:
+        return {}
+    mean, deviation = average(subjects.values())
+    each = {name: score.figures() for name, score in subjects.items()}
+    return {"subject_mean": mean, "subject_sd": deviation, "subjects": each}
+
+
+def _subject_tables(subjects: "dict[str, EventScore]") -> list[str]:
+    if not (figures := _subject_figures(subjects)):
+        return []
+    rows = {
+        f"{kind}s, {name}": figures[f"subject_{name}"][kind]
+        for kind in ("event", "sample")
+        for name in ("mean", "sd")
+    }
+    return [format_scores(f"SzCORE's average over subjects ({len(subjects)})", rows)]
 
 
 def _figures(comparison: "Comparison") -> dict[str, Any]:

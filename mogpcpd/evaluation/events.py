@@ -9,9 +9,6 @@ from mogpcpd.data.errors import InputError
 
 from .truth import merge
 
-# timescoring's finest step, in samples a second.
-_RATE = 10
-
 
 class Timed(Protocol):
     @property
@@ -74,15 +71,19 @@ def score_events(
     if not 1 <= duration < math.inf:
         raise InputError(f"SzCORE's scores need at least a second of recording, not {duration:g}.")
 
+    first, length = math.floor(start), math.floor(duration)
+
     def annotation(items: Iterable[Timed]) -> Any:
-        # timescoring overlooks an instant, and assumes spans that are sorted, apart and in range.
-        spans = [(x.onset - start, x.onset - start + (x.duration or 1.0)) for x in items]
-        inside = [(max(a, 0.0), min(b, duration)) for a, b in spans if b > 0 and a < duration]
-        return Annotation(merge(inside), _RATE, round(duration * _RATE))
+        # SzCORE cuts times down to whole seconds. What would vanish so keeps one second here.
+        edges = [(math.floor(x.onset), math.floor(x.onset + x.duration)) for x in items]
+        spans = [(a - first, max(b, a + 1) - first) for a, b in edges]
+        # timescoring assumes spans that are sorted, apart and in range.
+        inside = [(max(a, 0), min(b, length)) for a, b in spans if b > 0 and a < length]
+        return Annotation(merge(inside), 1, length)
 
     def counts(scoring: Any) -> Counts:
         true, hits, false = int(scoring.refTrue), int(scoring.tp), int(scoring.fp)
-        return Counts(true=true, hits=hits, false=false, seconds=duration)
+        return Counts(true=true, hits=hits, false=false, seconds=length)
 
     pair = annotation(labels), annotation(events)
     return EventScore(event=counts(EventScoring(*pair)), sample=counts(SampleScoring(*pair)))

@@ -1,6 +1,7 @@
 """Pairing a folder of results with a folder of labels."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +10,17 @@ from mogpcpd.data.labels import find_labels
 
 _RESULT = re.compile(r"(?P<stem>[^.].*)_(changes|events|segments)\.\w+")
 _RECORDINGS = (".edf", ".bdf", ".h5", ".hdf5", ".nwb", ".npy", ".csv", ".txt")
+_REFERENCE = re.compile(
+    r"(?P<stem>.+?)(_events\.tsv|\.csv_bi|[-_.](labels|annotations)\.\w+"
+    r"|(_i?eeg)?\.(edf|bdf|h5|hdf5|nwb))"
+)
+_NOT_RAW = ("code", "derivatives", "sourcedata")
 
 
 @dataclass(frozen=True)
 class Pair:
     detections: Path
+    """For a reference with no result, the name that one would have had."""
     labels: Path | None
     recording: Path
     """It may not exist: some label files need only its name."""
@@ -30,13 +37,8 @@ def pair_files(results: Path, labels: Path) -> list[Pair]:
         if not (name and path.is_file()) or path.suffix in (".html", ".png", ".svg", ".pdf"):
             continue
         folder = labels / path.parent.relative_to(results) if labels.is_dir() else labels.parent
-        stems = [name["stem"] + kind for kind in ("", "_eeg", "_ieeg")]
-        names = [folder / f"{stem}{suffix}" for suffix in _RECORDINGS for stem in stems]
-        # Where two recordings share a stem, a result has the whole name of its own.
-        recording = next((f for f in (folder / stems[0], *names) if f.is_file()), names[0])
-        marks = find_labels(recording) if labels.is_dir() else labels
-        if marks is None and recording.is_file() and _has_annotations(recording):
-            marks = recording
+        recording = _recording_named(folder, name["stem"])
+        marks = _labels_of(recording) if labels.is_dir() else labels
         if marks and marks.exists() and marks.samefile(path):
             raise InputError(f"{path} would be its own labels. Give a folder of results alone.")
         if other := pairs.get(path.with_name(name["stem"])):
@@ -51,6 +53,43 @@ def pair_files(results: Path, labels: Path) -> list[Pair]:
             "Give the folder that --out wrote, or one file."
         )
     return list(pairs.values())
+
+
+def unanswered(results: Path, labels: Path, pairs: Sequence[Pair]) -> list[Pair]:
+    """The labelled recordings and event tables in the folder `labels` that have no result."""
+    taken, left = {pair.recording for pair in pairs}, []
+    for folder, stem in _references(labels, results):
+        recording = _recording_named(folder, stem)
+        if recording not in taken and (marks := _labels_of(recording)):
+            taken.add(recording)
+            name = results / folder.relative_to(labels) / f"{stem}_events.tsv"
+            left.append(Pair(name, marks, recording))
+    return left
+
+
+def _references(labels: Path, results: Path) -> Iterator[tuple[Path, str]]:
+    """The folder and stem of each file that may stand for a recording."""
+    for path in sorted(labels.rglob("*")) if labels.is_dir() else ():
+        below = path.relative_to(labels).parts
+        aside = any(part.startswith(".") or part in _NOT_RAW for part in below)
+        among_results = any(
+            labels.joinpath(*below[:n]).resolve() == results.resolve() for n in range(1, len(below))
+        )
+        if (name := _REFERENCE.fullmatch(path.name)) and not (aside or among_results):
+            yield path.parent, name["stem"]
+
+
+def _recording_named(folder: Path, stem: str) -> Path:
+    stems = [stem + kind for kind in ("", "_eeg", "_ieeg")]
+    names = [folder / f"{own}{suffix}" for suffix in _RECORDINGS for own in stems]
+    # Where two recordings share a stem, a result has the whole name of its own.
+    return next((file for file in (folder / stem, *names) if file.is_file()), names[0])
+
+
+def _labels_of(recording: Path) -> Path | None:
+    if marks := find_labels(recording):
+        return marks
+    return recording if recording.is_file() and _has_annotations(recording) else None
 
 
 def _has_annotations(recording: Path) -> bool:
