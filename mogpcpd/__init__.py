@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from .event import Event
     from .result import Result
     from .segment import Segment
-    from .seizures import Annotation, annotate
+    from .seizures import Annotation, Annotator, annotate
 
 __all__ = [
     "Annotation",
+    "Annotator",
     "Change",
     "Detector",
     "Event",
@@ -34,6 +35,7 @@ __all__ = [
 # Each name is imported on first use, so that `mogpcpd --help` loads nothing heavy.
 _MODULES = {
     "Annotation": ".seizures",
+    "Annotator": ".seizures",
     "Change": ".change",
     "Detector": ".detector",
     "Event": ".event",

@@ -120,11 +120,7 @@ def conclude(
     inputs: np.ndarray | None = None,
 ) -> Result:
     """Finish a detector that has been fed `span`."""
-    if not detector._saw_values:
-        raise InputError(
-            f"{recording.path or 'The source'} has no value to judge: every sample is missing. "
-            "Check the source, and the channels and times chosen."
-        )
+    require_values(detector, recording)
     detector.finish()
     return Result(
         changes=[_on_clock(change, inputs) for change in detector.changes],
@@ -135,6 +131,14 @@ def conclude(
         inputs=inputs,
         trace=detector.trace,
     )
+
+
+def require_values(detector: Detector, recording: Recording) -> None:
+    if not detector._saw_values:
+        raise InputError(
+            f"{recording.path or 'The source'} has no value to judge: every sample is missing. "
+            "Check the source, and the channels and times chosen."
+        )
 
 
 def _on_clock(change: Change, inputs: np.ndarray | None) -> Change:

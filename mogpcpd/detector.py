@@ -1,7 +1,7 @@
 """The streaming detector."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from os import PathLike
@@ -18,7 +18,7 @@ from .description import describe
 from .presets import preset_for
 from .samples import as_inputs, as_samples, kernel_identity
 from .settings import Settings, checked_number, read_config
-from .storage.checkpoint import VERSION, read_checkpoint, write_checkpoint
+from .storage.checkpoint import ANNOTATOR, VERSION, read_checkpoint, write_checkpoint
 from .storage.migration import last_samples
 
 if TYPE_CHECKING:
@@ -99,6 +99,7 @@ class Detector:
         self._kernel, self._device, self._keeps_trace = kernel, device, trace
         self._stream: Stream | None = None
         self._parts: Assembly | None = None
+        self._observer: Callable[[np.ndarray, Any], None] | None = None
         self._changes: list[Change] = []
         self._first_index = self._n_samples = self._n_inputs = 0
         self._saw_values = self._finished = False
@@ -186,7 +187,14 @@ class Detector:
         self._n_inputs, device = n_inputs, choose_device(self._device)
         self._stream = Stream(parts.method, parts.options, len(names), n_inputs, device)
         self._stream.trace = [] if self._keeps_trace else None
+        self._stream.observer = self._observer
         return self._stream
+
+    def _observe(self, observer: Callable[[np.ndarray, Any], None]) -> None:
+        """Share each new row's step and spectra, so that they are computed once."""
+        self._observer = observer
+        if self._stream:
+            self._stream.observer = observer
 
     def _declare(self, findings: "list[Finding]") -> list[Change]:
         if not (self._stream and self._parts and self._channels):
@@ -246,7 +254,8 @@ class Detector:
             return detector
         stream = detector._begin(header["n_inputs"])
         if header["version"] == VERSION:
-            stream.state = stream.state.restored(arrays)
+            own = {name: array for name, array in arrays.items() if not name.startswith(ANNOTATOR)}
+            stream.state = stream.state.restored(own)
         elif not detector._finished:
             detector._rebuild(stream, recording, last_samples(arrays))
         return detector

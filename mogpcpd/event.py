@@ -1,6 +1,6 @@
 """A seizure candidate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 NOTICE = (
     "A research aid, not a medical device: it misses seizures and marks things that are none. "
@@ -15,6 +15,14 @@ class Event:
     onset: float
     duration: float
     confidence: float
-    """From 0.5, which barely meets the rule, towards 1. It ranks events, and is no probability."""
+    """It ranks events, and is no probability. At the default sensitivity it is from 0.5 to 1."""
     channels: tuple[str, ...]
-    """The channels that take part, the strongest first."""
+    """The channels that lead at its onset, the strongest first."""
+    declared_time: float | None = None
+    """When it was first announced. None in a result file of version 1."""
+    ongoing: bool = False
+    """Whether it is still under way. If so, `duration` and `confidence` will yet change."""
+    reason: str = ""
+    """Why it was marked, in a sentence."""
+    pattern: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
+    """How far each living channel rose above its background at the onset, in decibels."""

@@ -16,6 +16,8 @@ from .data.durations import Seconds, parse_duration
 from .data.errors import InputError
 
 CONFIG_VERSION = 2
+SEIZURES = "seizures"
+"""The table that holds the annotator's settings. A detector passes over it."""
 PRESET_NAMES = ("eeg", "motion", "series")
 METHOD_NAMES = ("default", "paper")
 _ONLY_FOR = {
@@ -91,7 +93,8 @@ def _checked_period(value: Any) -> float:
     return Seconds(number) if isinstance(value, Seconds) else number
 
 
-def read_config(path: str | PathLike[str]) -> Settings:
+def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
+    """All that a settings file holds, but for its version."""
     try:
         stored = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -106,6 +109,11 @@ def read_config(path: str | PathLike[str]) -> Settings:
             f"{path} has version {version!r}, and this mogpcpd reads up to {CONFIG_VERSION}. "
             "Upgrade mogpcpd."
         )
+    return stored
+
+
+def read_config(path: str | PathLike[str]) -> Settings:
+    stored = {name: value for name, value in read_toml(path).items() if name != SEIZURES}
     known = [field.name for field in fields(Settings)]
     if unknown := [name for name in stored if name not in known]:
         raise InputError(f"{path} has no use for {unknown[0]!r}. Choose from {', '.join(known)}.")
@@ -115,6 +123,10 @@ def read_config(path: str | PathLike[str]) -> Settings:
         raise InputError(f"{path}: {error}") from error
 
 
-def write_config(path: str | PathLike[str], settings: Settings, overwrite: bool = False) -> None:
+def write_config(
+    path: str | PathLike[str], settings: Settings, overwrite: bool = False, tables: str = ""
+) -> None:
+    """`tables` is more TOML, to follow the detector's settings."""
+    text = tomli_w.dumps({"version": CONFIG_VERSION, **settings.given()})
     with atomic_write(Path(path), overwrite=overwrite) as draft:
-        draft.write_text(tomli_w.dumps({"version": CONFIG_VERSION, **settings.given()}), "utf-8")
+        draft.write_text(text + tables, "utf-8")

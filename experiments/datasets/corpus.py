@@ -6,6 +6,9 @@ start:
 
 - `changes`, windows that take one detection each, and `ignore`, spans in which none is false;
 - `marks`, a list of instants for each person who labelled it, and a `margin`.
+
+An EEG also lists its `seizures`, as pairs of an onset and an end. `ignore` covers them. The suite
+`newborn` is of newborns, and a suite with `spliced` in its name has no true onsets.
 """
 
 import json
@@ -83,7 +86,7 @@ def simulated_corpus(seeds: int = 5) -> list[Entry]:
 def person(entry: Entry) -> str:
     """As listed, or the patient's code that starts the file's name, or else the file."""
     name = Path(entry["file"]).stem
-    code = re.match(r"(PN|chb)\d+", name)
+    code = re.match(r"(PN|chb)\d+|SC4\d\d", name)
     return str(entry.get("person") or (code[0] if code else name))
 
 

@@ -1,9 +1,5 @@
 """`mogpcpd annotate`."""
 
-from typing import Annotated, Literal
-
-import typer
-
 from . import options
 
 
@@ -14,18 +10,19 @@ def annotate(
     detecting: options.Detecting,
     writing: options.Writing,
     workers: options.Workers,
-    age: Annotated[
-        Literal["adult", "neonate"],
-        typer.Option(help="neonate also takes slow rhythms, and asks for at least 10 s."),
-    ] = "adult",
+    age: options.Age = "adult",
+    sensitivity: options.Sensitivity = None,
+    follow: options.Follow = False,
 ) -> None:
-    """Mark seizure candidates in EEG recordings.
+    """Mark seizure candidates in EEG recordings, or in a live stream.
 
     This is a research aid, not a medical device. Each candidate has an onset and a duration in
-    seconds, a confidence and channels. --false-alarm-interval and --min-segment act on the changes
-    that bound the candidates.
+    seconds, a confidence, and the channels that lead. Live, it is printed when it is confirmed and
+    again when it has ended. --false-alarm-interval and --min-segment act only on the changes in
+    the plot, the report and the result file.
     """
     from mogpcpd.jobs.job import Job
+    from mogpcpd.seizures.settings import gather
 
     from .runs.dispatch import dispatch
     from .runs.outputs import Outputs
@@ -34,8 +31,9 @@ def annotate(
         kind="events",
         settings=detecting.settings(options.Modelling(preset="eeg")),
         age=age,
+        annotating=gather(age, sensitivity, detecting.config),
         device=detecting.device,
         **vars(reading) | vars(span),
     )
     outputs = Outputs.from_flags(**vars(writing))
-    dispatch(sources, job, outputs, config=detecting.config, **vars(workers))
+    dispatch(sources, job, outputs, config=detecting.config, follow=follow, **vars(workers))

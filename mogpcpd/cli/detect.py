@@ -18,10 +18,7 @@ def detect(
     segments: Annotated[
         bool, typer.Option("--segments", help="Give the segments between the changes instead.")
     ] = False,
-    follow: Annotated[
-        bool,
-        typer.Option("--follow", help="Watch a store as it grows, and print changes as they come."),
-    ] = False,
+    follow: options.Follow = False,
 ) -> None:
     """Find the changes in recordings, or in a live stream.
 

@@ -64,6 +64,22 @@ Rate = Annotated[
 ]
 TableOrJson = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print it.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
+Follow = Annotated[
+    bool,
+    typer.Option("--follow", help="Watch a store as it grows, and print what is found at once."),
+]
+Age = Annotated[
+    Literal["adult", "neonate"],
+    typer.Option(
+        help="neonate takes slow, focal seizures of 10 s or more. Unmeasured on real ones."
+    ),
+]
+Sensitivity = Annotated[
+    float | None,
+    typer.Option(
+        metavar="0..1", help="More finds more seizures, and more false ones. Left out, 0.5."
+    ),
+]
 Quiet = Annotated[
     bool, typer.Option("--quiet", help="Print no notes and no progress, only warnings and errors.")
 ]

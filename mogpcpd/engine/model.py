@@ -74,11 +74,18 @@ class Model(ABC):
         """Whether every shape is static, and XLA is faster than the plain graph."""
         return True
 
-    def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
-        """The rows [steps, features] of samples [(overlap + steps) * block, columns].
+    def transform(self, samples: np.ndarray) -> Any:
+        """What rows are made from, such as spectra, which a stream's observer may share.
 
-        The columns are the channels, then any inputs. NaN is missing. `carry` starts empty, and
-        is updated in place.
+        The samples are [(overlap + steps) * block, columns]: the channels, then any inputs. NaN is
+        missing.
+        """
+        return samples
+
+    def summarize(self, samples: Any, carry: Carry) -> np.ndarray:
+        """The rows [steps, features] of transformed samples.
+
+        `carry` starts empty, and is updated in place.
         """
         return plausible(samples)
 

@@ -43,7 +43,8 @@ class State:
     def initial(cls, model: Model, n_columns: int) -> Self:
         carry: Carry = {}
         blank = np.full(((model.overlap + 1) * model.block, n_columns), np.nan)
-        n_rows, n_features = model.window + model.lag + NEW_ROWS, model.summarize(blank, carry).size
+        n_rows = model.window + model.lag + NEW_ROWS
+        n_features = model.summarize(model.transform(blank), carry).size
         return cls(
             page=np.full((n_rows, n_features), np.nan),
             steps=np.zeros(n_rows, np.int64),

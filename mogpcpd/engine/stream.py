@@ -1,6 +1,6 @@
 """Feeding samples to a method's graph, in chunks of any size."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,8 @@ class Stream:
         kind: Any = type(options)
         self.graph = traced_loop(method, kind, self.state.page.shape, n_channels)
         self.trace: list[np.ndarray] | None = None
+        self.observer: Callable[[np.ndarray, Any], None] | None = None
+        """Is given the steps of new rows, and what the model's `transform` made of them."""
 
     def begin_at(self, index: int) -> None:
         """Count the samples before this one as past. The first block is then short of some."""
@@ -79,8 +81,10 @@ class Stream:
         if not len(steps):
             return
         done, state.filled = state.filled, state.filled + len(steps)
-        framed = held[-(model.overlap + len(steps)) * model.block :]
-        state.page[done : state.filled] = model.summarize(framed, state.carry)
+        transformed = model.transform(held[-(model.overlap + len(steps)) * model.block :])
+        state.page[done : state.filled] = model.summarize(transformed, state.carry)
+        if self.observer:
+            self.observer(steps, transformed)
         state.steps[done : state.filled] = steps
         if model.block > 1:
             state.recent = held[-(model.reach + model.overlap + REACH) * model.block :]

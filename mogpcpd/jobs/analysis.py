@@ -1,34 +1,35 @@
 """A job under way on one recording."""
 
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from mogpcpd.change import Change
 from mogpcpd.data import Recording
-from mogpcpd.detection import conclude, detector_for
+from mogpcpd.detection import conclude, detector_for, require_values
+from mogpcpd.detector import Detector
+from mogpcpd.event import Event
 from mogpcpd.presets import choose_preset
 from mogpcpd.result import Result
-from mogpcpd.seizures import Annotation
-from mogpcpd.seizures.finder import SeizureFinder
+from mogpcpd.seizures import Annotation, Annotator
+from mogpcpd.seizures.settings import SeizureSettings
+from mogpcpd.storage.checkpoint import ANNOTATOR
 
 from .findings import Findings
 from .job import Job
 
 
 class Analysis:
-    """The detector and, for `annotate`, the seizure rule that is fed beside it."""
+    """The detector and, for `annotate`, the annotator that is built around it."""
 
     def __init__(self, job: Job, recording: Recording, start: int) -> None:
         self.job, self.start = job, start
-        self.detector = detector_for(
-            recording, start, kernel=job.kernel, device=job.device, **job.settings
+        self._use(
+            detector_for(recording, start, kernel=job.kernel, device=job.device, **job.settings)
         )
-        self._finder = None
         if job.age:
-            self._finder = SeizureFinder(
-                rate=recording.rate, channels=recording.channels, age=job.age, first_index=start
-            )
             _warn_unless_eeg(recording)
 
     @property
@@ -36,21 +37,50 @@ class Analysis:
         """The recording's next sample."""
         return self.start + self.detector.n_samples
 
-    def update(self, samples: np.ndarray) -> list[Change]:
-        self.replay(samples)
-        return self.detector.update(samples)
+    @property
+    def found(self) -> Sequence[Change | Event]:
+        """What a live run announces: the events so far, or else the changes."""
+        return self._annotator.events if self._annotator else self.detector.changes
 
-    def replay(self, samples: np.ndarray) -> None:
-        """Take samples that a restored detector has seen. A checkpoint omits the rule's state."""
-        if self._finder and len(samples):
-            self._finder.update(samples)
+    def update(self, samples: np.ndarray) -> Sequence[Change | Event]:
+        return (self._annotator or self.detector).update(samples)
 
-    def findings(self, recording: Recording, *, ended: bool = True) -> Findings:
-        """Before the end, the detector is not finished: it might declare what a whole run won't."""
-        span = self.start, self.reached
+    def snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        return (self._annotator or self.detector)._snapshot()
+
+    def restore(
+        self, header: dict[str, Any], arrays: dict[str, np.ndarray], recording: Recording
+    ) -> bool:
+        """Go on from a checkpoint, and say whether its findings are this job's.
+
+        If not, it is of `detect`, of version 1 or of another age or sensitivity, and the events
+        up to there are found anew.
+        """
+        device = self.job.device
+        self._use(
+            Detector._restored(header, arrays, kernel=None, device=device, recording=recording)
+        )
+        if not self._annotator:
+            return ANNOTATOR not in header
+        if same := header.get(ANNOTATOR, {}).get("settings") == self._annotator._settings.plain():
+            self._annotator._restore(header, arrays)
+        else:
+            self._annotator._catch_up(recording)
+        return same
+
+    def findings(self, recording: Recording, *, ended: bool = True, last: bool = True) -> Findings:
+        """Before the end, the detector is not finished: it might declare what a whole run won't.
+
+        Unless this is the `last` run on the recording, an event under way stays so.
+        """
+        span, annotator = (self.start, self.reached), self._annotator
         if ended:
+            require_values(self.detector, recording)
+            (annotator or self.detector).finish()
             result = conclude(self.detector, recording, span)
         else:
+            if annotator and last:
+                annotator._close_event()
             result = Result(
                 changes=self.detector.changes,
                 recording=recording,
@@ -58,11 +88,16 @@ class Analysis:
                 settings=self.detector.settings,
                 kernel=self.job.kernel,
             )
-        if not (self._finder and self.job.age):
+        if not (annotator and self.job.age):
             return Findings(self.job, result, None)
-        events = self._finder.finish(result.changes)
-        annotation = Annotation(events=events, result=result, age=self.job.age)
+        annotation = Annotation(events=annotator.events, result=result, age=self.job.age)
         return Findings(self.job, result, annotation)
+
+    def _use(self, detector: Detector) -> None:
+        self.detector, self._annotator = detector, None
+        if self.job.age:
+            settings = SeizureSettings.of(self.job.age, **self.job.annotating)
+            self._annotator = Annotator._around(detector, settings)
 
 
 def _warn_unless_eeg(recording: Recording) -> None:

@@ -45,6 +45,7 @@ class Findings:
     def _context(self) -> dict[str, Any]:
         job, recording = self.job, self.result.recording
         chosen = {name: value for name in ("kernel", "age") if (value := getattr(job, name))}
+        chosen |= job.annotating
         about = {
             "mogpcpd": __version__,
             "settings": self.result.settings.given() | chosen,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ class Job:
     kernel: str | None = None
     age: str | None = None
     """Given for "events", and only then."""
+    annotating: dict[str, Any] = field(default_factory=dict)
+    """The annotator's sensitivity and weights, where they were given."""
     device: str | None
 
     @contextmanager
@@ -62,8 +64,8 @@ class Job:
 
     def identity(self) -> dict[str, Any]:
         """All that decides the result, apart from the recording."""
-        options = asdict(self) | self.settings | {"mogpcpd": __version__}
-        ignored = ("settings", "device")
+        options = asdict(self) | self.settings | self.annotating | {"mogpcpd": __version__}
+        ignored = ("settings", "annotating", "device")
         return {k: v for k, v in options.items() if v is not None and k not in ignored}
 
 

@@ -12,7 +12,6 @@ import numpy as np
 from mogpcpd.data import Recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps, is_gap
-from mogpcpd.detector import Detector
 from mogpcpd.storage.checkpoint import read_checkpoint, write_checkpoint
 
 from .analysis import Analysis
@@ -28,7 +27,7 @@ class Bookmark:
         self.path = Path(os.path.expanduser(path))
         self._analysis, self._recording = analysis, recording
         self.announced = -1
-        """The index of the last change that a live run has printed."""
+        """The place in order of the last change or event that a live run has printed."""
         self._checksum = self._n_samples = 0
         self._began = self._saved = time.monotonic()
         self._saved_state: tuple[int, int] | None = None
@@ -41,7 +40,7 @@ class Bookmark:
         if "run" not in header:
             raise InputError(
                 f"{self.path} was saved from Python, and does not say which recording it belongs "
-                "to. Go on with Detector.load, or name another checkpoint."
+                "to. Go on with Detector.load or Annotator.load, or name another checkpoint."
             )
         analysis, run = self._analysis, header["run"]
         self._check_options(run["options"])
@@ -52,16 +51,13 @@ class Bookmark:
         recording, span = self._recording, (analysis.start, reached)
         for chunk in recording.chunks(*span) if old else chunks_and_gaps(recording, *span):
             self.add(chunk)
-            analysis.replay(chunk)
             checksum = _crc(chunk, checksum) if old else self._checksum
         if checksum != run["checksum"] or self._n_samples != header["n_samples"]:
             raise self._foreign("its samples differ")
         if stop is not None and stop < reached:
             raise InputError(f"The checkpoint {self.path} is already past --stop. {_REMEDY}")
-        self.announced = run["announced"]
-        analysis.detector = Detector._restored(
-            header, arrays, kernel=None, device=analysis.job.device, recording=self._recording
-        )
+        if analysis.restore(header, arrays, recording):
+            self.announced = run["announced"]
         return True
 
     def add(self, samples: np.ndarray) -> None:
@@ -82,7 +78,7 @@ class Bookmark:
         detector = self._analysis.detector
         state = (detector.n_samples, self.announced)
         if detector.n_samples and state != self._saved_state:
-            self._snapshot = detector._snapshot()
+            self._snapshot = self._analysis.snapshot()
             self.save_announced()
             self._saved_state = state
 

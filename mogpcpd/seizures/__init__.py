@@ -1,5 +1,6 @@
-"""Seizure candidates: rhythms that stand out of the background, and the segments around them."""
+"""Seizure candidates: a learnt score on the engine's spectra, with GOCPD's search for the edges."""
 
 from .annotating import Annotation, annotate
+from .annotator import Annotator
 
-__all__ = ["Annotation", "annotate"]
+__all__ = ["Annotation", "Annotator", "annotate"]

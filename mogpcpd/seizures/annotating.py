@@ -1,4 +1,4 @@
-"""Running the detector and the seizure rule over a whole recording, in one pass."""
+"""Running an annotator over a whole recording."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,11 +6,13 @@ from os import PathLike
 from typing import Any
 
 from mogpcpd.data import open_recording
-from mogpcpd.detection import conclude, detector_for, span_of
+from mogpcpd.data.gaps import chunks_and_gaps
+from mogpcpd.detection import conclude, detector_for, require_values, span_of
 from mogpcpd.event import Event
 from mogpcpd.result import Result
 
-from .finder import SeizureFinder
+from .annotator import Annotator
+from .settings import SeizureSettings, gather
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +22,7 @@ class Annotation:
     events: list[Event]
     """In order of onset. No two overlap."""
     result: Result
-    """The changes and segments that the events were chosen from."""
+    """The changes and segments, as `detect` gives them."""
     age: str = "adult"
     """The settings that were used: "adult" or "neonate"."""
 
@@ -29,6 +31,7 @@ def annotate(
     source: Any,
     *,
     age: str = "adult",
+    sensitivity: float | None = None,
     rate: float | None = None,
     channels: Sequence[str | int] | None = None,
     exclude: Sequence[str | int] | None = None,
@@ -44,17 +47,17 @@ def annotate(
 ) -> Annotation:
     """Find seizure candidates in an EEG: a path, Recording, array [time, channel] or DataFrame.
 
-    This is a research aid, not a medical device. It needs no labels: a candidate is a rhythm that
-    stands out of the recording's own earlier background, with the segments that belong to it.
+    This is a research aid, not a medical device. It is an `Annotator` run over the recording, and
+    gives the events as they were when they ended.
 
     Args:
-        age: "adult", or "neonate" for rhythms down to 0.5 Hz that last at least 10 s.
+        age, sensitivity, false_alarm_interval, min_segment, config: As for `Annotator`.
 
     The other options are those of `detect`.
     """
+    settings = SeizureSettings.of(age, **gather(age, sensitivity, config))
     with open_recording(source, channels, dataset, rate, exclude=exclude, montage=montage) as eeg:
         first, last = span = span_of(eeg, start, stop)
-        finder = SeizureFinder(rate=eeg.rate, channels=eeg.channels, age=age, first_index=first)
         detector = detector_for(
             eeg,
             first,
@@ -64,10 +67,11 @@ def annotate(
             config=config,
             device=device,
         )
-        for chunk in eeg.chunks(*span):
-            detector.update(chunk)
-            finder.update(chunk)
+        annotator = Annotator._around(detector, settings)
+        for chunk in chunks_and_gaps(eeg, *span):
+            annotator.update(chunk)
             if progress:
-                progress(detector.n_samples, last - first)
-        result = conclude(detector, eeg, span)
-    return Annotation(events=finder.finish(result.changes), result=result, age=age)
+                progress(annotator.n_samples, last - first)
+        require_values(detector, eeg)
+        annotator.finish()
+        return Annotation(events=annotator.events, result=conclude(detector, eeg, span), age=age)

@@ -14,6 +14,8 @@ from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 
 VERSION = 2
+ANNOTATOR = "annotator"
+"""The key in the header, and the folder of arrays, that an annotator adds to its detector's."""
 _MANIFEST = "mogpcpd-checkpoint.json"
 # A zip archive gives its first member's name at this byte, which marks even a cut file as ours.
 _NAME_OFFSET = 30

@@ -39,6 +39,13 @@ _EVENT_COLUMNS: dict[str, type] = {
     "confidence": float,
     "channels": object,
 }
+_EVENT_DETAILS: dict[str, type] = {
+    "declared_time": object,
+    "ongoing": object,
+    "reason": object,
+    "pattern": object,
+}
+"""Version 1 has none of these."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -70,7 +77,7 @@ def save_result(
     age: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write the result, and the events that were chosen from it, atomically."""
+    """Write the result, and its seizure candidates, atomically."""
     source, path = result.recording.path, Path(path).expanduser()
     if source and source.exists() and path.exists() and source.samefile(path):
         raise InputError(f"{path} is the recording itself. Write to another file.")
@@ -95,7 +102,7 @@ def _encode(result: Result, events: list[Event] | None, age: str | None) -> byte
         file.create_group("settings").attrs.update(result.settings.given())
         _write_rows(file.create_group("changes"), _CHANGE_COLUMNS, result.changes)
         if events is not None:
-            _write_rows(file.create_group("events"), _EVENT_COLUMNS, events)
+            _write_rows(file.create_group("events"), _EVENT_COLUMNS | _EVENT_DETAILS, events)
             file["events"].attrs.update(age=age, notice=NOTICE)
         for name, steps in (result.trace or {}).items():
             file[f"trace/{name}"] = steps
@@ -130,9 +137,10 @@ def _read(file: h5py.File) -> SavedResult:
     about, events = json.loads(file["recording"][()]), file.get("events")
     settings = {name: np.asarray(value).item() for name, value in file["settings"].attrs.items()}
     start, stop = file.attrs["span"].tolist()
+    columns = _EVENT_COLUMNS | (_EVENT_DETAILS if file.attrs["version"] > 1 else {})
     return SavedResult(
         changes=[Change(**row) for row in _read_rows(file["changes"], _CHANGE_COLUMNS)],
-        events=[Event(**row) for row in _read_rows(events, _EVENT_COLUMNS)] if events else None,
+        events=[Event(**row) for row in _read_rows(events, columns)] if events else None,
         age=events.attrs["age"] if events else None,
         settings=Settings(**settings),
         kernel=json.loads(file["kernel"][()]),
@@ -160,6 +168,6 @@ def _read_rows(group: h5py.Group, columns: dict[str, type]) -> list[dict[str, An
 
 def _value(cell: Any, kind: type) -> Any:
     if kind is object:
-        items = json.loads(cell)
-        return None if items is None else tuple(items)
+        value = json.loads(cell)
+        return tuple(value) if isinstance(value, list) else value
     return cell.decode() if kind is str else kind(cell)

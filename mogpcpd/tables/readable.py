@@ -20,7 +20,11 @@ def format_readable(kind: str, columns: tuple[str, ...], rows: list[Row], *, hea
     else:
         widths = _WIDTHS[kind] | {"channels": 0}
     lines = [[one_line(name) for name in widths]] if header else []
-    lines += [[_show(name, row[name]) for name in widths] for row in rows]
+    for row in rows:
+        cells = {name: _show(name, row[name]) for name in widths}
+        lines.append(
+            list((cells | {"duration": "ongoing"} if row.get("ongoing") else cells).values())
+        )
     return "".join("  ".join(map(str.rjust, cells, widths.values())) + "\n" for cells in lines)
 
 

@@ -20,8 +20,10 @@ _COLUMNS = {
         "index",
         "declared_index",
     ),
-    "events": ("onset", "duration", "confidence", "channels"),
+    "events": ("onset", "duration", "confidence", "channels", "declared_time"),
 }
+_DETAILS = {"events": ("ongoing", "reason", "pattern")}
+"""What the rows hold beside the columns. Only JSON has room for it."""
 
 
 def to_rows(kind: str, items: Any) -> tuple[tuple[str, ...], list[Row]]:
@@ -30,8 +32,9 @@ def to_rows(kind: str, items: Any) -> tuple[tuple[str, ...], list[Row]]:
         columns, records = tuple(items.columns), items.to_dict("records")
     else:
         columns = _COLUMNS[kind]
-        records = [{name: getattr(item, name) for name in columns} for item in items]
-    return columns, [{name: _plain(record[name]) for name in columns} for record in records]
+        names = (*columns, *_DETAILS.get(kind, ()))
+        records = [{name: getattr(item, name) for name in names} for item in items]
+    return columns, [{name: _plain(value) for name, value in own.items()} for own in records]
 
 
 def _plain(value: Any) -> Any:

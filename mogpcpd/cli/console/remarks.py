@@ -14,5 +14,8 @@ def introduce(job: Job, recording: Recording) -> list[str]:
     preset, reason = job.preset(recording)
     lines = [f"{channels}: {listing(recording.channels, 24)}", *recording.notes]
     if job.age:
-        return [*lines, f"Preset {preset}, age {job.age}.", NOTICE]
+        chosen = job.annotating
+        sensitivity = f", sensitivity {chosen['sensitivity']:g}" if "sensitivity" in chosen else ""
+        weights = ", your own weights" * ("weights" in chosen)
+        return [*lines, f"Preset {preset}, age {job.age}{sensitivity}{weights}.", NOTICE]
     return [*lines, f"Preset {preset}, because {reason}." if reason else f"Preset {preset}."]

@@ -1,4 +1,4 @@
-"""Printing each change at the moment it is declared."""
+"""Printing each change or event at the moment it is declared."""
 
 import os
 import stat
@@ -6,31 +6,44 @@ import sys
 from collections.abc import Sequence
 
 from mogpcpd.change import Change
+from mogpcpd.event import Event
 from mogpcpd.tables.formats import format_table
 
 _TAIL_BYTES = 2**22
+_SHOW_ONGOING = ("jsonl", "table")
+"""The other formats have a row for each event, as they do in a file, so they wait for its end."""
 
 
 class Announcer:
-    """Prints a flushed line for each change. `after` is where a checkpoint's run left off."""
+    """Prints a flushed line for each finding. `after` is where a checkpoint's run left off."""
 
-    def __init__(self, format: str, *, after: int | None = None) -> None:
-        self.format, self.last = format, -1 if after is None else after
+    def __init__(self, kind: str, format: str, *, after: int | None = None) -> None:
+        self.kind, self.format, self.last = kind, format, -1 if after is None else after
         self._printed = set() if after is None else _lines_in_output_file()
-        self._print(format_table("changes", [], format))
+        self._print(format_table(kind, [], format))
 
-    def announce(self, changes: Sequence[Change]) -> bool:
+    def announce(self, found: Sequence[Change | Event]) -> bool:
         """Print those that are new, and say whether there were any."""
-        new = [change for change in changes if change.index > self.last]
+        new = [item for item in found if _place(item) > self.last]
+        if self.format not in _SHOW_ONGOING:
+            new = [item for item in new if not (isinstance(item, Event) and item.ongoing)]
         if new:
-            self._print(format_table("changes", new, self.format, header=False))
-            self.last = new[-1].index
+            self._print(format_table(self.kind, new, self.format, header=False))
+            self.last = _place(new[-1])
         return bool(new)
 
     def _print(self, text: str) -> None:
         lines = text.splitlines(keepends=True)
         sys.stdout.write("".join(line for line in lines if line not in self._printed))
         sys.stdout.flush()
+
+
+def _place(item: Change | Event) -> int:
+    """A number that grows from each announcement to the next."""
+    if isinstance(item, Change):
+        return item.index
+    end = 0 if item.ongoing else item.onset + item.duration
+    return 2 * round(1000 * max(item.declared_time or 0, end)) + (not item.ongoing)
 
 
 def _lines_in_output_file() -> set[str]:

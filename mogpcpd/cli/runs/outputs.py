@@ -42,9 +42,9 @@ class Outputs:
         return self.format or "table"
 
     def live_format(self, kind: str) -> str | None:
-        """The format of changes printed as they come, or None if the output must wait."""
+        """The format of changes or events printed as they come, or None if the output must wait."""
         format = "jsonl" if self.out else self.format or "jsonl"
-        return format if kind == "changes" and format in STREAM_FORMATS else None
+        return format if kind != "segments" and format in STREAM_FORMATS else None
 
     def check(self, kind: str, inputs: list[Path | None]) -> None:
         """Refuse now what could not be written once the work is done."""

@@ -52,7 +52,7 @@ def run_piped(job: Job, outputs: Outputs) -> None:
     show_notes(introduce(job, recording), quiet=outputs.quiet)
 
     format = outputs.live_format(job.kind)
-    watcher = Watcher(analysis, announcer=Announcer(format) if format else None)
+    watcher = Watcher(analysis, announcer=Announcer(job.kind, format) if format else None)
     watcher.watch(between(map(chosen, stream), start, stop), blocking=True)
     if not (analysis.detector.n_samples or watcher.interrupted or watcher.failure):
         raise InputError("Standard input ended with no sample to watch. Check it, and --start.")

@@ -44,7 +44,7 @@ def follow_file(path: Path, job: Job, outputs: Outputs) -> None:
         watcher = _prepare(job, outputs, recording, start, stop)
     if format := outputs.live_format(job.kind):
         after = watcher.bookmark.announced if watcher.bookmark else None
-        watcher.announcer = Announcer(format, after=after)
+        watcher.announcer = Announcer(job.kind, format, after=after)
     watcher.watch(_growing_rows(path, job, watcher.analysis.reached, stop))
     with job.open(path) as grown:
         wrap_up(watcher, grown, outputs, labels)

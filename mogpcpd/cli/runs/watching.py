@@ -1,12 +1,13 @@
 """The loop that files, stores and standard input share: feed, announce, checkpoint."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError
+from mogpcpd.event import Event
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.feeding import in_short_pieces
 from mogpcpd.jobs.interrupts import CtrlC
@@ -34,12 +35,12 @@ class Watcher:
         """Feed the analysis until the chunks end or fail, or until Ctrl-C."""
         detector, chunks = self.analysis.detector, self._until_failure(chunks)
         with CtrlC() as ctrl_c:
-            self._announce_and_save(detector.changes)
+            self._announce_and_save(self.analysis.found)
             for piece in in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks):
-                changes = self.analysis.update(piece)
+                found = self.analysis.update(piece)
                 if self.bookmark:
                     self.bookmark.add(piece)
-                self._announce_and_save(changes)
+                self._announce_and_save(found)
                 progress(detector.n_samples)
                 if ctrl_c.pressed:
                     break
@@ -49,7 +50,7 @@ class Watcher:
 
     def announce_last(self) -> None:
         """Print what `finish` declared. The checkpoint stays unfinished: a recording can grow."""
-        if self._announce(self.analysis.detector.changes) and self.bookmark:
+        if self._announce(self.analysis.found) and self.bookmark:
             self.bookmark.save_announced()
 
     def _until_failure(self, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
@@ -58,15 +59,15 @@ class Watcher:
         except InputError as error:
             self.failure = error
 
-    def _announce(self, changes: list[Change]) -> bool:
-        if not (self.announcer and self.announcer.announce(changes)):
+    def _announce(self, found: Sequence[Change | Event]) -> bool:
+        if not (self.announcer and self.announcer.announce(found)):
             return False
         if self.bookmark:
             self.bookmark.announced = self.announcer.last
         return True
 
-    def _announce_and_save(self, changes: list[Change]) -> None:
+    def _announce_and_save(self, found: Sequence[Change | Event]) -> None:
         # Printing comes first, so that a crash between the two can never lose a change.
-        printed = self._announce(changes)
+        printed = self._announce(found)
         if self.bookmark and (printed or self.bookmark.is_due()):
             self.bookmark.save()

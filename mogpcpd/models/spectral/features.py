@@ -10,7 +10,7 @@ from mogpcpd.models.families import MOST_COUPLED, WIDE_RANK
 
 from .framing import Framing
 from .sensors import Sensors
-from .spectra import Spectra
+from .spectra import Frames, Spectra
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,9 +64,9 @@ class Features:
             n_matrices=n_matrices * (n_channels > 1),
         )
 
-    def rows(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
+    def rows(self, frames: Frames, carry: Carry) -> np.ndarray:
         """[frame, features]: every channel's own, then every channel's coherences."""
-        mean, waves = self.spectra.transform(samples)
+        mean, waves = frames
         power = self.spectra.power(waves)
         variance = power[..., 0] if self.spectra.moments else power.sum(-1)
         scale = self.sensors.scales(mean, variance, carry)

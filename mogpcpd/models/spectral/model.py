@@ -15,6 +15,7 @@ from mogpcpd.models.sums import observed, scanned_sums
 
 from .features import Features, Layout
 from .framing import Framing
+from .spectra import Frames
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,11 @@ class SpectralModel(Model):
         """Half the window, so that the old side always has rows to measure chance on."""
         return self.window // 2
 
-    def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
-        return self.features.rows(samples, carry)
+    def transform(self, samples: np.ndarray) -> Frames:
+        return self.features.spectra.transform(samples)
+
+    def summarize(self, frames: Frames, carry: Carry) -> np.ndarray:
+        return self.features.rows(frames, carry)
 
     def tabulate(self, rows: tf.Tensor) -> tf.Tensor:
         return scanned_sums(tf.stack(observed(rows)[::-1], 1))

@@ -5,6 +5,7 @@ The diagonal of B_q is each channel's power, and the rest gives the channels' co
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +15,13 @@ from mogpcpd.engine.holes import LARGEST
 
 Band = tuple[float, float]
 """In cycles a sample."""
+
+
+class Frames(NamedTuple):
+    mean: np.ndarray
+    """[frame, channel]"""
+    waves: np.ndarray
+    """Complex [frame, channel, frequency]. Their squared sizes add up to the frame's variance."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +43,8 @@ class Spectra:
         inside = np.array([(low <= frequencies) & (frequencies < high) for low, high in self.bands])
         return inside[:, : np.flatnonzero(inside.any(0)).max(initial=-1) + 1].astype(float)
 
-    def transform(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each frame's mean [frame, channel], and its waves [frame, channel, frequency].
-
-        The waves' squared sizes add up to the frame's variance.
-        """
+    def transform(self, samples: np.ndarray) -> Frames:
+        """The tapered Fourier transform of each frame, NaN where a channel is missing."""
         window, response = self._taper
         frames = sliding_window_view(samples, len(window), axis=0)[:: self.block]
         with np.errstate(invalid="ignore", over="ignore"):
@@ -51,7 +56,7 @@ class Spectra:
         waves[largest < 1e-14 * np.abs(mean)] = 0
         unusable = ~(largest + np.abs(mean) < LARGEST)
         waves[unusable], mean[unusable] = np.nan, np.nan
-        return mean, waves
+        return Frames(mean, waves)
 
     def power(self, waves: np.ndarray) -> np.ndarray:
         """The diagonal of each B_q: [frame, channel, latent]."""

@@ -50,7 +50,8 @@ def posterior_distances(signal, noise, centred, split):
 
 
 def table_of(model, samples):
-    return model.tabulate(tf.constant(model.summarize(np.asarray(samples, float), {})))
+    rows = model.summarize(model.transform(np.asarray(samples, float)), {})
+    return model.tabulate(tf.constant(rows))
 
 
 def segment_of(model, table, start=0, memory=None):

@@ -19,7 +19,7 @@ def model_for(n_channels, **settings):
 
 def test_the_gain_is_twice_gpflows_log_likelihood_ratio_of_the_rows():
     model = model_for(1)
-    rows = model.summarize(EEG.amplitudes(1, 2)[: 80 * 128, :1], {})
+    rows = model.summarize(model.transform(EEG.amplitudes(1, 2)[: 80 * 128, :1]), {})
     rows[[3, 50], 0] = np.nan
     table, memory = model.tabulate(tf.constant(rows)), model.initial_memory()
     for start in range(20):

@@ -1,0 +1,76 @@
+"""A stream of spectra as a stream of features, against a background that learns as it goes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .ages import Age
+from .background import Background
+from .bands import N_BANDS, N_BINS, powers
+from .features import LONG, Leaders, describe
+from .measures import EARLIER, N_MEASURES, measure
+
+STALE = 600
+"""Seconds. After a longer gap the electrodes may have been put on anew, so all is learnt again."""
+Judge = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Steps [second] and features [second, feature] -> a score for each, above 0 in a seizure."""
+
+
+class Seconds(NamedTuple):
+    """Each field has a row for every second with a signal."""
+
+    steps: np.ndarray
+    measures: np.ndarray
+    features: np.ndarray
+    leaders: Leaders
+    scores: np.ndarray
+
+
+@dataclass
+class Watch:
+    background: Background
+    powers: np.ndarray
+    """Of the last seconds, as are the `measures`: the next second looks back on them."""
+    measures: np.ndarray
+    last_step: int = 0
+
+    @classmethod
+    def empty(cls, n_channels: int) -> Self:
+        return cls(
+            Background.empty(n_channels),
+            np.full((EARLIER, n_channels, N_BANDS + N_BINS), np.nan),
+            np.full((LONG - 1, n_channels, N_MEASURES), np.nan, np.float32),
+        )
+
+    def take(
+        self, steps: np.ndarray, waves: np.ndarray, age: Age, judge: Judge
+    ) -> Iterator[Seconds]:
+        """Take waves [second, channel, hertz]. What the judge calls a seizure is not learnt."""
+        power = powers(waves)
+        if not (present := np.isfinite(power[..., 0]).any(1)).all():
+            steps, waves, power = steps[present], waves[present], power[present]
+        while len(steps):
+            if steps[0] - self.last_step > STALE:
+                vars(self).update(vars(self.empty(waves.shape[1])))
+            size = min(self.background.room, np.searchsorted(steps, steps[0] + STALE, "right"))
+            yield self._advance(steps[:size], waves[:size], power[:size], age, judge)
+            steps, waves, power = steps[size:], waves[size:], power[size:]
+
+    def _advance(
+        self, steps: np.ndarray, waves: np.ndarray, power: np.ndarray, age: Age, judge: Judge
+    ) -> Seconds:
+        joined = np.concatenate([self.powers, power])
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            new = measure(waves, joined, self.background)
+        measures = np.concatenate([self.measures, new])
+        self.powers, self.measures = joined[-EARLIER:], measures[1 - LONG :]
+        self.last_step = int(steps[-1])
+        features, leaders = describe(measures, age)
+        scores = judge(steps, features)
+        dead = np.isnan(new[..., 0]) & np.isfinite(self.background.median[:, 0])
+        if dead.any():
+            power = np.where(dead[..., None], np.nan, power)
+        self.background.add(power, scores > 0, LONG)
+        return Seconds(steps, new, features, leaders, scores)

@@ -1,0 +1,1 @@
+"""Fitting the seizure score to labelled recordings."""
