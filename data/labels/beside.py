@@ -20,6 +20,7 @@ _ENDINGS = (
         for joint in "_-."
         for suffix in ("tsv", "csv", "txt", "json", "edf")
     ),
+    "_kept.tsv",
 )
 
 

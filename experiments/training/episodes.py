@@ -91,21 +91,21 @@ def seizure(random: Generator, shape: Shape) -> np.ndarray:
 def slow_seizure(random: Generator, shape: Shape) -> np.ndarray:
     """A newborn's, which may keep to one electrode."""
     first = between(random, 0.8, 3.5)
-    return 1.3 * _ictal(random, shape, first, max(first * random.uniform(0.5, 1.1), 0.6), 1)
+    return 1.3 * _ictal(random, shape, first, max(first * random.uniform(0.5, 1.1), 0.75), 1)
 
 
 def brief_rhythm(random: Generator, shape: Shape) -> np.ndarray:
-    return seizure(random, shape) * (_times(shape) < random.uniform(1, 5)) * between(random, 1, 10)
+    return seizure(random, shape) * (_times(shape) < random.uniform(1, 5)) * between(random, 1, 20)
 
 
 def alpha(random: Generator, shape: Shape) -> np.ndarray:
-    """It waxes and wanes, and may slow in drowsiness."""
-    first = random.uniform(8.3, 12)
+    """Alpha or mu. It waxes and wanes, and may slow in drowsiness."""
+    first = random.uniform(8.3, 13.5)
     wave = _rhythm(
         random, shape, first, first if random.random() < 0.6 else max(first - 2, 7.8), 0.1
     )
     wave *= 1 + random.uniform(0, 0.5) * _wander(random, shape)
-    return wave * field(random, shape[1]) * between(random, 0.7, 4) * _rise(shape, 1)
+    return wave * field(random, shape[1]) * between(random, 0.7, 12) * _rise(shape, 1)
 
 
 def muscle(random: Generator, shape: Shape) -> np.ndarray:
@@ -165,7 +165,7 @@ def walking(random: Generator, shape: Shape) -> np.ndarray:
 
 
 def breathing(random: Generator, shape: Shape) -> np.ndarray:
-    return sway(random, shape, 0.3, 0.65)
+    return sway(random, shape, 0.3, 0.62) * between(random, 1, 2)
 
 
 def calibration(random: Generator, shape: Shape) -> np.ndarray:

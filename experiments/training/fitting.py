@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mogpcpd.seizures.ages import AGES
+from mogpcpd.seizures.features import NAMES
 from mogpcpd.seizures.weights import Weights
 from mogpcpd.tuning.seizures.examples import Examples, examples_of, join
 from mogpcpd.tuning.seizures.regression import fit
@@ -18,31 +19,31 @@ from .simulated import simulate
 class Recipe:
     n_units: int
     penalty: float
-    threshold: float
-    """The log odds that become the score 0, read off the curve with people left out."""
     real_seizures: float
     """What one weighs over all its views. One with a true onset weighs twice that."""
     simulated_seizures: float
     simulated_others: float
+    unused: tuple[str, ...] = ()
+    """Features whose weights stay 0."""
 
 
 RECIPES = {
     "adult": Recipe(
         n_units=5,
         penalty=70,
-        threshold=3.0,
         real_seizures=2.9,
-        simulated_seizures=0.09,
-        simulated_others=0.2,
+        simulated_seizures=0.12,
+        simulated_others=0.08,
+        # Simulated rhythms keep their phase better than real ones, which were then found later.
+        unused=("in phase", "locked", "recent locked"),
     ),
     # No real newborn's seizure could be had, and an adult's would teach it to mark muscle.
     "neonate": Recipe(
         n_units=3,
         penalty=30,
-        threshold=2.5,
         real_seizures=0,
-        simulated_seizures=0.135,
-        simulated_others=0.4,
+        simulated_seizures=0.25,
+        simulated_others=0.25,
     ),
 }
 NEWBORN_BACKGROUND = 10
@@ -74,8 +75,11 @@ def training_set(recordings: Sequence[Sequence[Case]], age: str, n_simulated: in
 
 
 def fit_weights(examples: TrainingSet, age: str, without: str | None = None) -> Weights:
-    """With the digits that a file keeps, and the threshold at 0."""
+    """With the digits that a file keeps."""
     recipe = RECIPES[age]
     kept = join(own for person, own in examples if person != without)
-    weights = fit(kept, recipe.n_units, recipe.penalty)
-    return Weights.of(replace(weights, offset=weights.offset - recipe.threshold).table())
+    used = ~np.isin(NAMES, recipe.unused)
+    weights = fit(kept._replace(features=kept.features[:, used]), recipe.n_units, recipe.penalty)
+    inputs = np.zeros((len(NAMES), recipe.n_units))
+    inputs[used] = weights.inputs
+    return Weights.of(replace(weights, inputs=inputs).table())

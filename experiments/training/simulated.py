@@ -7,8 +7,6 @@ from itertools import cycle, islice
 import numpy as np
 from numpy.random import Generator
 
-from mogpcpd.seizures.features import LONG
-
 from . import episodes as make
 from .cases import Case, waves_of
 from .episodes import RATE, Maker, between
@@ -16,15 +14,15 @@ from .episodes import RATE, Maker, between
 SUITE = "simulated"
 _LONGEST = 170
 _SEIZURES = {
-    "adult": [make.seizure] * 6,
-    "neonate": [make.seizure] * 2 + [make.slow_seizure] * 5,
+    "adult": [make.seizure] * 7,
+    "neonate": [make.seizure] * 2 + [make.slow_seizure] * 6,
 }
 _OTHERS = [
     *(make.alpha, make.alpha, make.sleep, make.bursts, make.brief_rhythm, make.calibration),
     *(make.muscle, make.movement, make.pops, make.chewing, make.blinks),
 ]
-_OTHERS_AT = {"adult": [make.walking], "neonate": [make.breathing, make.bursts, make.bursts]}
-_AS_IN_A_SEIZURE: dict[Maker | None, float] = {make.muscle: 0.3}
+_OTHERS_AT = {"adult": [make.walking], "neonate": [make.breathing, make.bursts] * 2}
+_AS_IN_A_SEIZURE: dict[Maker | None, float] = {make.muscle: 0.3, None: 0.3}
 """A real seizure may show as nothing else, so the real recordings have most of the say."""
 
 
@@ -34,7 +32,7 @@ def simulate(real: Sequence[Case], age: str, count: int, random: Generator) -> I
     for case in real:
         if not case.ignore and len(case.waves) > _LONGEST and case.waves.shape[2] == 30:
             hosts[case.suite].append(case)
-    kinds: list[Maker | None] = [*_SEIZURES[age], *_OTHERS, *_OTHERS_AT[age], None, None]
+    kinds: list[Maker | None] = [*_SEIZURES[age], *_OTHERS, *_OTHERS_AT[age], *[None] * 3]
     for maker in islice(cycle(kinds), count):
         onset, length = int(random.integers(40, 120)), int(random.integers(20, 50))
         person, waves = _background(list(hosts.values()), onset + length, random)
@@ -50,7 +48,6 @@ def simulate(real: Sequence[Case], age: str, count: int, random: Generator) -> I
             person=person,
             waves=waves,
             seizures=((onset, len(waves)),) * ictal,
-            ignore=((0, onset - LONG * (not ictal)),),
             weight=_AS_IN_A_SEIZURE.get(maker, 1),
         )
 
@@ -67,8 +64,8 @@ def _background(hosts: list[list[Case]], length: int, random: Generator) -> tupl
 
 def _change_contact(waves: np.ndarray, onset: int, size: float, random: Generator) -> None:
     """Some channels gain in size, or come to life out of the amplifier's noise."""
-    changed, factor = make.field(random, waves.shape[1], 1) > 0, between(random, 2, 100)
-    if random.random() < 0.4:
+    changed, factor = make.field(random, waves.shape[1], 1) > 0, between(random, 1.5, 50)
+    if random.random() < 0.65:
         waves[onset:, changed] *= factor
     else:
         hiss = random.normal(0, size / factor / 3, (onset * RATE, changed.sum()))

@@ -1,7 +1,7 @@
 """`mogpcpd tune`."""
 
-import math
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,13 +10,13 @@ import typer
 from mogpcpd.data.durations import require_rate_for_units
 
 from . import options
-from .console.scores import format_json, format_scores
+from .console.scores import format_json
 from .console.terminal import progress_bar, show_notes
+from .console.tunings import adaptation_figures, adaptation_text, tuning_rows, tuning_text
 
 if TYPE_CHECKING:
     from mogpcpd.data import Recording
     from mogpcpd.data.labels import LabelFile
-    from mogpcpd.tuning import Tuning
 
 VERSION = 1
 
@@ -41,6 +41,12 @@ def tune(
         bool,
         typer.Option("--change-free", help="The recordings hold no change: fit the false alarms."),
     ] = False,
+    seizures: Annotated[
+        bool,
+        typer.Option("--seizures", help="Only adapt the seizure annotator, which is much quicker."),
+    ] = False,
+    age: options.Age = "adult",
+    sensitivity: options.Sensitivity = None,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="Write the settings here, for --config.")
     ] = Path("settings.toml"),
@@ -51,17 +57,23 @@ def tune(
     """Fit the settings to labelled recordings, or to a stretch with no change.
 
     Settings that are given stay as they are. Each recording, or each part of the only one, is
-    held out in turn and scored with the settings chosen without it.
+    held out in turn and scored with the settings chosen without it. With seizures labelled in EEG,
+    or kept on the review page, the annotator's weights are adapted too.
     """
     from mogpcpd import tuning
     from mogpcpd.cohort.members import find_members
     from mogpcpd.data import open_recording
     from mogpcpd.data.atomic import check_writable
     from mogpcpd.data.errors import InputError
+    from mogpcpd.seizures.settings import gather
+    from mogpcpd.settings import Settings, write_config
+    from mogpcpd.tuning.seizures.adaptation import TooFewLabels
 
     margin, expert, only, kernel = matching.margin, matching.expert, matching.only, modelling.kernel
     if change_free and (labels or expert or only or margin is not None):
         raise InputError("--change-free uses no --labels, --margin, --expert or --only.")
+    if change_free and seizures:
+        raise InputError("--seizures needs labelled seizures. Leave out --change-free.")
     if out.exists() and out.suffix.lower() != ".toml" and overwrite:
         # The likeliest such file is a recording or its labels.
         raise InputError(f"{out} exists and is not a .toml file. Choose another name.")
@@ -81,26 +93,65 @@ def tune(
             recordings.append(recording)
     truths = [] if change_free else _read_truths(recordings, labels or [], expert, only, quiet)
 
-    with progress_bar("Tuning", quiet=quiet) as progress:
-        if change_free:
-            outcome = tuning.calibrate(recordings, progress=progress, **given)
-        else:
-            outcome = tuning.tune(recordings, truths, margin=margin, progress=progress, **given)
-    outcome.save(out, overwrite=overwrite)
+    adaptation = None
+    if seizures or _are_of_seizures(truths, recordings, given.get("preset")):
+        chosen = gather(age, sensitivity, detecting.config).get("sensitivity")
+        marks = [
+            [replace(x, text="sz") if only and seizures else x for x in t.labels] for t in truths
+        ]
+        try:
+            with progress_bar("Adapting the annotator", quiet=quiet) as progress:
+                adaptation = tuning.adapt(
+                    recordings, marks, age=age, sensitivity=chosen, progress=progress, **vars(span)
+                )
+        except TooFewLabels as error:
+            if seizures or not any(truth.labels for truth in truths):
+                raise
+            warnings.warn(str(error), stacklevel=1)
 
-    rows = _rows(outcome, change_free=change_free, timed=recordings[0].rate is not None)
-    if format == "json":
-        about = {"version": VERSION, "settings": outcome.settings.given()}
-        print(format_json(about | {"parts": outcome.parts, "tried": outcome.tried} | rows))
+    figures: dict[str, Any] = {"version": VERSION}
+    settings, texts = Settings(), []
+    if not seizures:
+        with progress_bar("Tuning", quiet=quiet) as progress:
+            if change_free:
+                outcome = tuning.calibrate(recordings, progress=progress, **given)
+            else:
+                outcome = tuning.tune(recordings, truths, margin=margin, progress=progress, **given)
+        settings, timed = outcome.settings, recordings[0].rate is not None
+        rows = tuning_rows(outcome, change_free=change_free, timed=timed)
+        figures |= {"settings": settings.given(), "parts": outcome.parts, "tried": outcome.tried}
+        figures |= rows
+        texts.append(tuning_text(outcome, rows, several=len(recordings) > 1))
+        if outcome.held_out.f1 < outcome.untuned.f1 < outcome.fitted.f1:
+            warnings.warn(
+                "On held-out data the untuned settings did better. Prefer them, or label more.",
+                stacklevel=1,
+            )
     else:
-        print(_text(outcome, rows, several=len(recordings) > 1))
-    if outcome.held_out.f1 < outcome.untuned.f1 < outcome.fitted.f1:
-        warnings.warn(
-            "On held-out data the untuned settings did better. Prefer them, or label more.",
-            stacklevel=1,
-        )
+        settings = Settings(**detecting.settings(modelling))
+    if adaptation:
+        figures["seizures"] = adaptation_figures(adaptation)
+        texts.append(adaptation_text(adaptation))
+    write_config(out, settings, overwrite, adaptation._tables() if adaptation else "")
+
+    print(format_json(figures) if format == "json" else "\n\n".join(texts))
     flags = f"--config {out}" + (f" --kernel {kernel}" if kernel else "")
+    flags += f" --age {age}" * bool(adaptation and age != "adult")
     show_notes([f"Wrote {out}. Use it with {flags}."], quiet=quiet)
+
+
+def _are_of_seizures(
+    truths: "list[LabelFile]", recordings: "list[Recording]", preset: str | None
+) -> bool:
+    from mogpcpd.data.labels import seizures
+    from mogpcpd.presets import choose_preset
+    from mogpcpd.seizures.annotator import LOWEST_RATE
+
+    eeg = all(
+        (preset or choose_preset(recording)[0]) == "eeg" and (recording.rate or 0) >= LOWEST_RATE
+        for recording in recordings
+    )
+    return eeg and any(truth.kind == "events" or seizures(truth.labels) for truth in truths)
 
 
 def _read_truths(
@@ -138,25 +189,3 @@ def _read_truths(
         warn_of_labels_outside(truth.labels, recording.n_samples / (recording.rate or 1), path)
         truths.append(truth)
     return truths
-
-
-def _rows(outcome: "Tuning", *, change_free: bool, timed: bool) -> dict[str, dict[str, float]]:
-    # The covering of a part is not that of its recording, so it is left to `score`.
-    names = "false" if change_free else "true hits false tpr ppv fdr f1 delay"
-    return {
-        row: {name: getattr(score, name) for name in names.split()}
-        | {"false_per_hour": score.false_per_hour if timed else math.nan}
-        for row in ("held_out", "untuned", "fitted")
-        if (score := getattr(outcome, row))
-    }
-
-
-def _text(outcome: "Tuning", rows: dict[str, dict[str, float]], *, several: bool) -> str:
-    parts = "recordings" if several else "parts of the recording"
-    title = f"{outcome.tried} settings tried, and each of {outcome.parts} {parts} held out in turn"
-    table = format_scores(title, {name.replace("_", " "): row for name, row in rows.items()})
-    lines = (
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-        for name, value in outcome.settings.given().items()
-    )
-    return "\n".join([table, "", *lines])

@@ -63,6 +63,8 @@ def close_up(
         "end": entry.onset + entry.duration,
         "opening": opening,
         "heading": entry.heading,
+        "reason": entry.reason,
+        "pattern": entry.pattern,
         "places": places,
         "involved": involved,
         "amplitude": amplitude,

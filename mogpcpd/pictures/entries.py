@@ -9,6 +9,7 @@ from mogpcpd.change import Change
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.tables.formats import format_table
 
+from .scalp import pattern_data
 from .wording import clock, plain
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ class Entry:
     """Where the stretch after it ends."""
     heading: str
     cells: dict[str, str]
+    reason: str = ""
+    pattern: dict[str, Any] | None = None
 
 
 def event_entries(
@@ -63,6 +66,8 @@ def event_entries(
                 latest=end,
                 heading=heading,
                 cells=cells,
+                reason=plain(event.reason),
+                pattern=pattern_data(event.pattern, event.channels),
             )
         )
     return entries

@@ -27,7 +27,7 @@ from .wording import counted, plain
 if TYPE_CHECKING:
     from mogpcpd.result import Result
 
-SCRIPTS = ("samples", "filters", "canvas", "traces", "sides", "decisions", "review")
+SCRIPTS = ("samples", "filters", "canvas", "traces", "sides", "pattern", "decisions", "review")
 CHANGE_NOTICE = (
     "A research aid, not a medical device: a change is a difference in the signal, no diagnosis."
 )

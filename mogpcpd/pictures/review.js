@@ -32,7 +32,7 @@ function showCaption(entry, rows, montage) {
     eeg && "EEG negative up",
     rows.some((row) => row.side) && "left blue, right red",
     entry.places.length < REPORT.traces.length && `${entry.places.length} of ${REPORT.traces.length} channels`,
-    rows.some((row) => row.involved) && "● involved",
+    rows.some((row) => row.involved) && (entry.pattern ? "● leads at the onset" : "● involved"),
     REPORT.changes.some(([time]) => time !== entry.onset && onPage(time)) && "dotted: a change",
     !held && "grey: not in this report",
   ];
@@ -51,6 +51,7 @@ async function draw() {
   const rows = filteredRows(derived ?? recorded, HIGH_CUTS[view.filter]);
   showCaption(entry, rows, MONTAGES[derived ? view.montage : 0]);
   drawCoupling(entry);
+  drawPattern(entry);
   drawSpectra(entry);
   drawTraces(entry, rows, view);
   document.body.setAttribute("aria-busy", "false");
@@ -64,6 +65,7 @@ function select(index) {
   list.scrollTop = Math.min(list.scrollTop, row.offsetTop - 2 * row.offsetHeight);
   list.scrollTop = Math.max(list.scrollTop, row.offsetTop + 2 * row.offsetHeight - list.clientHeight);
   element("heading").textContent = `${review.current + 1} of ${tableRows.length} · ${entry.heading}`;
+  element("reason").textContent = entry.reason;
   const percent = (length) => `${(100 * length) / (REPORT.span[1] - REPORT.span[0])}%`;
   Object.assign(element("cursor").style, { left: percent(entry.onset - REPORT.span[0]), width: percent(entry.end - entry.onset) });
   element("cursor").hidden = false;

@@ -22,7 +22,7 @@ class Age:
 AGES = {
     age.name: age
     for age in (
-        Age(name="adult", ictal=slice(1, 4), lone=False, shortest=6, gap=30),
+        Age(name="adult", ictal=slice(1, 4), lone=False, shortest=8, gap=30),
         Age(name="neonate", ictal=slice(0, 3), lone=True, shortest=10, gap=15),
     )
 }

@@ -13,8 +13,8 @@ OPENING = 5
 """The seconds after an onset that decide which channels lead."""
 NAMED_WITHIN = 8
 """Decibels below the strongest channel, down to which channels are named."""
-RHYTHMIC = 0.3
-"""The ridge from which a rhythm is named. Noise has 0."""
+RHYTHMIC = 0.2
+"""The mean ridge from which a rhythm is named. Noise has 0."""
 
 
 def pattern_of(measures: np.ndarray, names: Sequence[str], bands: slice) -> dict[str, float]:
@@ -42,10 +42,11 @@ def leading(pattern: dict[str, float]) -> tuple[str, ...]:
 def reason_of(measures: np.ndarray) -> str:
     """From the leading channels' measures [second, channel, measure] up to the announcement."""
     recent = measures[-SHORT:].reshape(-1, m.N_MEASURES)
-    typical = np.median(recent[np.isfinite(recent[:, 0])], 0)
+    recent = recent[np.isfinite(recent[:, 0])]
+    typical = np.median(recent, 0)
     band = int(typical[m.RISE].argmax())
     rhythm = f"a rhythm near {np.exp(typical[m.PITCH]):.0f} Hz"
-    if typical[m.RIDGE] < RHYTHMIC:
+    if recent[:, m.RIDGE].mean() < RHYTHMIC:
         rhythm = "no clear rhythm"
     return (
         f"Power at {BANDS[band]} rose {DECIBELS * typical[band]:.0f} dB above the background and "

@@ -15,6 +15,9 @@ MANY = 8
 MOST_LEADERS = 3
 LARGEST = 8
 """No feature counts for more than this, so that one wild value cannot decide."""
+LEAST_RESHAPED = 0.1
+"""The least standard deviation of the bands' rises, over their mean or else over 2. A change of
+gain or contact moves all the bands alike."""
 
 _BY_BAND = ("recent rise", "lasting rise", "unusual rise", "shape", "uneven")
 _RECENT = {"ridge": m.RIDGE, "peak": m.PEAK, "transient": m.TRANSIENT}
@@ -22,8 +25,9 @@ _LASTING = ("peak", "pitch", "alpha", "jump", "ridge", "long ridge", "transient"
 NAMES = (
     *(f"{name} {band}" for name in _BY_BAND for band in BANDS),
     *_LASTING,
+    "in phase",
     *(f"recent {name}" for name in _RECENT),
-    *("recent uneven", "drift", "growth", "bursts"),
+    *("recent uneven", "drift", "growth", "bursts", "locked", "recent locked"),
 )
 
 
@@ -38,7 +42,7 @@ class Leaders(NamedTuple):
 def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, Leaders]:
     """Features [second, feature] of measures that begin `LONG - 1` seconds earlier.
 
-    They are NaN where no channel is alive.
+    They are NaN where no channel is alive, or the spectrum has kept its shape.
     """
     spans = np.arange(len(measures) + 1 - LONG)[:, None] + np.arange(LONG)
     leaders = _leaders(measures[..., m.RISE], spans, age)
@@ -49,7 +53,9 @@ def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, Leaders]:
         usual[..., m.RISE] = 0
         chosen = np.where(missing, usual, chosen)
     features = np.einsum("slf,sl->sf", _summarize(chosen, age), leaders.shares)
-    features[~leaders.shares.any(1)] = np.nan
+    # The 1 Hz band is a single bin, and too noisy to tell a shape by.
+    rises = np.einsum("tslb,sl->sb", chosen[..., 1 : m.RISE.stop], leaders.shares) / LONG
+    features[rises.std(1) < LEAST_RESHAPED * np.maximum(rises.mean(1), 2)] = np.nan
     return np.clip(features, -LARGEST, LARGEST), leaders
 
 
@@ -84,12 +90,13 @@ def _summarize(spans: np.ndarray, age: Age) -> np.ndarray:
         np.minimum(np.abs(pitch[half:].mean(0) - pitch[:half].mean(0)), np.log(2)),
         level[half:].mean(0) - level[:half].mean(0),
         level.std(0),
+        *(np.hypot(own[..., m.IN_PHASE], own[..., m.QUADRATURE]) for own in (whole, recent)),
     ]
     parts = [
         np.sort(spans[-SHORT:, ..., m.RISE], 0)[1],
         rises[LONG // 5],
         rises[LONG // 4] - whole[..., m.SPREAD],
-        whole[..., m.SHAPE.start :],
+        whole[..., m.SHAPE.start : m.QUADRATURE],
         recent[..., list(_RECENT.values())],
         np.stack(single, -1),
     ]

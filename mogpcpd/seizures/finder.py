@@ -18,8 +18,10 @@ from .weights import LOWEST
 
 SMOOTHING = 3
 """Seconds over which the score is averaged."""
-HOLD = 2.5
+HOLD = 2.0
 """An event goes on while the score stays within this of the threshold."""
+DIP = 5
+"""After more seconds than this below that, the score must pass the threshold itself again."""
 SETTLED = 4
 """The fewest seconds after an onset, and the seconds after the last high score, to search in."""
 CONFIDENCE_SCALE = 3.0
@@ -106,11 +108,14 @@ class Finder:
             living = np.isfinite(seconds.measures[row, :, 0])
             leaders = seconds.leaders.channels[row]
             leaders = leaders[living[leaders]]
-            if len(leaders) and self.ongoing and score > threshold - HOLD:
-                state.last_high, state.leaders = step, leaders
+            held = self.ongoing and step - state.last_high <= DIP
+            if not len(leaders) or score <= threshold - HOLD * held:
+                continue
+            state.last_high, state.leaders = step, leaders
+            if self.ongoing:
                 state.evidence = float(np.logaddexp(state.evidence, score))
-            elif len(leaders) and not self.ongoing and score > threshold:
-                state.last_high, state.leaders, state.evidence = step, leaders, score
+            else:
+                state.evidence = score
                 yield from self._begin(known + row + 1)
         state.steps, state.measures = state.steps[-REACH:], state.measures[-REACH:]
 
@@ -122,7 +127,9 @@ class Finder:
         steps = steps[steps >= after_gaps.max(initial=state.earliest)]
         measures = state.measures[stop - len(steps) : stop]
         onset = place_onset(measures[:, state.leaders, m.RISE], SETTLED)
-        if len(steps) - onset < age.shortest or _has_faded(measures[onset:, state.leaders]):
+        if len(steps) - onset < age.shortest or _has_faded(
+            measures[-age.shortest :, state.leaders]
+        ):
             return
         pattern = pattern_of(measures[onset:], self._channels, age.ictal)
         began, now = self._time(int(steps[onset])), self._time(int(steps[-1]) + 1) - 1 / self._rate

@@ -6,10 +6,12 @@ from .background import Background
 from .bands import N_BANDS, N_BINS
 
 RISE, SPREAD, SHAPE, UNEVEN = (slice(n * N_BANDS, (n + 1) * N_BANDS) for n in range(4))
-PEAK, PITCH, ALPHA, JUMP, RIDGE, LONG_RIDGE, TRANSIENT, ENTROPY = range(
-    UNEVEN.stop, UNEVEN.stop + 8
+PEAK, PITCH, ALPHA, JUMP, RIDGE, LONG_RIDGE, TRANSIENT, ENTROPY, IN_PHASE, QUADRATURE = range(
+    UNEVEN.stop, UNEVEN.stop + 10
 )
-N_MEASURES = ENTROPY + 1
+N_MEASURES = QUADRATURE + 1
+N_SLOW = 9
+"""The bins from 1 Hz whose phases are used."""
 EARLIER = 2
 """The seconds before its own that a second is compared with."""
 LEAST_FLUX = 0.12
@@ -18,29 +20,30 @@ LEAST_FLUX = 0.12
 _HERTZ = np.arange(1, N_BINS + 1, dtype=np.float32)
 _NEIGHBOURS = np.clip(np.arange(N_BINS)[:, None] + np.arange(-3, 4), 0, N_BINS - 1)
 _DETREND = (np.eye(N_BINS) - np.eye(N_BINS)[_NEIGHBOURS].mean(1)).T.astype(np.float32)
-_SLOW = slice(1, 12)
 
 
-def measure(waves: np.ndarray, powers: np.ndarray, background: Background) -> np.ndarray:
+def measure(slow: np.ndarray, powers: np.ndarray, background: Background) -> np.ndarray:
     """[second, channel, measure], NaN for a channel that is missing, dead or has no background.
 
-    `powers` begin `EARLIER` seconds before `waves`. The measures are:
+    The `slow` waves and the `powers` begin `EARLIER` seconds before those measured, which get:
 
     - RISE: each log band power, less the background's median.
     - SPREAD: the rise that a tenth of the background reaches.
     - SHAPE: each log band power, less their mean.
     - UNEVEN: how far each has moved since the second before.
     - PEAK, PITCH: the height and log frequency of the excess spectrum's maximum, from 2 Hz up.
-    - ALPHA: whether that lies from 8 to 12 Hz. JUMP: how far its pitch has moved.
+    - ALPHA: whether that lies from 8 to 13 Hz. JUMP: how far its pitch has moved.
     - RIDGE, LONG_RIDGE: the correlation of the excess spectrum's fine structure with that of one
       and of two seconds before.
     - TRANSIENT: how unevenly the energy lies within the second, from 0 to 1 for an impulse.
     - ENTROPY: of the spectrum, with its 1/f taken out.
+    - IN_PHASE, QUADRATURE: the slow waves' coherency with the second before. It keeps its angle
+      under a steady rhythm, and so resolves frequencies that lie between the bins.
     """
     logs = np.log(powers[..., :N_BANDS])
     excess = np.log1p(np.minimum(powers[..., N_BANDS:] / background.spectrum, 1e12).astype("f4"))
     now, before = slice(EARLIER, None), slice(EARLIER - 1, -1)
-    table = np.empty((*waves.shape[:2], N_MEASURES), np.float32)
+    table = np.empty((len(powers) - EARLIER, powers.shape[1], N_MEASURES), np.float32)
     table[..., RISE], table[..., SPREAD] = logs[now] - background.median, background.spread
     table[..., SHAPE] = logs[now] - _mean(logs[now])[..., None]
     table[..., UNEVEN] = np.abs(logs[now] - logs[before])
@@ -48,7 +51,7 @@ def measure(waves: np.ndarray, powers: np.ndarray, background: Background) -> np
     hertz = excess[..., 1:].argmax(-1) + 2
     pitch, height = np.log(hertz), np.take_along_axis(excess, hertz[..., None] - 1, -1)[..., 0]
     table[..., PEAK], table[..., PITCH] = height[now] - _mean(excess[now]), pitch[now]
-    table[..., ALPHA] = (hertz[now] >= 8) & (hertz[now] <= 12)
+    table[..., ALPHA] = (hertz[now] >= 8) & (hertz[now] <= 13)
     # A leap to a harmonic or to noise counts as an octave, however far it goes.
     table[..., JUMP] = np.minimum(np.abs(pitch[now] - pitch[before]), np.log(2))
 
@@ -56,20 +59,16 @@ def measure(waves: np.ndarray, powers: np.ndarray, background: Background) -> np
     size = np.sqrt(_dot(fine, fine)) + 1e-9
     for column, earlier in ((RIDGE, before), (LONG_RIDGE, slice(-EARLIER))):
         table[..., column] = _dot(fine[now], fine[earlier]) / (size[now] * size[earlier])
-    table[..., TRANSIENT] = _transience(waves, background.spectrum)
+    white = slow * background.spectrum[:, :N_SLOW] ** -0.5
+    white /= np.sqrt(_dot(white.view(float), white.view(float)) + 1e-300)[..., None]
+    table[..., TRANSIENT] = np.abs(_dot(white[now, :, 1:], white[now, :, :-1].conj()))
+    lagged = _dot(white[now], white[before].conj())
+    table[..., IN_PHASE], table[..., QUADRATURE] = lagged.real, lagged.imag
     table[..., ENTROPY] = _entropy(powers[now, :, N_BANDS:])
 
     dead = _mean(np.abs(excess[now] - excess[before])) < LEAST_FLUX
     table[dead | np.isnan(table[..., PEAK])] = np.nan
     return table
-
-
-def _transience(waves: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
-    """The first Fourier coefficient of the whitened signal's square, over its mean."""
-    slow = waves[..., _SLOW]
-    white = slow * spectrum[:, _SLOW][:, : slow.shape[-1]] ** -0.5
-    energy = _dot(white.view(float), white.view(float))
-    return np.abs(_dot(white[..., 1:], white[..., :-1].conj())) / (energy + 1e-300)
 
 
 def _entropy(power: np.ndarray) -> np.ndarray:

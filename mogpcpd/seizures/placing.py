@@ -17,7 +17,10 @@ BACKGROUND_ROWS = 16
 
 def place_onset(rises: np.ndarray, least: int) -> int:
     """The first row of rises [second, channel, band] that end in `least` or more of a seizure."""
-    rows = np.clip(np.nan_to_num(rises), -SATURATION, SATURATION).mean(1)
+    rises = np.nan_to_num(rises)
+    rows = np.clip(rises, -SATURATION, SATURATION).mean(1)
+    # A band counts as far as it is raised now, so that an earlier alpha rhythm is no onset.
+    rows *= np.maximum(rises[-least:].mean((0, 1)), 0) ** 2
     return best_split(rows, 0, max(len(rows) - least, 0), BACKGROUND_ROWS)
 
 

@@ -10,10 +10,12 @@ from .ages import Age
 from .background import Background
 from .bands import N_BANDS, N_BINS, powers
 from .features import LONG, Leaders, describe
-from .measures import EARLIER, N_MEASURES, measure
+from .measures import EARLIER, N_MEASURES, N_SLOW, measure
 
 STALE = 600
 """Seconds. After a longer gap the electrodes may have been put on anew, so all is learnt again."""
+SUSPECT = -1.0
+"""A second that scores above this is kept out of the background."""
 Judge = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Steps [second] and features [second, feature] -> a score for each, above 0 in a seizure."""
 
@@ -31,8 +33,9 @@ class Seconds(NamedTuple):
 @dataclass
 class Watch:
     background: Background
+    slow: np.ndarray
+    """The waves of the last seconds. So are the `powers` and `measures`: the next second looks back on them."""
     powers: np.ndarray
-    """Of the last seconds, as are the `measures`: the next second looks back on them."""
     measures: np.ndarray
     last_step: int = 0
 
@@ -40,6 +43,7 @@ class Watch:
     def empty(cls, n_channels: int) -> Self:
         return cls(
             Background.empty(n_channels),
+            np.full((EARLIER, n_channels, N_SLOW), np.nan, complex),
             np.full((EARLIER, n_channels, N_BANDS + N_BINS), np.nan),
             np.full((LONG - 1, n_channels, N_MEASURES), np.nan, np.float32),
         )
@@ -62,15 +66,20 @@ class Watch:
         self, steps: np.ndarray, waves: np.ndarray, power: np.ndarray, age: Age, judge: Judge
     ) -> Seconds:
         joined = np.concatenate([self.powers, power])
+        slow = np.concatenate([self.slow, waves[..., :N_SLOW]])
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            new = measure(waves, joined, self.background)
+            new = measure(slow, joined, self.background)
         measures = np.concatenate([self.measures, new])
-        self.powers, self.measures = joined[-EARLIER:], measures[1 - LONG :]
+        self.slow, self.powers, self.measures = (
+            slow[-EARLIER:],
+            joined[-EARLIER:],
+            measures[1 - LONG :],
+        )
         self.last_step = int(steps[-1])
         features, leaders = describe(measures, age)
         scores = judge(steps, features)
         dead = np.isnan(new[..., 0]) & np.isfinite(self.background.median[:, 0])
         if dead.any():
             power = np.where(dead[..., None], np.nan, power)
-        self.background.add(power, scores > 0, LONG)
+        self.background.add(power, scores > SUSPECT, LONG)
         return Seconds(steps, new, features, leaders, scores)

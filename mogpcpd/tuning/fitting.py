@@ -7,17 +7,16 @@ from os import PathLike
 from typing import Any
 
 from mogpcpd.change import Change
-from mogpcpd.data import Label, open_recording
+from mogpcpd.data import Label
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile
-from mogpcpd.detection import span_of
 from mogpcpd.evaluation.changes import ChangeScore, default_margin, pool_changes
 from mogpcpd.presets import choose_preset
 from mogpcpd.settings import Settings, write_config
 
 from .choice import best_f1, quiet_enough
 from .grid import Point, grid, ladder
-from .trials import Example, begin, cut_into_parts, run_all
+from .trials import Example, begin, cut_into_parts, open_examples, run_all
 
 Progress = Callable[[int, int], None]
 
@@ -60,7 +59,7 @@ def tune(
         margin: How far a detection may lie from its label, in seconds.
         fixed: Settings of `Detector` that are not to be searched, such as `method` or `preset`.
     """
-    blanks = _open(recordings, start, stop)
+    blanks = open_examples(recordings, start, stop)
     if len(labels) != len(blanks):
         raise InputError(f"Give a list of labels for each of the {len(blanks)} recordings.")
     examples = [_labelled(blank, own, margin) for blank, own in zip(blanks, labels, strict=True)]
@@ -97,7 +96,7 @@ def calibrate(
 
     They are never more sensitive than those it starts from. The other arguments are `tune`'s.
     """
-    examples = _open(recordings, start, stop)
+    examples = open_examples(recordings, start, stop)
     given = Settings(false_alarm_interval=false_alarm_interval, **fixed)
     wanted = given.false_alarm_interval
     if given.method == "paper":
@@ -118,21 +117,6 @@ def calibrate(
             "Choose a stretch without them (--start, --stop)."
         )
     return tuning
-
-
-def _open(recordings: Sequence[Any], start: float | None, stop: float | None) -> list[Example]:
-    if not isinstance(recordings, list | tuple) or not recordings:
-        raise InputError("Give a list of recordings, even if there is only one.")
-    examples, paths = [], set()
-    for source in recordings:
-        with open_recording(source) as recording:
-            examples.append(Example(recording=recording, span=span_of(recording, start, stop)))
-        if recording.path and recording.path.resolve() in paths:
-            raise InputError(
-                f"{recording.path} is given twice, so it could not be held out. Give it once."
-            )
-        paths.add(recording.path and recording.path.resolve())
-    return examples
 
 
 def _labelled(

@@ -7,10 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from mogpcpd.change import Change
+from mogpcpd.data import open_recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.recording import Label, Recording
-from mogpcpd.detection import conclude, detector_for
+from mogpcpd.detection import conclude, detector_for, span_of
 from mogpcpd.detector import Detector
 from mogpcpd.evaluation.changes import ChangeScore, score_changes
 from mogpcpd.evaluation.truth import Span, find_truth
@@ -53,6 +54,23 @@ class Example:
             duration=part[1] - part[0],
             activities=self.activities,
         )
+
+
+def open_examples(
+    recordings: Sequence[Any], start: float | None, stop: float | None
+) -> list[Example]:
+    if not isinstance(recordings, list | tuple) or not recordings:
+        raise InputError("Give a list of recordings, even if there is only one.")
+    examples, paths = [], set()
+    for source in recordings:
+        with open_recording(source) as recording:
+            examples.append(Example(recording=recording, span=span_of(recording, start, stop)))
+        if recording.path and recording.path.resolve() in paths:
+            raise InputError(
+                f"{recording.path} is given twice, so it could not be held out. Give it once."
+            )
+        paths.add(recording.path and recording.path.resolve())
+    return examples
 
 
 def begin(example: Example, settings: Settings, engine: dict[str, Any]) -> Detector:

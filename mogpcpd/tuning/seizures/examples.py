@@ -13,7 +13,7 @@ from mogpcpd.seizures.watch import Watch
 
 SEIZURE = 100
 """What one seizure weighs, however long it is."""
-BACKGROUND = 0.15
+BACKGROUND = 0.3
 """What a second of background weighs."""
 HALF_WAY = LONG // 2
 """Seconds after an onset from which a seizure is expected to show."""
@@ -52,7 +52,8 @@ def examples_of(
 
     def labelled(steps: np.ndarray, features: np.ndarray) -> np.ndarray:
         # Each such second keeps the `LONG` up to it out of the background, as a score would.
-        return _within(steps, [(onset + LONG, end) for onset, end in seizures]).astype(float)
+        inside = _within(steps, [(onset + LONG, end) for onset, end in seizures])
+        return np.where(inside, np.inf, -np.inf)
 
     watch, parts = None, []
     for steps, waves in pieces:

@@ -8,6 +8,8 @@ from mogpcpd.seizures.weights import Weights
 
 from .examples import Examples
 
+THRESHOLD = 3.4
+"""The log odds that are the score 0: about two false events a day, with people left out."""
 UNSEEN = 0.2
 """The share of a seizure's seconds that may look like background, and so must not pull the fit."""
 OUTPUT_PENALTY = 0.3
@@ -21,7 +23,7 @@ def fit(examples: Examples, n_units: int, penalty: float) -> Weights:
         inputs=random.normal(0, 0.1, (examples.features.shape[1], n_units)),
         biases=np.zeros(n_units),
         outputs=0.5 * (-1.0) ** np.arange(n_units),
-        offset=0.0,
+        offset=-THRESHOLD,
     )
     return _descend(examples, _flat(start), 0 * _flat(start), penalty, 0.0)
 
@@ -42,7 +44,7 @@ def loss(values: np.ndarray, features: np.ndarray, weights: np.ndarray) -> tuple
     """The weighted negative log likelihood of flattened weights, and its gradient."""
     net = _shaped(values.astype(features.dtype), features.shape[1])
     units = np.tanh(features @ net.inputs + net.biases)
-    scores = (units @ net.outputs).astype(float) + net.offset
+    scores = (units @ net.outputs).astype(float) + net.offset + THRESHOLD
     chance, ictal = expit(scores), weights > 0
     seen = UNSEEN + (1 - UNSEEN) * chance
     losses = np.where(ictal, -np.log(seen), np.logaddexp(0, scores))
