@@ -44,7 +44,7 @@ def test_the_public_names_and_arguments_are_these():
     assert list(surface()) == PINNED.read_text(encoding="utf-8").splitlines()
 
 
-@pytest.mark.parametrize("name", ["detection", "detector"])
+@pytest.mark.parametrize("name", ["detection", "detector", "seizures.annotator"])
 def test_the_docstrings_examples_run(name):
     failed, attempted = doctest.testmod(import_module(f"mogpcpd.{name}"))
     assert (failed, attempted > 0) == (0, True)

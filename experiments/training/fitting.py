@@ -30,9 +30,9 @@ class Recipe:
 RECIPES = {
     "adult": Recipe(
         n_units=5,
-        penalty=70,
+        penalty=100,
         real_seizures=2.9,
-        simulated_seizures=0.12,
+        simulated_seizures=0.09,
         simulated_others=0.08,
         # Simulated rhythms keep their phase better than real ones, which were then found later.
         unused=("in phase", "locked", "recent locked"),

@@ -69,7 +69,8 @@ def annotate(
         )
         annotator = Annotator._around(detector, settings)
         for chunk in chunks_and_gaps(eeg, *span):
-            annotator.update(chunk)
+            # Nobody waits for the news, so the annotator may take its spectra in long batches.
+            detector.update(chunk)
             if progress:
                 progress(annotator.n_samples, last - first)
         require_values(detector, eeg)

@@ -20,6 +20,8 @@ from .saving import restore, snapshot
 from .settings import SeizureSettings, gather
 
 LOWEST_RATE = 20
+MOST_WAITING = 2**18
+"""Values of spectra that may gather before they are judged. Longer batches are quicker."""
 
 
 class Annotator:
@@ -95,6 +97,7 @@ class Annotator:
         if self._detector._finished:
             raise InputError("This stream has been finished. Make a new Annotator for another.")
         self._detector.update(samples)
+        self._judge()
         news, self._news = self._news, []
         return news
 
@@ -102,6 +105,7 @@ class Annotator:
         """End the stream, and return the event that was under way, now ended."""
         if self._detector._finished:
             return []
+        self._judge()
         least = FIRST + self._settings.age.shortest + SMOOTHING
         with warnings.catch_warnings():
             # What is too short for a change may yet hold an event.
@@ -143,13 +147,21 @@ class Annotator:
         self._rate = checked_rate(detector._rate)
         self._detector, self._settings = detector, settings
         self._finder: Finder | None = None
+        self._pieces: list[tuple[np.ndarray, np.ndarray]] = []
         self._news: list[Event] = []
         detector._observe(self._take)
 
     def _take(self, steps: np.ndarray, transformed: Any) -> None:
         from .spectra import waves_in
 
-        self._news += self._begun().update(steps, waves_in(transformed, self._rate))
+        self._pieces.append((steps, waves_in(transformed, self._rate)))
+        if sum(waves.size for _, waves in self._pieces) > MOST_WAITING:
+            self._judge()
+
+    def _judge(self) -> None:
+        if pieces := self._pieces:
+            self._pieces = []
+            self._news += self._begun().update(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _begun(self) -> Finder:
         """The finder, which waits for the first samples to tell the channels."""

@@ -14,9 +14,9 @@ LAG = 30
 ROWS, THINNING = 150, 4
 """The background is this many seconds. Once it is full, one in four enters: ten minutes in all."""
 LONGEST_SEIZURE = 3600
-"""Seconds. What lasts longer is more likely a new state of the electrodes, and is learnt."""
+"""Seconds. What lasts longer is more likely a new state of the electrodes, and the new background."""
 _FEWEST = 5
-_EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96), 64
+_EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96, 128, 192), 128
 
 
 @dataclass
@@ -69,7 +69,9 @@ class Background:
         ictal, rows = self.ictal[:due], self.waiting[:due]
         self.waiting, self.ictal = self.waiting[due:], self.ictal[due:]
         self.withheld = self.withheld + due if ictal.all() else 0
-        if self.withheld <= LONGEST_SEIZURE:
+        if self.withheld > LONGEST_SEIZURE:
+            self.learnt, self.withheld = self.learnt[:0], 0
+        else:
             rows = rows[~ictal]
         if len(rows):
             new = np.log(rows[:: THINNING if len(self.learnt) == ROWS else 1]).astype(np.float32)

@@ -29,7 +29,7 @@ def powers(waves: np.ndarray) -> np.ndarray:
         power = np.concatenate([kept, above], -1)
     bands = power[..., :_TOP] @ _MEANS
     # Rounding error is no rhythm, and has to have a logarithm.
-    floor = 1e-7 * bands.mean(-1, keepdims=True)
+    floor = bands @ np.full((N_BANDS, 1), 1e-7 / N_BANDS)
     joined = np.concatenate([bands, power[..., :N_BINS]], -1)
     joined += np.where(floor > 0, floor, np.nan)
     return joined

@@ -1,7 +1,5 @@
 """What the score is given each second: the last 16 seconds of the channels that rose most."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from . import measures as m
@@ -15,9 +13,11 @@ MANY = 8
 MOST_LEADERS = 3
 LARGEST = 8
 """No feature counts for more than this, so that one wild value cannot decide."""
-LEAST_RESHAPED = 0.1
-"""The least standard deviation of the bands' rises, over their mean or else over 2. A change of
-gain or contact moves all the bands alike."""
+LEAST_RISE = 0.7
+"""Of some band over the long span, 3 dB. Most seconds have less, and need no features."""
+LEAST_RESHAPED = 0.2, 0.3
+"""A change of gain or contact moves all the bands alike. So the standard deviation of their rises
+must be a tenth of their mean, within these limits."""
 
 _BY_BAND = ("recent rise", "lasting rise", "unusual rise", "shape", "uneven")
 _RECENT = {"ridge": m.RIDGE, "peak": m.PEAK, "transient": m.TRANSIENT}
@@ -31,52 +31,56 @@ NAMES = (
 )
 
 
-class Leaders(NamedTuple):
-    """Each field is [second, rank]."""
-
-    channels: np.ndarray
-    shares: np.ndarray
-    """Of each in the features. They add up to 1, or to 0 where no channel is alive."""
-
-
-def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, Leaders]:
+def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, np.ndarray]:
     """Features [second, feature] of measures that begin `LONG - 1` seconds earlier.
 
-    They are NaN where no channel is alive, or the spectrum has kept its shape.
+    They are NaN where nothing rose, or the spectrum has kept its shape. The channels that lead,
+    [second, rank], come with them.
     """
-    spans = np.arange(len(measures) + 1 - LONG)[:, None] + np.arange(LONG)
-    leaders = _leaders(measures[..., m.RISE], spans, age)
-    chosen = measures[spans.T[..., None], leaders.channels]
-    if (missing := np.isnan(chosen)).any():
-        # A missing second is taken to be like the others, except that it shows no rise.
-        usual = np.where(missing, 0, chosen).sum(0) / np.maximum(LONG - missing.sum(0), 1)
-        usual[..., m.RISE] = 0
-        chosen = np.where(missing, usual, chosen)
-    features = np.einsum("slf,sl->sf", _summarize(chosen, age), leaders.shares)
+    rises = np.moveaxis(measures[..., m.RISE], -1, 0)
+    seen = np.isfinite(rises[0])
+    means = _span_sums(np.where(seen, np.ascontiguousarray(rises), 0)) / LONG
+    leaders, shares = _leaders(means, _span_sums(seen.view(np.int8)) >= SHORT, age)
+    rise = np.einsum("bsl,sl->bs", means[:, np.arange(len(leaders))[:, None], leaders], shares)
     # The 1 Hz band is a single bin, and too noisy to tell a shape by.
-    rises = np.einsum("tslb,sl->sb", chosen[..., 1 : m.RISE.stop], leaders.shares) / LONG
-    features[rises.std(1) < LEAST_RESHAPED * np.maximum(rises.mean(1), 2)] = np.nan
-    return np.clip(features, -LARGEST, LARGEST), leaders
+    level = rise[1:].mean(0)
+    reshaped = ((rise[1:] - level) ** 2).mean(0) >= (level / 10).clip(*LEAST_RESHAPED) ** 2
+    features = np.full((len(leaders), len(NAMES)), np.nan, np.float32)
+    if len(rows := np.flatnonzero(reshaped & (rise.max(0) > LEAST_RISE))):
+        spans = measures[np.arange(LONG)[:, None, None] + rows[:, None], leaders[rows]]
+        own = np.einsum("slf,sl->sf", _summarize(_filled(spans), age), shares[rows])
+        features[rows] = np.clip(own, -LARGEST, LARGEST)
+    return features, leaders
 
 
-def _leaders(rises: np.ndarray, spans: np.ndarray, age: Age) -> Leaders:
-    """The channels whose ictal bands rose most, beyond what movement and muscle would explain."""
-    seen = np.isfinite(rises[..., 0])
-    counts = seen[spans.T].sum(0)
-    rises = np.clip(np.where(seen[..., None], rises, 0), -3, LARGEST).transpose(2, 0, 1).copy()
-    means = sum(rises[:, first : first + len(spans)] for first in range(LONG)) / np.maximum(
-        counts, 1
-    )
-    others = means[-1] if age.ictal.start == 0 else (means[0] + means[-1]) / 2
-    alive = counts >= SHORT
-    lead = np.where(alive, means[age.ictal].max(0) - others / 2, -np.inf)
-    order = np.argsort(-lead, 1, kind="stable")[:, :MOST_LEADERS]
+def _span_sums(values: np.ndarray) -> np.ndarray:
+    """Of each `LONG` seconds of [..., second, channel], by doubling. It is a power of two."""
+    for step in (1 << power for power in range(LONG.bit_length() - 1)):
+        values = values[..., step:, :] + values[..., :-step, :]
+    return values
+
+
+def _leaders(rises: np.ndarray, alive: np.ndarray, age: Age) -> tuple[np.ndarray, np.ndarray]:
+    """The channels whose ictal bands rose most, beyond what movement and muscle would explain.
+
+    The `rises` are [band, second, channel]. The channels and their shares are [second, rank].
+    """
+    others = rises[-1] if age.ictal.start == 0 else (rises[0] + rises[-1]) / 2
+    lead = np.where(alive, rises[age.ictal].max(0) - others / 2, -np.inf)
+    order = np.argsort(-lead, 1, kind="stable")[:, : 1 if age.lone else MOST_LEADERS]
     n_alive, ranks = alive.sum(1, keepdims=True), np.arange(order.shape[1])
     first = (n_alive >= MANY) & (not age.lone)
-    count = np.clip((n_alive + 2) // 4, 1 + first, MOST_LEADERS - 2 * age.lone)
-    counted = (ranks >= first) & (ranks < np.minimum(count, n_alive))
-    shares = counted / np.maximum(counted.sum(1, keepdims=True), 1)
-    return Leaders(order, shares.astype(np.float32))
+    counted = (ranks >= first) & (ranks < np.maximum((n_alive + 2) // 4, np.sign(n_alive) + first))
+    return order, (counted / np.maximum(counted.sum(1, keepdims=True), 1)).astype(np.float32)
+
+
+def _filled(spans: np.ndarray) -> np.ndarray:
+    """A missing second is taken to be like the others, except that it shows no rise."""
+    if not (missing := np.isnan(spans)).any():
+        return spans
+    usual = np.where(missing, 0, spans).sum(0) / np.maximum(LONG - missing.sum(0), 1)
+    usual[..., m.RISE] = 0
+    return np.where(missing, usual.astype(np.float32), spans)
 
 
 def _summarize(spans: np.ndarray, age: Age) -> np.ndarray:

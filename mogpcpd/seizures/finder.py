@@ -106,7 +106,7 @@ class Finder:
             if self.ongoing and step - state.last_high > gap:
                 yield self._end(known + row)
             living = np.isfinite(seconds.measures[row, :, 0])
-            leaders = seconds.leaders.channels[row]
+            leaders = seconds.leaders[row]
             leaders = leaders[living[leaders]]
             held = self.ongoing and step - state.last_high <= DIP
             if not len(leaders) or score <= threshold - HOLD * held:

@@ -17,7 +17,7 @@ EARLIER = 2
 LEAST_FLUX = 0.12
 """Living EEG moves its excess spectrum by about 0.45 a second. A dead lead or a test signal: 0."""
 
-_HERTZ = np.arange(1, N_BINS + 1, dtype=np.float32)
+_HERTZ = np.arange(1, N_BINS + 1)
 _NEIGHBOURS = np.clip(np.arange(N_BINS)[:, None] + np.arange(-3, 4), 0, N_BINS - 1)
 _DETREND = (np.eye(N_BINS) - np.eye(N_BINS)[_NEIGHBOURS].mean(1)).T.astype(np.float32)
 
@@ -40,8 +40,10 @@ def measure(slow: np.ndarray, powers: np.ndarray, background: Background) -> np.
     - IN_PHASE, QUADRATURE: the slow waves' coherency with the second before. It keeps its angle
       under a steady rhythm, and so resolves frequencies that lie between the bins.
     """
-    logs = np.log(powers[..., :N_BANDS])
-    excess = np.log1p(np.minimum(powers[..., N_BANDS:] / background.spectrum, 1e12).astype("f4"))
+    # Single precision is quicker, and holds whatever is free of the recording's unit.
+    logs = np.log(powers[..., :N_BANDS]).astype(np.float32)
+    ratios = np.minimum((powers[..., N_BANDS:] / background.spectrum).astype(np.float32), 1e12)
+    excess = np.log1p(ratios)
     now, before = slice(EARLIER, None), slice(EARLIER - 1, -1)
     table = np.empty((len(powers) - EARLIER, powers.shape[1], N_MEASURES), np.float32)
     table[..., RISE], table[..., SPREAD] = logs[now] - background.median, background.spread
@@ -49,7 +51,8 @@ def measure(slow: np.ndarray, powers: np.ndarray, background: Background) -> np.
     table[..., UNEVEN] = np.abs(logs[now] - logs[before])
 
     hertz = excess[..., 1:].argmax(-1) + 2
-    pitch, height = np.log(hertz), np.take_along_axis(excess, hertz[..., None] - 1, -1)[..., 0]
+    starts = np.arange(0, excess.size, N_BINS).reshape(hertz.shape)
+    pitch, height = np.log(hertz, dtype=np.float32), excess.take(starts + hertz - 1)
     table[..., PEAK], table[..., PITCH] = height[now] - _mean(excess[now]), pitch[now]
     table[..., ALPHA] = (hertz[now] >= 8) & (hertz[now] <= 13)
     # A leap to a harmonic or to noise counts as an octave, however far it goes.
@@ -59,21 +62,24 @@ def measure(slow: np.ndarray, powers: np.ndarray, background: Background) -> np.
     size = np.sqrt(_dot(fine, fine)) + 1e-9
     for column, earlier in ((RIDGE, before), (LONG_RIDGE, slice(-EARLIER))):
         table[..., column] = _dot(fine[now], fine[earlier]) / (size[now] * size[earlier])
-    white = slow * background.spectrum[:, :N_SLOW] ** -0.5
-    white /= np.sqrt(_dot(white.view(float), white.view(float)) + 1e-300)[..., None]
+    sizes = background.spectrum[:, :N_SLOW].repeat(2, -1) ** -0.5
+    parts = np.clip((slow.view(float) * sizes).astype(np.float32), -1e6, 1e6)
+    parts /= np.sqrt(_dot(parts, parts) + 1e-30)[..., None]
+    white = parts.view(np.complex64)
     table[..., TRANSIENT] = np.abs(_dot(white[now, :, 1:], white[now, :, :-1].conj()))
     lagged = _dot(white[now], white[before].conj())
     table[..., IN_PHASE], table[..., QUADRATURE] = lagged.real, lagged.imag
-    table[..., ENTROPY] = _entropy(powers[now, :, N_BANDS:])
+    table[..., ENTROPY] = _entropy(ratios[now], background.spectrum)
 
     dead = _mean(np.abs(excess[now] - excess[before])) < LEAST_FLUX
     table[dead | np.isnan(table[..., PEAK])] = np.nan
     return table
 
 
-def _entropy(power: np.ndarray) -> np.ndarray:
-    shares = (power * _HERTZ / (power @ _HERTZ.astype(float))[..., None]).astype(np.float32)
-    return -_dot(shares, np.log(shares))
+def _entropy(ratios: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    power = ratios * (_HERTZ * spectrum / spectrum[:, :1]).astype(np.float32) + np.float32(1e-30)
+    total = np.einsum("...i->...", power)
+    return np.log(total) - _dot(power, np.log(power)) / total
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .bands import N_BANDS
+from .features import LONG
 
 REACH = 96
 """The most seconds that are searched."""
@@ -19,8 +20,8 @@ def place_onset(rises: np.ndarray, least: int) -> int:
     """The first row of rises [second, channel, band] that end in `least` or more of a seizure."""
     rises = np.nan_to_num(rises)
     rows = np.clip(rises, -SATURATION, SATURATION).mean(1)
-    # A band counts as far as it is raised now, so that an earlier alpha rhythm is no onset.
-    rows *= np.maximum(rises[-least:].mean((0, 1)), 0) ** 2
+    # A band counts as far as it rose in the seconds that were scored. The others are only noise.
+    rows *= np.maximum(rises[-LONG:].mean((0, 1)), 0)
     return best_split(rows, 0, max(len(rows) - least, 0), BACKGROUND_ROWS)
 
 

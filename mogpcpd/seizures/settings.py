@@ -1,11 +1,12 @@
 """What a user may choose of the annotator, and its part of the settings file."""
 
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from typing import Any, Self
 
 from mogpcpd.data.errors import InputError
-from mogpcpd.settings import SEIZURES, checked_number, read_toml
+from mogpcpd.settings import SEIZURES, read_toml
 
 from .ages import AGES, Age, age_named
 from .weights import Weights, shipped
@@ -27,12 +28,14 @@ class SeizureSettings:
         known = age_named(age)
         if sensitivity is None:
             sensitivity = DEFAULT_SENSITIVITY
-        if (chosen := checked_number("sensitivity", sensitivity, zero=True)) > 1:
+        if not isinstance(sensitivity, Real) or not 0 <= float(sensitivity) <= 1:
             raise InputError(
                 f"sensitivity must be from 0 to 1, not {sensitivity!r}. The default is "
                 f"{DEFAULT_SENSITIVITY}, and more finds more."
             )
-        return cls(known, chosen, shipped(age) if weights is None else Weights.of(weights))
+        return cls(
+            known, float(sensitivity), shipped(age) if weights is None else Weights.of(weights)
+        )
 
     @property
     def threshold(self) -> float:

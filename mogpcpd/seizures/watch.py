@@ -9,7 +9,7 @@ import numpy as np
 from .ages import Age
 from .background import Background
 from .bands import N_BANDS, N_BINS, powers
-from .features import LONG, Leaders, describe
+from .features import LONG, describe
 from .measures import EARLIER, N_MEASURES, N_SLOW, measure
 
 STALE = 600
@@ -26,7 +26,7 @@ class Seconds(NamedTuple):
     steps: np.ndarray
     measures: np.ndarray
     features: np.ndarray
-    leaders: Leaders
+    leaders: np.ndarray
     scores: np.ndarray
 
 
@@ -56,9 +56,11 @@ class Watch:
         if not (present := np.isfinite(power[..., 0]).any(1)).all():
             steps, waves, power = steps[present], waves[present], power[present]
         while len(steps):
-            if steps[0] - self.last_step > STALE:
-                vars(self).update(vars(self.empty(waves.shape[1])))
-            size = min(self.background.room, np.searchsorted(steps, steps[0] + STALE, "right"))
+            if (leap := steps[0] - self.last_step) > LONG:
+                kept = {} if leap > STALE else {"background": self.background}
+                vars(self).update(vars(self.empty(waves.shape[1])) | kept)
+            size = min(self.background.room, len(steps))
+            size = min(np.flatnonzero(np.diff(steps[:size]) > LONG) + 1, default=size)
             yield self._advance(steps[:size], waves[:size], power[:size], age, judge)
             steps, waves, power = steps[size:], waves[size:], power[size:]
 

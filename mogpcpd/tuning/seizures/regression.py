@@ -8,8 +8,8 @@ from mogpcpd.seizures.weights import Weights
 
 from .examples import Examples
 
-THRESHOLD = 3.4
-"""The log odds that are the score 0: about two false events a day, with people left out."""
+THRESHOLD = 2.9
+"""The log odds that are the score 0. They were chosen on the curve with people left out."""
 UNSEEN = 0.2
 """The share of a seizure's seconds that may look like background, and so must not pull the fit."""
 OUTPUT_PENALTY = 0.3

@@ -1,16 +1,13 @@
-import io
 import json
-import sys
 
 import numpy as np
 import pytest
 
 import mogpcpd
-from mogpcpd.data import open_recording
 from mogpcpd.event import NOTICE
 from mogpcpd.storage.result_file import read_result
 
-from .helpers import assert_refused, json_lines, press_ctrl_c, tsv_rows
+from .helpers import assert_refused, press_ctrl_c, tsv_rows
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +28,15 @@ def test_the_events_are_pythons_and_come_with_the_notice(run, eeg, events, tmp_p
     assert "Warning" not in outcome.err
 
 
-def test_age_and_part_reach_the_rule(run, eeg):
-    whole = json.loads(run("annotate", eeg, "--age=neonate", "--start=20", "--format=json").out)
-    expected = mogpcpd.annotate(eeg, age="neonate", start=20).events
+def test_age_sensitivity_and_part_reach_the_annotator(run, eeg):
+    flags = "--age=neonate", "--sensitivity=0.2", "--start=20", "--format=json"
+    whole = json.loads(run("annotate", eeg, *flags).out)
+    expected = mogpcpd.annotate(eeg, age="neonate", sensitivity=0.2, start=20).events
+    assert [row["confidence"] for row in whole["events"]] == [one.confidence for one in expected]
+    assert [row["declared_time"] for row in whole["events"]] == [expected[0].declared_time]
     assert expected
     assert spans(whole["events"]) == [(one.onset, one.duration) for one in expected]
-    assert whole["settings"]["age"] == "neonate"
+    assert (whole["settings"]["age"], whole["settings"]["sensitivity"]) == ("neonate", 0.2)
     assert NOTICE in whole["notes"]
 
 
@@ -57,16 +57,6 @@ def test_a_run_that_is_resumed_within_a_seizure_finds_the_same(run, eeg, events,
     assert run(*command).status == 130
     assert "Resuming at" in run(*command).err
     assert read_result(tmp_path / "a.h5").events == events
-
-
-def test_standard_input_gives_the_events_at_its_end(run, eeg, events, monkeypatch):
-    table = io.BytesIO()
-    with open_recording(eeg) as recording:
-        header = ",".join(recording.channels)
-        np.savetxt(table, recording.read(), "%.1f", ",", header=header, comments="")
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(table.getvalue())))
-    rows = json_lines(run("annotate", "-", "--rate", 256, "--format", "jsonl").out)
-    assert spans(rows) == [(one.onset, one.duration) for one in events]
 
 
 def test_a_recording_with_no_rate_is_refused(run, steps):

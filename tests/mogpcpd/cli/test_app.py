@@ -20,7 +20,7 @@ WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
     "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow",
-    "annotate": f"{SHARED} --age",
+    "annotate": f"{SHARED} --age --sensitivity --follow",
     "convert": f"{READING} --out --overwrite --quiet",
     "info": "--channels --exclude --dataset --rate --montage --format",
 }

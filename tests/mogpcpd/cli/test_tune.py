@@ -5,7 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mogpcpd.data import open_recording
+from mogpcpd.tables.formats import write_table
+from tests.mogpcpd.pictures.results import event
+from tests.mogpcpd.tuning.test_adaptation import SEIZURES, user
 from tests.mogpcpd.tuning.test_fitting import series, steps_near
+
+from .helpers import assert_refused, json_lines
 
 
 @pytest.fixture(autouse=True)
@@ -55,3 +61,37 @@ def test_bad_input_gets_one_message_and_no_file(run, arguments, message):
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (1, "", 1)
     assert message in outcome.err
     assert not Path("settings.toml").exists()
+
+
+@pytest.fixture
+def reviewed():
+    """A simulated EEG whose seizures the shipped weights miss, and what its reviewer kept."""
+    for name, seed in (("eeg", 0), ("later", 1)):
+        np.savetxt(f"{name}.csv", user(seed, 10.5), "%.3f", ",", header="Fp1,T3,T5,Cz", comments="")
+    events = [event(onset, end - onset, "T3") for onset, end in SEIZURES]
+    with open_recording("eeg.csv", rate=64) as recording:
+        for name, kept in {"eeg_kept.tsv": events, "one.tsv": events[:1], "none.tsv": []}.items():
+            write_table("events", kept, name, recording=recording)
+
+
+@pytest.mark.parametrize("only", [True, False])
+def test_a_reviews_decisions_adapt_the_annotator(run, reviewed, only):
+    flags = ["--seizures"] if only else ["--min-segment", 10]
+    figures = json.loads(run("tune", "eeg.csv", "--rate", 64, *flags, "--format", "json").out)
+    own = figures["seizures"]
+    assert (own["adapted"], own["shipped"]["hits"], own["held_out"]["hits"]) == (True, 0, 2)
+    assert ("untuned" in figures) != only
+    command = "later.csv", "--rate", 64, "--config", "settings.toml", "--format", "jsonl"
+    found = run("annotate", *command)
+    assert [line["onset"] for line in json_lines(found.out)] == pytest.approx([220, 520], abs=2)
+    assert "your own weights" in found.err
+    assert run("detect", *command).status == 0
+
+
+def test_too_few_seizures_get_a_message(run, reviewed):
+    command = "tune", "eeg.csv", "--rate", 64, "--labels"
+    assert_refused(run(*command, "one.tsv", "--seizures"), "at least 2 seizures", "have 1")
+    assert_refused(run(*command, "none.tsv"), "at least 2 seizures", "have 0")
+    assert not Path("settings.toml").exists()
+    outcome = run(*command, "one.tsv", "--min-segment", 10)
+    assert (outcome.status, "Warning: To adapt the annotator" in outcome.err) == (0, True)

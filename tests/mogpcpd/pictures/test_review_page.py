@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -201,3 +202,38 @@ def test_the_chosen_row_stays_in_sight_among_hundreds(review):
     )
     assert box["top"] < row["top"] < row["bottom"] < box["bottom"]
     assert page.texts("#tally") == ["2 kept · 0 rejected · 298 undecided"]
+
+
+def rising(names, *leading):
+    pattern = {name: 20.0 - leading.index(name) if name in leading else 0.5 for name in names}
+    return replace(event(20, 15, *leading), pattern=pattern, reason="It <b>rose</b>.")
+
+
+def pattern_colours(page, *places):
+    """The red, green and blue at these shares of the pattern's width and height."""
+    script = """const canvas = document.getElementById("pattern");
+    return %s.map(([x, y]) => [...canvas.getContext("2d").getImageData(
+        x * canvas.width, y * canvas.height, 1, 1).data.slice(0, 3)]);"""
+    return page.run(script % [list(place) for place in places])
+
+
+@pytest.mark.parametrize(("leading", "side"), [(("T3", "C3"), 0), (("T4", "C4"), 1)])
+def test_a_pattern_over_10_20_names_is_drawn_on_its_side_of_a_head(review, leading, side):
+    names = TEN_TWENTY.split()
+    result = result_of(noise(60 * 64, 19), rate=64, names=names)
+    page = review(result, events=[rising(names, *leading)])
+    label = page.find("#pattern")[0].get_attribute("aria-label")
+    assert label == "A head: {} +20 dB, {} +19 dB".format(*leading)
+    greens = [green for _, green, _ in pattern_colours(page, (0.22, 0.42), (0.78, 0.42))]
+    assert greens[side] < 100 < 220 < greens[1 - side]
+    assert (page.texts("#reason"), page.find("b")) == (["It <b>rose</b>."], [])
+
+
+def test_other_names_get_bars_and_an_event_with_no_pattern_nothing(review):
+    page = review(events=[rising(AWKWARD, "</script>"), EVENTS[1]])
+    assert page.find("#pattern")[0].get_attribute("aria-label") == "Bars: </script> +20 dB"
+    assert pattern_colours(page, (0.6, 15 / page.find("#pattern")[0].size["height"])) == [
+        [217, 72, 15]
+    ]
+    page.press(Keys.DOWN)
+    assert not any(each.is_displayed() for each in page.find("#pattern, #reason"))

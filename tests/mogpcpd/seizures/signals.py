@@ -1,10 +1,12 @@
-"""Plain signals for the seizure rule, and the rule without a detector."""
+"""Simulated signals for the annotator, and its finder without a detector."""
 
 import numpy as np
 from scipy import signal
 
-from mogpcpd import Change
-from mogpcpd.seizures.finder import SeizureFinder
+from mogpcpd.data import open_recording
+from mogpcpd.seizures.finder import Finder
+from mogpcpd.seizures.settings import SeizureSettings
+from mogpcpd.seizures.spectra import read_spectra
 
 RATE = 64
 
@@ -25,21 +27,27 @@ def with_rhythm(samples, onset, duration, hertz, *, end=None, columns=(1, 2), si
     return samples
 
 
-def change_at(time, rate=RATE):
-    index = round(time * rate)
-    place = {"index": index, "time": time, "declared_index": index, "declared_time": time}
-    return Change(**place, score=10.0, channels=(), kind="power")
+def whole_numbers():
+    """One channel with seizures from 40 to 60 s and from 130 to 160 s, alike on every machine."""
+    samples = background(200, 1)
+    for onset, duration in ((40, 20), (130, 30)):
+        samples = with_rhythm(samples, onset, duration, 6, end=4, columns=[0])
+    return np.round(20 * samples) + 0.0
 
 
-def finder_for(samples, *, age="adult", rate=RATE):
-    return SeizureFinder(rate=rate, channels=[f"ch{n}" for n in range(samples.shape[1])], age=age)
-
-
-def find(samples, *, age="adult", rate=RATE, changes=()):
-    finder = finder_for(samples, age=age, rate=rate)
-    finder.update(samples)
-    return finder.finish([change_at(time, rate) for time in changes])
+def find(samples, *, rate=RATE, age="adult", **settings):
+    recording = open_recording(samples, rate=rate)
+    finder = Finder(SeizureSettings.of(age, **settings), rate, recording.channels)
+    for piece in read_spectra(recording, 0, len(samples)):
+        finder.update(*piece)
+    finder.finish(len(samples) / rate)
+    return finder.events
 
 
 def spans(events):
     return [(event.onset, event.onset + event.duration) for event in events]
+
+
+def assert_spans(events, expected, within=3):
+    assert len(events) == len(expected), spans(events)
+    np.testing.assert_allclose(spans(events), expected, atol=within)

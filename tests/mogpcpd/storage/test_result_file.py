@@ -24,6 +24,8 @@ CHANGE = Change(
 )
 CHANGES = [CHANGE, replace(CHANGE, index=900, time=9.0, channels=(), kind="level", band=None)]
 EVENTS = [Event(onset=3.0, duration=6.0, confidence=0.75, channels=("größe",))]
+DETAILS = {"declared_time": 8.5, "ongoing": True, "reason": "Größer.", "pattern": {"größe": 9.5}}
+DETAILED = [replace(EVENTS[0], **DETAILS)]
 SETTINGS = Settings(preset="eeg", method="default", false_alarm_interval=3600, min_segment=7)
 START = datetime(2020, 1, 2, 3, 4, 5)
 
@@ -40,7 +42,7 @@ def made_up_result():
 
 def write_made_up(path):
     result = made_up_result()
-    save_result(result, path, events=EVENTS, age="neonate")
+    save_result(result, path, events=DETAILED, age="neonate")
     return path
 
 
@@ -52,7 +54,8 @@ def path(tmp_path):
 @pytest.mark.parametrize("stored", [None, "result-1.h5", "result-2.h5"])
 def test_everything_comes_back(path, stored):
     saved = read_result(Path(__file__).parents[2] / "stored" / stored if stored else path)
-    assert (saved.changes, saved.events, saved.age) == (CHANGES, EVENTS, "neonate")
+    events = EVENTS if stored == "result-1.h5" else DETAILED
+    assert (saved.changes, saved.events, saved.age) == (CHANGES, events, "neonate")
     assert (saved.settings, saved.version) == (SETTINGS, "0.1.0" if stored else __version__)
     assert (saved.channels, saved.rate, saved.start_time) == (CHANGE.channels, 100, START)
     assert (saved.span, saved.source, saved.kernel) == ((0, 1200), None, None)
