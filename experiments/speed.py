@@ -88,6 +88,17 @@ def beside_the_floor(path: Path, device: str | None) -> Row:
     return [*(f"{seconds:.3f}" for seconds in (ours, least, peer)), ours / least, ours / peer]
 
 
+def annotating(samples: np.ndarray, device: str | None) -> Row:
+    """The two take turns, so that both meet a shared machine at the same pace."""
+    options: dict[str, Any] = {"rate": RATE, "device": device}
+    jobs = [
+        lambda: mogpcpd.detect(samples, preset="eeg", **options),
+        lambda: mogpcpd.annotate(samples, **options),
+    ]
+    detect, annotate = np.min([[timed(job, 1) for job in jobs] for _ in range(5)], axis=0).tolist()
+    return [samples.shape[1], f"{detect:.3f}", f"{annotate:.3f}", annotate / detect]
+
+
 def beside_the_paper(series: np.ndarray, n_dense: int, device: str | None) -> Row:
     """Dense refits are timed on the first points, where the window is still short and cheap."""
     import gpflow
@@ -148,6 +159,10 @@ def measure(device: str | None, well_log: Path | None, quick: bool) -> None:
         if not quick:
             row = cold_start(paths["the store (gzip)"], device)
             print_table(f"{title}, cold (s)", ["imports", "tracing and compiling", "work"], [row])
+
+    rows = [annotating(samples[:, :count].copy(), device) for count in (1, 4, samples.shape[1])]
+    header = ["channels", "detect", "annotate", "ratio"]
+    print_table(f"{seconds} s of simulated EEG from memory (s)", header, rows)
 
     header = [
         f"{q}, {part}" for part in ("all", "first 24th", "last 24th") for q in ("median", "99%")

@@ -19,7 +19,8 @@ def with_channel_table(source: Source, path: Path) -> Source:
     if not (sidecar := _find_sidecar(path)):
         return source
     rows, names = _read_rows(sidecar), source.channels
-    usual, bad = [], []
+    usual: list[int] = []
+    bad: list[int] = []
     for at, name in enumerate(names):
         row = rows.get(name.lower(), {})
         kind = row.get("type", "").upper()

@@ -30,7 +30,7 @@ class Recipe:
 RECIPES = {
     "adult": Recipe(
         n_units=5,
-        penalty=100,
+        penalty=70,
         real_seizures=2.9,
         simulated_seizures=0.09,
         simulated_others=0.08,

@@ -98,7 +98,10 @@ class Annotator:
             raise InputError("This stream has been finished. Make a new Annotator for another.")
         self._detector.update(samples)
         self._judge()
-        news, self._news = self._news, []
+        news = self._news.copy()
+        self._news.clear()
+        if self._finder:
+            news += self._finder.wait(self.n_samples // round(self._rate) - 1)
         return news
 
     def finish(self) -> list[Event]:

@@ -14,7 +14,7 @@ LAG = 30
 ROWS, THINNING = 150, 4
 """The background is this many seconds. Once it is full, one in four enters: ten minutes in all."""
 LONGEST_SEIZURE = 3600
-"""Seconds. What lasts longer is more likely a new state of the electrodes, and the new background."""
+"""Seconds. What lasts longer is more likely a new state of things, and becomes background."""
 _FEWEST = 5
 _EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96, 128, 192), 128
 

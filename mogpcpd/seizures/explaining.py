@@ -12,7 +12,7 @@ DECIBELS = 10 / np.log(10)
 OPENING = 5
 """The seconds after an onset that decide which channels lead."""
 NAMED_WITHIN = 8
-"""Decibels below the strongest channel, down to which channels are named."""
+"""Decibels below the strongest channel, down to which those with two thirds of its rise lead."""
 RHYTHMIC = 0.2
 """The mean ridge from which a rhythm is named. Noise has 0."""
 
@@ -35,7 +35,7 @@ def pattern_of(measures: np.ndarray, names: Sequence[str], bands: slice) -> dict
 def leading(pattern: dict[str, float]) -> tuple[str, ...]:
     """The channels that rose nearly as far as any, the strongest first."""
     top = max(pattern.values(), default=0)
-    least = min(max(top - NAMED_WITHIN, top / 2), top)
+    least = min(max(top - NAMED_WITHIN, 2 * top / 3), top)
     return tuple(sorted((n for n in pattern if pattern[n] >= least), key=lambda n: -pattern[n]))
 
 
@@ -47,7 +47,7 @@ def reason_of(measures: np.ndarray) -> str:
     band = int(typical[m.RISE].argmax())
     rhythm = f"a rhythm near {np.exp(typical[m.PITCH]):.0f} Hz"
     if recent[:, m.RIDGE].mean() < RHYTHMIC:
-        rhythm = "no clear rhythm"
+        rhythm = "no steady frequency"
     return (
         f"Power at {BANDS[band]} rose {DECIBELS * typical[band]:.0f} dB above the background and "
         f"stayed up, with {rhythm}."

@@ -80,6 +80,11 @@ class Finder:
         batches = self.state.watch.take(steps, waves, age, lambda _, rows: weights.scores(rows))
         return [event for seconds in batches for event in self._follow(seconds)]
 
+    def wait(self, step: int) -> list[Event]:
+        """The stream has reached this step, with or without a signal. Return what that ends."""
+        over = self.ongoing and step - self.state.last_high > self.settings.age.gap
+        return [self._end(len(self.state.steps))] if over else []
+
     def finish(self, stop: float) -> list[Event]:
         """End the event under way. The stream has ended, `stop` seconds into its recording."""
         if not self.ongoing:
@@ -97,19 +102,18 @@ class Finder:
     def _follow(self, seconds: Seconds) -> Iterator[Event]:
         state, threshold, gap = self.state, self.settings.threshold, self.settings.age.gap
         joined = np.concatenate([state.scores, seconds.scores])
-        scores = sum(joined[at : at + len(seconds.steps)] for at in range(SMOOTHING)) / SMOOTHING
+        scores = np.mean([joined[at : at + len(seconds.steps)] for at in range(SMOOTHING)], 0)
         state.scores, known = joined[1 - SMOOTHING :], len(state.steps)
         state.steps = np.concatenate([state.steps, seconds.steps])
         state.measures = np.concatenate([state.measures, seconds.measures])
-        for row in range(len(scores)) if self.ongoing or scores.max() > threshold else ():
-            step, score = int(seconds.steps[row]), float(scores[row])
+        rows = enumerate(zip(seconds.steps.tolist(), scores.tolist(), strict=True))
+        for row, (step, score) in rows if self.ongoing or scores.max() > threshold else ():
             if self.ongoing and step - state.last_high > gap:
                 yield self._end(known + row)
-            living = np.isfinite(seconds.measures[row, :, 0])
+            if score <= threshold - HOLD * (self.ongoing and step - state.last_high <= DIP):
+                continue
             leaders = seconds.leaders[row]
-            leaders = leaders[living[leaders]]
-            held = self.ongoing and step - state.last_high <= DIP
-            if not len(leaders) or score <= threshold - HOLD * held:
+            if not len(leaders := leaders[np.isfinite(seconds.measures[row, leaders, 0])]):
                 continue
             state.last_high, state.leaders = step, leaders
             if self.ongoing:
@@ -127,9 +131,8 @@ class Finder:
         steps = steps[steps >= after_gaps.max(initial=state.earliest)]
         measures = state.measures[stop - len(steps) : stop]
         onset = place_onset(measures[:, state.leaders, m.RISE], SETTLED)
-        if len(steps) - onset < age.shortest or _has_faded(
-            measures[-age.shortest :, state.leaders]
-        ):
+        led = measures[onset:, state.leaders]
+        if len(led) < age.shortest or _has_faded(led[-LONG:]):
             return
         pattern = pattern_of(measures[onset:], self._channels, age.ictal)
         began, now = self._time(int(steps[onset])), self._time(int(steps[-1]) + 1) - 1 / self._rate
@@ -141,7 +144,7 @@ class Finder:
                 channels=leading(pattern),
                 declared_time=now,
                 ongoing=True,
-                reason=reason_of(measures[onset:, state.leaders]),
+                reason=reason_of(led),
                 pattern=pattern,
             )
         )
@@ -171,7 +174,8 @@ class Finder:
 
 
 def _has_faded(measures: np.ndarray) -> bool:
-    """Whether the last second shows under half of what the others did, as after a short burst."""
+    """Whether the last second shows under a third of the rise before it, as after a short burst."""
     rises = np.nan_to_num(measures[..., m.RISE]).mean(1)
-    usual = rises.mean(0)
-    return bool(rises[-1] @ usual < usual @ usual / 2)
+    raised = np.maximum(np.quantile(rises, 0.8, axis=0), 0)
+    # Squared, so that the noise of the bands that did not rise has no say.
+    return bool(rises[-1] @ raised**2 < raised @ raised**2 / 3)

@@ -34,7 +34,7 @@ class Seconds(NamedTuple):
 class Watch:
     background: Background
     slow: np.ndarray
-    """The waves of the last seconds. So are the `powers` and `measures`: the next second looks back on them."""
+    """The waves of the last seconds, which the next looks back on, as on the next two."""
     powers: np.ndarray
     measures: np.ndarray
     last_step: int = 0
@@ -72,12 +72,8 @@ class Watch:
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             new = measure(slow, joined, self.background)
         measures = np.concatenate([self.measures, new])
-        self.slow, self.powers, self.measures = (
-            slow[-EARLIER:],
-            joined[-EARLIER:],
-            measures[1 - LONG :],
-        )
-        self.last_step = int(steps[-1])
+        self.slow, self.powers = slow[-EARLIER:], joined[-EARLIER:]
+        self.measures, self.last_step = measures[1 - LONG :], int(steps[-1])
         features, leaders = describe(measures, age)
         scores = judge(steps, features)
         dead = np.isnan(new[..., 0]) & np.isfinite(self.background.median[:, 0])

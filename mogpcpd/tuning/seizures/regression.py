@@ -8,7 +8,7 @@ from mogpcpd.seizures.weights import Weights
 
 from .examples import Examples
 
-THRESHOLD = 2.9
+THRESHOLD = 3.5
 """The log odds that are the score 0. They were chosen on the curve with people left out."""
 UNSEEN = 0.2
 """The share of a seizure's seconds that may look like background, and so must not pull the fit."""

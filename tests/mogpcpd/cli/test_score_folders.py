@@ -78,7 +78,12 @@ def test_a_chb_mit_file_that_its_summary_does_not_list_has_no_seizure(run):
 
 
 def test_a_csv_bi_file_lies_beside_its_recording_and_names_types_of_seizure():
-    kinds = ["bckg", "seiz", "nesz", *(f"{k}sz" for k in "fn gn sp cp ab tn cn tc at my".split())]
+    kinds = [
+        "bckg",
+        "seiz",
+        "nesz",
+        *(f"{k}sz" for k in ["fn", "gn", "sp", "cp", "ab", "tn", "cn", "tc", "at", "my"]),
+    ]
     rows = "".join(f"TERM,{10 * n}.0,{10 * n + 5}.0,{kind},1.0\n" for n, kind in enumerate(kinds))
     header = "# version = csv_v1.0.0\n#\nchannel,start_time,stop_time,label,confidence\n"
     Path("a.csv_bi").write_text(header + rows)

@@ -103,6 +103,14 @@ def test_a_detector_can_be_loaded_from_an_annotators_checkpoint_but_not_the_reve
         Annotator.load(path)
 
 
+@pytest.mark.parametrize("value", [np.nan, 0])
+def test_an_event_ends_while_the_signal_is_lost(value):
+    annotator = Annotator(RATE)
+    annotator.update(SAMPLES[: 55 * RATE])
+    assert annotator.update(np.full((30 * RATE, 1), value)) == []
+    assert_spans(annotator.update(np.full((RATE, 1), value)), [(40, 55)], within=0)
+
+
 def test_a_months_gap_is_stepped_over():
     annotator, month = Annotator(RATE), 30 * 86400
     for samples in (SAMPLES, gap(month * RATE, 1), SAMPLES):

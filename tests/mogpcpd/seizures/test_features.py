@@ -1,5 +1,7 @@
 """The batched measures and features against a plain reading of their definitions."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,7 +10,8 @@ from scipy.stats import entropy
 from mogpcpd.seizures import measures as m
 from mogpcpd.seizures.ages import AGES
 from mogpcpd.seizures.background import Background
-from mogpcpd.seizures.bands import EDGES, NAMES as BANDS, powers
+from mogpcpd.seizures.bands import EDGES, powers
+from mogpcpd.seizures.bands import NAMES as BANDS
 from mogpcpd.seizures.features import NAMES, describe
 from mogpcpd.seizures.spectra import spectra_at
 
@@ -30,7 +33,7 @@ def learnt(rows, ictal=()):
 
 def test_a_bands_power_is_the_mean_of_its_bins():
     power = np.abs(WAVES[7, 2]) ** 2
-    bands = [power[low - 1 : high - 1].mean() for low, high in zip(EDGES, EDGES[1:], strict=False)]
+    bands = [power[low - 1 : high - 1].mean() for low, high in pairwise(EDGES)]
     assert_allclose(POWERS[7, 2], [*bands, *power[:24]], rtol=1e-4)
 
 

@@ -62,6 +62,7 @@ def test_noise_has_no_event(age, seconds, n_channels):
         ("neonate", 1, 1, 40, True),
         ("neonate", 1.5, 1.5, 12, True),
         ("neonate", 1.5, 1.5, 6, False),
+        ("neonate", 4, 4, 8, False),
         ("neonate", 4, 4, 12, True),
         ("neonate", 0.5, 0.5, 60, False),
         ("neonate", 1.3, 0.9, 60, True),
