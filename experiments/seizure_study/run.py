@@ -62,6 +62,10 @@ def run_recording(
     )
     if events:
         _tell("", *format_table("events", events).splitlines(), "")
+        for event in events:
+            delay = (event.declared_time or 0) - event.onset
+            _tell(f"At {event.onset:.0f} s, announced {delay:.0f} s later: {event.reason}")
+        _tell("")
     write_table("events", events, folder / EVENTS, "szcore", recording=recording, overwrite=True)
 
     _tell("Drawing the picture and the report")

@@ -37,7 +37,14 @@ class Findings:
             from mogpcpd.storage.result_file import save_result
 
             events = self.annotation.events if self.annotation else None
-            save_result(self.result, path, events=events, age=self.job.age, overwrite=overwrite)
+            save_result(
+                self.result,
+                path,
+                events=events,
+                age=self.job.age,
+                annotating=self.job.annotating,
+                overwrite=overwrite,
+            )
         else:
             context = self._context()
             write_table(self.job.kind, self.items, path, format, overwrite=overwrite, **context)

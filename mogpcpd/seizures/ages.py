@@ -17,13 +17,15 @@ class Age:
     shortest: int
     gap: int
     """Events closer than this are one."""
+    latitude: float
+    """How far the threshold falls from a sensitivity of 0 to one of 1. Scores differ in range."""
 
 
 AGES = {
     age.name: age
     for age in (
-        Age(name="adult", ictal=slice(1, 4), lone=False, shortest=8, gap=30),
-        Age(name="neonate", ictal=slice(0, 3), lone=True, shortest=10, gap=15),
+        Age(name="adult", ictal=slice(1, 4), lone=False, shortest=8, gap=30, latitude=6),
+        Age(name="neonate", ictal=slice(0, 3), lone=True, shortest=10, gap=15, latitude=2.5),
     )
 }
 

@@ -14,7 +14,7 @@ OPENING = 5
 NAMED_WITHIN = 8
 """Decibels below the strongest channel, down to which those with two thirds of its rise lead."""
 RHYTHMIC = 0.2
-"""The mean ridge from which a rhythm is named. Noise has 0."""
+"""The mean ridge from which a peak counts as steady. Noise has 0."""
 
 
 def pattern_of(measures: np.ndarray, names: Sequence[str], bands: slice) -> dict[str, float]:
@@ -45,9 +45,10 @@ def reason_of(measures: np.ndarray) -> str:
     recent = recent[np.isfinite(recent[:, 0])]
     typical = np.median(recent, 0)
     band = int(typical[m.RISE].argmax())
-    rhythm = f"a rhythm near {np.exp(typical[m.PITCH]):.0f} Hz"
+    # Of a sharp wave, it may well be a harmonic that stands out most.
+    rhythm = f"a steady peak near {np.exp(typical[m.PITCH]):.0f} Hz"
     if recent[:, m.RIDGE].mean() < RHYTHMIC:
-        rhythm = "no steady frequency"
+        rhythm = "no steady peak"
     return (
         f"Power at {BANDS[band]} rose {DECIBELS * typical[band]:.0f} dB above the background and "
         f"stayed up, with {rhythm}."

@@ -12,8 +12,6 @@ from .ages import AGES, Age, age_named
 from .weights import Weights, shipped
 
 DEFAULT_SENSITIVITY = 0.5
-THRESHOLD_RANGE = 6.0
-"""How far the threshold falls between a sensitivity of 0 and one of 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class SeizureSettings:
 
     @property
     def threshold(self) -> float:
-        return THRESHOLD_RANGE * (DEFAULT_SENSITIVITY - self.sensitivity)
+        return self.age.latitude * (DEFAULT_SENSITIVITY - self.sensitivity)
 
     def plain(self) -> dict[str, Any]:
         """The arguments of `of`."""

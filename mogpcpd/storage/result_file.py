@@ -56,6 +56,8 @@ class SavedResult:
     events: list[Event] | None
     """The seizure candidates, where `annotate` wrote the file."""
     age: str | None
+    annotating: dict[str, Any]
+    """The annotator's sensitivity and weights, where they were given."""
     settings: Settings
     kernel: Any
     """None, a name, or the classes and parameter values of a kernel object."""
@@ -75,6 +77,7 @@ def save_result(
     *,
     events: list[Event] | None = None,
     age: str | None = None,
+    annotating: dict[str, Any] | None = None,
     overwrite: bool = False,
 ) -> None:
     """Write the result, and its seizure candidates, atomically."""
@@ -82,10 +85,12 @@ def save_result(
     if source and source.exists() and path.exists() and source.samefile(path):
         raise InputError(f"{path} is the recording itself. Write to another file.")
     with atomic_write(path, overwrite=overwrite) as draft:
-        draft.write_bytes(_encode(result, events, age))
+        draft.write_bytes(
+            _encode(result, events, {"age": age, "annotating": json.dumps(annotating or {})})
+        )
 
 
-def _encode(result: Result, events: list[Event] | None, age: str | None) -> bytes:
+def _encode(result: Result, events: list[Event] | None, chosen: dict[str, Any]) -> bytes:
     """The bytes of a result file."""
     recording, content = result.recording, io.BytesIO()
     about = {
@@ -103,7 +108,7 @@ def _encode(result: Result, events: list[Event] | None, age: str | None) -> byte
         _write_rows(file.create_group("changes"), _CHANGE_COLUMNS, result.changes)
         if events is not None:
             _write_rows(file.create_group("events"), _EVENT_COLUMNS | _EVENT_DETAILS, events)
-            file["events"].attrs.update(age=age, notice=NOTICE)
+            file["events"].attrs.update(chosen, notice=NOTICE)
         for name, steps in (result.trace or {}).items():
             file[f"trace/{name}"] = steps
     return content.getvalue()
@@ -142,6 +147,7 @@ def _read(file: h5py.File) -> SavedResult:
         changes=[Change(**row) for row in _read_rows(file["changes"], _CHANGE_COLUMNS)],
         events=[Event(**row) for row in _read_rows(events, columns)] if events else None,
         age=events.attrs["age"] if events else None,
+        annotating=json.loads(events.attrs.get("annotating", "{}")) if events else {},
         settings=Settings(**settings),
         kernel=json.loads(file["kernel"][()]),
         version=file.attrs["mogpcpd"],

@@ -30,6 +30,8 @@ def fit(examples: Examples, n_units: int, penalty: float) -> Weights:
 
 def refit(examples: Examples, prior: Weights, penalty: float) -> Weights:
     """From the `prior`, with the `penalty` on every step away from it."""
+    if not len(examples.weights):
+        return prior
     mean, scale = _moments(examples)
     standard = Weights(
         prior.inputs * scale[:, None],

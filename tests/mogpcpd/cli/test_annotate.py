@@ -22,8 +22,9 @@ def spans(rows):
 
 
 def test_the_events_are_pythons_and_come_with_the_notice(run, eeg, events, tmp_path):
-    outcome = run("annotate", eeg, "--out", tmp_path / "a.h5")
-    assert read_result(tmp_path / "a.h5").events == events
+    outcome = run("annotate", eeg, "--out", tmp_path / "a.h5", "--sensitivity", 0.5)
+    saved = read_result(tmp_path / "a.h5")
+    assert (saved.events, saved.annotating) == (events, {"sensitivity": 0.5})
     assert NOTICE in outcome.err
     assert "Warning" not in outcome.err
 

@@ -20,7 +20,7 @@ def test_a_seizure_has_its_times_channels_and_reason():
     assert event.pattern["ch2"] - event.pattern["ch1"] == pytest.approx(3.5, abs=1)
     assert max(abs(event.pattern["ch0"]), abs(event.pattern["ch3"])) < 4
     assert event.reason.startswith("Power at 5-7 Hz rose")
-    assert event.reason.endswith("a rhythm near 6 Hz.")
+    assert event.reason.endswith("a steady peak near 6 Hz.")
 
 
 def test_the_channels_that_it_spreads_to_do_not_lead():
