@@ -75,7 +75,8 @@ def _references(labels: Path, results: Path) -> Iterator[tuple[Path, str]]:
         among_results = any(
             labels.joinpath(*below[:n]).resolve() == results.resolve() for n in range(1, len(below))
         )
-        if (name := _REFERENCE.fullmatch(path.name)) and not (aside or among_results):
+        result = _RESULT.fullmatch(path.name) and not path.name.endswith("_events.tsv")
+        if (name := _REFERENCE.fullmatch(path.name)) and not (aside or among_results or result):
             yield path.parent, name["stem"]
 
 

@@ -15,6 +15,9 @@ ROWS, THINNING = 150, 4
 """The background is this many seconds. Once it is full, one in four enters: ten minutes in all."""
 LONGEST_SEIZURE = 3600
 """Seconds. What lasts longer is more likely a new state of things, and becomes background."""
+WHITE, COME_TO_LIFE = 2.0, 1.5
+"""A dead lead's log powers from 2 Hz up differ by less than the first. Connected, they all rise by
+more than the second."""
 _FEWEST = 5
 _EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96, 128, 192), 128
 
@@ -76,7 +79,14 @@ class Background:
         if len(rows):
             new = np.log(rows[:: THINNING if len(self.learnt) == ROWS else 1]).astype(np.float32)
             self.learnt = np.concatenate([self.learnt, new])[-ROWS:]
+            self._forget_dead_leads(len(new))
             self._revise()
+
+    def _forget_dead_leads(self, n_new: int) -> None:
+        """Where most new seconds stand far above a white background, drop what was before."""
+        if (white := np.ptp(self.median[:, 1:], axis=1) < WHITE).any():
+            live = (self.learnt[..., 1:N_BANDS] > self.median[:, 1:] + COME_TO_LIFE).all(-1)
+            self.learnt[~live & white & (live[-n_new:].mean(0) > 0.5)] = np.nan
 
     def _revise(self) -> None:
         counts = np.isfinite(self.learnt[..., 0]).sum(0)

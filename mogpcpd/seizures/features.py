@@ -4,6 +4,7 @@ import numpy as np
 
 from . import measures as m
 from .ages import Age
+from .background import COME_TO_LIFE, WHITE
 from .bands import NAMES as BANDS
 
 LONG, SHORT = 16, 6
@@ -29,13 +30,14 @@ NAMES = (
     *(f"recent {name}" for name in _RECENT),
     *("recent uneven", "drift", "growth", "bursts", "locked", "recent locked"),
 )
+_SHAPE, _RECENT_RIDGE = NAMES.index(f"shape {BANDS[0]}"), NAMES.index("recent ridge")
 
 
 def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, np.ndarray]:
     """Features [second, feature] of measures that begin `LONG - 1` seconds earlier.
 
-    They are NaN where nothing rose, or the spectrum has kept its shape. The channels that lead,
-    [second, rank], come with them.
+    They are NaN where nothing rose, the spectrum has kept its shape, or a dead lead comes to life.
+    The channels that lead, [second, rank], come with them.
     """
     rises = np.moveaxis(measures[..., m.RISE], -1, 0)
     seen = np.isfinite(rises[0])
@@ -49,8 +51,20 @@ def describe(measures: np.ndarray, age: Age) -> tuple[np.ndarray, np.ndarray]:
     if len(rows := np.flatnonzero(reshaped & (rise.max(0) > LEAST_RISE))):
         spans = measures[np.arange(LONG)[:, None, None] + rows[:, None], leaders[rows]]
         own = np.einsum("slf,sl->sf", _summarize(_filled(spans), age), shares[rows])
+        own[_comes_to_life(own, rise[:, rows].T)] = np.nan
         features[rows] = np.clip(own, -LARGEST, LARGEST)
     return features, leaders
+
+
+def _comes_to_life(features: np.ndarray, rise: np.ndarray) -> np.ndarray:
+    """Whether a white background, an amplifier's, gave way to a falling spectrum with no rhythm.
+
+    Leads are often connected after the recording has begun. The `rise` is [second, band].
+    """
+    shape = features[:, _SHAPE : _SHAPE + len(BANDS)]
+    white = np.ptp((shape - rise)[:, 1:], axis=1) < WHITE
+    everywhere = features[:, 1 : len(BANDS)].min(1) > COME_TO_LIFE
+    return white & everywhere & (rise[:, 1] > rise[:, -1]) & (features[:, _RECENT_RIDGE] < 0.5)
 
 
 def _span_sums(values: np.ndarray) -> np.ndarray:

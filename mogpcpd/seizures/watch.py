@@ -16,6 +16,8 @@ STALE = 600
 """Seconds. After a longer gap the electrodes may have been put on anew, so all is learnt again."""
 SUSPECT = -1.0
 """A second that scores above this is kept out of the background."""
+LEAST_CHANGE = 0.05
+"""Of the power in the bands, from one second to the next. EEG changes by a third or more."""
 Judge = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Steps [second] and features [second, feature] -> a score for each, above 0 in a seizure."""
 
@@ -77,7 +79,17 @@ class Watch:
         features, leaders = describe(measures, age)
         scores = judge(steps, features)
         dead = np.isnan(new[..., 0]) & np.isfinite(self.background.median[:, 0])
+        dead |= _repeats(joined[EARLIER - 1 :, :, :N_BANDS])
         if dead.any():
             power = np.where(dead[..., None], np.nan, power)
         self.background.add(power, scores > SUSPECT, LONG)
         return Seconds(steps, new, features, leaders, scores)
+
+
+def _repeats(bands: np.ndarray) -> np.ndarray:
+    """Whether each second but the first repeats the one before, as a calibration signal does.
+
+    Many recordings open with one, and against it their EEG would be one long seizure.
+    """
+    change, power = (np.einsum("scb->sc", x) for x in (np.abs(bands[1:] - bands[:-1]), bands[1:]))
+    return change < LEAST_CHANGE * power

@@ -6,7 +6,7 @@ from scipy import fft
 
 from tests.mogpcpd.pictures.results import TEN_TWENTY
 
-from .signals import assert_spans, find, with_rhythm
+from .signals import assert_spans, background, find, with_rhythm
 
 RATE, NAMES = 128, TEN_TWENTY.split()
 TIMES = np.arange(400 * RATE) / RATE
@@ -52,3 +52,23 @@ def test_only_the_seizure_is_marked(trap, seed):
     events = find(eeg, rate=RATE)
     assert_spans(events, [(340, 370)])
     assert {NAMES[int(name[2:])] for name in events[0].channels} <= {"T3", "F7", "T5", "C3"}
+
+
+@pytest.mark.parametrize("seconds", [10, 30, 120])
+@pytest.mark.parametrize("opening", ["hiss", "sine", "square"])
+@pytest.mark.parametrize("age", ["adult", "neonate"])
+def test_the_eeg_that_follows_dead_leads_or_a_calibration_is_no_seizure(seconds, opening, age):
+    eeg = with_rhythm(background(600, 19, rate=RATE), 500, 30, 6, end=4, rate=RATE)
+    times = TIMES[: seconds * RATE, None]
+    signal = {"hiss": 0, "sine": np.sin(31 * times), "square": np.sign(np.sin(np.pi * times + 1))}
+    hiss = np.random.default_rng(1).normal(0, 0.02, (len(times), 19))
+    eeg[: len(times)] = 2.5 * signal[opening] + hiss
+    assert_spans(find(eeg, rate=RATE, age=age), [(500, 530)])
+
+
+def test_spikes_and_waves_on_a_white_background_are_a_seizure():
+    times = TIMES[: 100 * RATE]
+    cycles = 3 * times - 0.003 * times**2
+    wave = 2 * np.exp(-0.5 * ((cycles % 1 - 0.2) / 0.03) ** 2) - 0.7 * np.sin(2 * np.pi * cycles)
+    white = np.random.default_rng(0).normal(size=(len(times), 4))
+    assert_spans(find(white + 10 * (wave * (times > 60))[:, None], rate=RATE), [(60, 100)])
