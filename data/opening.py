@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import numbered, open_array
-from .channels.bids import with_channel_table
 from .channels.choice import Channels, as_list, choose, part_read, table_source
 from .errors import InputError, listing
+from .formats.bids import with_channel_table
 from .formats.sniff import sniff
 from .limits import checked_rate
 from .recording import Recording

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.bids import NOT_RAW
 from mogpcpd.jobs.wording import count_of
 
 LEDGER = ".mogpcpd-results.jsonl"
@@ -20,7 +21,6 @@ _BIDS_SIGNAL = re.compile(
 _LABELS = re.compile(r".*[-_.](events|labels|annotations|hypnogram)\.\w+")
 # Excel marks a file that it has open with one whose name starts with ~$.
 _HIDDEN = (".", "~$")
-_NOT_RAW = ("code", "derivatives", "sourcedata")
 _SUFFIXES = {"table": ".txt", "mne": ".txt", "hasc": ".label", "hdf5": ".h5"}
 
 
@@ -81,7 +81,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        unwanted = _NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
+        unwanted = NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
         folders[:] = sorted(n for n in folders if not n.startswith(".") and n not in unwanted)
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith(_HIDDEN))
 

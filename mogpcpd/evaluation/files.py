@@ -13,7 +13,7 @@ from mogpcpd.data.recording import Label, Recording
 
 from .changes import ChangeScore, default_margin, pool_changes, score_changes
 from .events import EventScore, pool_events, score_events
-from .truth import Span
+from .truth import Span, events_among
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -190,10 +190,7 @@ def _change_times(found: LabelFile, span: Span) -> list[float]:
 
 
 def _events(file: LabelFile) -> list[Label]:
-    """The seizures, and the spans that have no name."""
-    if file.kind == "changes":
-        return []
-    return seizures(file.labels) + [x for x in file.labels if x.duration and not x.text]
+    return [] if file.kind == "changes" else events_among(file.labels)
 
 
 def _score_events(

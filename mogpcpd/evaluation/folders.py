@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.bids import NOT_RAW
 from mogpcpd.data.labels import find_labels
 
 _RESULT = re.compile(r"(?P<stem>[^.].*)_(changes|events|segments)\.\w+")
@@ -14,7 +15,6 @@ _REFERENCE = re.compile(
     r"(?P<stem>.+?)(_events\.tsv|\.csv_bi|[-_.](labels|annotations)\.\w+"
     r"|(_i?eeg)?\.(edf|bdf|h5|hdf5|nwb))"
 )
-_NOT_RAW = ("code", "derivatives", "sourcedata")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _references(labels: Path, results: Path) -> Iterator[tuple[Path, str]]:
     """The folder and stem of each file that may stand for a recording."""
     for path in sorted(labels.rglob("*")) if labels.is_dir() else ():
         below = path.relative_to(labels).parts
-        aside = any(part.startswith(".") or part in _NOT_RAW for part in below)
+        aside = any(part.startswith(".") or part in NOT_RAW for part in below)
         among_results = any(
             labels.joinpath(*below[:n]).resolve() == results.resolve() for n in range(1, len(below))
         )

@@ -77,3 +77,8 @@ def merge(spans: Sequence[Span], slack: float = 0.0) -> list[Span]:
         else:
             merged.append((start, end))
     return merged
+
+
+def events_among(labels: Sequence[Label]) -> list[Label]:
+    """The seizures, and the spans that have no name."""
+    return seizures(labels) + [label for label in labels if label.duration and not label.text]

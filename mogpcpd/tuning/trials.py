@@ -123,11 +123,18 @@ def cut_into_parts(examples: Sequence[Example]) -> list[tuple[int, Span]]:
     start, stop = example.times
     cuts = [start + (stop - start) * n / PARTS for n in range(1, PARTS)]
     if transitions := example.transitions():
-        # A cut near a change would part it from its detection.
-        middles = [(a[1] + b[0]) / 2 for a, b in pairwise(transitions)]
-        count = min(PARTS, len(transitions))
-        cuts = [middles[n * len(transitions) // count - 1] for n in range(1, count)]
+        cuts = cuts_between(transitions)
     # Between two samples, so that no detection lies in two parts.
     rate = example.recording.rate or 1
     edges = [start, *((int(cut * rate) + 0.5) / rate for cut in cuts), stop]
     return [(0, part) for part in pairwise(edges)]
+
+
+def cuts_between(spans: Sequence[Span]) -> list[float]:
+    """Times that share the spans among up to `PARTS` parts.
+
+    Each lies midway between two, since a cut near one would part it from its detection.
+    """
+    middles = [(a[1] + b[0]) / 2 for a, b in pairwise(spans)]
+    count = min(PARTS, len(spans))
+    return [middles[n * len(spans) // count - 1] for n in range(1, count)]

@@ -11,9 +11,9 @@ import numpy as np
 
 from mogpcpd.data import Label
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.labels import LabelFile, seizures
+from mogpcpd.data.labels import LabelFile
 from mogpcpd.evaluation.events import EventScore, pool_events, score_events
-from mogpcpd.evaluation.truth import Span
+from mogpcpd.evaluation.truth import Span, events_among
 from mogpcpd.event import Event
 from mogpcpd.seizures.annotator import checked_rate
 from mogpcpd.seizures.finder import Finder
@@ -21,7 +21,7 @@ from mogpcpd.seizures.settings import SeizureSettings
 from mogpcpd.seizures.spectra import read_spectra
 from mogpcpd.seizures.weights import Weights, as_toml
 from mogpcpd.settings import SEIZURES, Settings, write_config
-from mogpcpd.tuning.trials import PARTS, Example, open_examples
+from mogpcpd.tuning.trials import Example, cuts_between, open_examples
 
 from .examples import Examples, examples_of, join
 from .regression import refit
@@ -136,8 +136,7 @@ def _is_gain(old: EventScore, new: EventScore) -> bool:
 def _labelled(blank: Example, labels: LabelFile | Sequence[Label]) -> Example:
     """With the seizures that lie in its span. A span with no name is one, as in `score`."""
     checked_rate(blank.recording.rate)
-    items = labels.labels if isinstance(labels, LabelFile) else labels
-    marked = [*seizures(items), *(label for label in items if label.duration and not label.text)]
+    marked = events_among(labels.labels if isinstance(labels, LabelFile) else labels)
     first, last = blank.times
     inside = [label for label in marked if first <= label.onset + label.duration / 2 < last]
     return Example(
@@ -158,10 +157,8 @@ def _parts(sources: Sequence[Example]) -> list[_Part]:
     for number in np.argsort(np.negative(counts), kind="stable").tolist():
         source, cuts = sources[number], []
         if counts[number] == sum(counts):
-            spans = [label for label in source.labels if label.duration]
-            middles = [(a.onset + a.duration + b.onset) // 2 for a, b in pairwise(spans)]
-            size = min(PARTS, len(spans))
-            cuts = [middles[n * len(spans) // size - 1] for n in range(1, size)]
+            spans = [(x.onset, x.onset + x.duration) for x in source.labels if x.duration]
+            cuts = [cut // 1 for cut in cuts_between(spans)]
         edges = sorted({*source.times, *np.clip(cuts, *source.times).tolist()})
         parts += [(number, times) for times in pairwise(edges) if times[1] - times[0] >= 1]
     return [_Part(*part, fold=at % MOST_FOLDS) for at, part in enumerate(parts)]

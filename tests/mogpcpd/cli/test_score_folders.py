@@ -7,7 +7,7 @@ import pytest
 
 from mogpcpd.data import Label
 from mogpcpd.data.labels import find_labels, read_labels, seizures
-from tests.data.channels.test_bids import write_edf
+from tests.data.formats.test_bids import write_edf
 
 HEADER = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 ONE, THREE = [(600, 40)], [(600, 40), (1600, 40), (2600, 40)]

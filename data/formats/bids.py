@@ -1,4 +1,4 @@
-"""BIDS's channels.tsv: which channels of a recording are good EEG."""
+"""BIDS: its folders, and the channels.tsv that says which channels are good EEG."""
 
 import csv
 import io
@@ -8,6 +8,8 @@ from pathlib import Path
 from mogpcpd.data.errors import InputError, listing, read_errors
 from mogpcpd.data.source import Source
 
+NOT_RAW = ("code", "derivatives", "sourcedata")
+"""The folders of a dataset that hold no raw recording."""
 _BRAIN = ("EEG", "SEEG", "ECOG", "DBS")
 _UNKNOWN = ("", "N/A")
 # A sidecar may lie beside its recording, or with the session, the subject or the whole dataset.
@@ -56,13 +58,13 @@ def _find_sidecar(path: Path) -> Path | None:
 
 def _read_rows(sidecar: Path) -> dict[str, dict[str, str]]:
     """Each channel's cells, by its name in lower case."""
+    # The text reader is slow to import, and most recordings have no sidecar.
+    from .text import decode_text
+
     with read_errors(sidecar):
-        content = sidecar.read_bytes()
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        text = decode_text(sidecar.read_bytes())
     try:
-        lines = list(
-            csv.reader(io.StringIO(content.decode(encoding, "replace"), None), "excel-tab")
-        )
+        lines = list(csv.reader(io.StringIO(text), "excel-tab"))
     except csv.Error:
         lines = []
     header = [cell.strip().lower() for cell in lines[0]] if lines else []
