@@ -49,7 +49,7 @@ def as_table(source: Any) -> np.ndarray:
     if not (listed or (hasattr(source, "__array__") and np.ndim(source))):
         raise InputError(
             f"Cannot read samples from a {type(source).__name__}. "
-            "Give a path, an array [time, channel], a DataFrame or a Recording."
+            "Give a path, an array [time, channel], a DataFrame, an MNE Raw or a Recording."
         )
     try:
         values = source if np.ma.isMaskedArray(source) else np.asarray(source)

@@ -35,6 +35,7 @@ LABEL = _set(
     "label labels class activity annotation annotations marker markers subject participant user "
     "id target event events tag note notes comment comments remark remarks"
 )
+STATE = _set("sleep wake off wrist wear worn non mobility state status")
 HOUSEKEEPING = _set(
     "temp temperature thermistor light lux button battery batt voltage accuracy rssi status"
 )

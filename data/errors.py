@@ -28,6 +28,22 @@ def read_errors(path: object) -> Iterator[None]:
         ) from error
 
 
+@contextmanager
+def damage_errors(path: object, kind: str) -> Iterator[None]:
+    """Turn whatever a library raises on a spoilt file into one `InputError`.
+
+    The library's own words are left out: they may quote a header, and with it a patient's name.
+    """
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{path} is a cut or damaged {kind} file. Copy or export it again."
+        ) from error
+
+
 def explain(error: BaseException) -> str:
     """One line that says what went wrong."""
     if isinstance(error, MemoryError):

@@ -10,6 +10,23 @@ MAX_SAMPLES = 10**11
 MAX_RATE = 1e9
 # The missing time between the records of one EDF+D file.
 MAX_GAP_SECONDS = 31 * 86400
+# Measurements deflate to a half or a tenth of their size, and zeros to a thousandth.
+MAX_EXPANSION = 200
+HARMLESS_BYTES = 2**26
+
+
+def check_expansion(name: object, packed: int, unpacked: int, most: float = math.inf) -> None:
+    """Refuse packed data that would fill the memory or the disk. `most` bounds it in bytes."""
+    if unpacked > most:
+        limit = f"{most / 2**20:,.0f} MiB"
+    elif unpacked > max(MAX_EXPANSION * packed, HARMLESS_BYTES):
+        limit = f"{MAX_EXPANSION} times its size"
+    else:
+        return
+    raise InputError(
+        f"{name} expands to {unpacked / 2**20:,.0f} MiB or more, and the limit is {limit}. "
+        "If it is sound, save it uncompressed, or as CSV."
+    )
 
 
 def check_size(name: object, n_samples: int, n_channels: int) -> None:

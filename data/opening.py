@@ -1,21 +1,20 @@
 """One way into every source of samples."""
 
 import os
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .arrays import numbered, open_array
-from .channels.choice import Channels, as_list, choose, part_read, table_source
+from .arrays import numbered
+from .channels.choice import Channels, as_list, choose, part_read
 from .errors import InputError, listing
-from .formats.bids import with_channel_table
-from .formats.sniff import sniff
+from .formats.objects import open_object
+from .formats.readers import no_datasets, open_file
 from .limits import checked_rate
 from .recording import Recording
-from .source import Source
+from .source import Request, Source
 from .views import at_rate
 
 _ALREADY_OPEN = "recording"
@@ -31,12 +30,12 @@ def open_recording(
     exclude: Channels = None,
     montage: str | None = None,
 ) -> Recording:
-    """Open a path, an array [time, channel], a DataFrame or a Recording, to read on demand.
+    """Open a path, an array [time, channel], a table, an MNE Raw or a Recording, to read on demand.
 
-    `channels` and `exclude` take names, or positions from 0. With no `channels`, a file of mixed
-    kinds or rates gives its EEG. `dataset` picks one of several in an HDF5 file. `rate`, in Hz,
-    supplies or replaces the source's own. `montage` is "bipolar" or "average". Whatever was chosen
-    or mended is listed in the recording's `notes`.
+    A table is one of pandas, polars or xarray. `channels` and `exclude` take names, or positions
+    from 0. With no `channels`, a file of mixed kinds or rates gives its EEG. `dataset` picks an
+    HDF5 dataset, a MATLAB variable or a sheet. `rate`, in Hz, supplies or replaces the source's
+    own. `montage` is "bipolar" or "average". What was chosen or mended is listed in its `notes`.
 
     >>> recording = open_recording(np.zeros((500, 3)), channels=[0, 2], rate=100)
     >>> recording.channels, recording.read(0, 10).shape
@@ -81,14 +80,15 @@ def open_source(
     """Every channel of a source, and any other column of a table that `channels` names."""
     keep = [name for name in as_list(channels) if isinstance(name, str)]
     rate = None if rate is None else checked_rate(rate)
-    path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
-    format = sniff(path) if path else None
-    if dataset is not None and format != "hdf5":
-        raise InputError(f"Only HDF5 files have datasets, and {path or 'the source'} is not one.")
-    opened = (
-        _open_file(path, format, dataset, rate, keep) if path else _open_object(source, rate, keep)
-    )
-    opened = with_channel_table(opened, path) if path else opened
+    request = Request(dataset, rate, keep)
+    if isinstance(source, str | os.PathLike):
+        opened = open_file(Path(source).expanduser(), request)
+    elif dataset is not None:
+        raise no_datasets("the source")
+    elif isinstance(source, Recording):
+        opened = Source.of(_ALREADY_OPEN, source)
+    else:
+        opened = open_object(source, request)
     # With mixed rates the given one is that of the channels read, and the others keep in step.
     own = part_read(opened, channels).rate
     parts = (
@@ -112,36 +112,3 @@ def check_has_values(recording: Recording, source: Source) -> None:
             f"{name} has no values: every sample of {listing(recording.channels, 6)} is missing. "
             "Choose other channels, or check how it was saved."
         )
-
-
-def _open_file(
-    path: Path, format: str | None, dataset: str | None, rate: float | None, keep: list[str]
-) -> Source:
-    # Readers are imported late, since each brings a heavy library.
-    if format == "edf":
-        from .formats.edf.reader import open_edf
-
-        return open_edf(path)
-    if format == "hdf5":
-        from .formats.hdf5.reader import open_hdf5
-
-        return open_hdf5(path, dataset, rate, keep)
-    if format == "npy":
-        from .formats.npy import open_npy
-
-        return table_source("NumPy file", open_npy(path, rate, keep))
-    from .formats.text import open_text
-
-    return table_source("delimited text", open_text(path, rate=rate, keep=keep))
-
-
-def _open_object(source: Any, rate: float | None, keep: list[str]) -> Source:
-    if isinstance(source, Recording):
-        return Source.of(_ALREADY_OPEN, source)
-    pandas = sys.modules.get("pandas")
-    named = isinstance(source, np.ndarray) and source.dtype.names
-    if named or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
-        from .formats.frames import open_frame
-
-        return table_source("table", open_frame(source, rate, keep))
-    return Source.of("array", open_array(source))

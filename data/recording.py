@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -90,6 +90,8 @@ class Recording(ABC):
     notes: tuple[str, ...] = ()
     # Where it is known, the store keeps this form, which is exact and smaller than float64.
     _packing: Packing | None = None
+    # Where the clock departs from an even step. See `calendars`.
+    _anchors: Sequence[tuple[int, float]] = ()
 
     def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Samples [time, channel] as float64 in physical units, NaN where missing."""

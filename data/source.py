@@ -9,6 +9,16 @@ from .recording import Recording
 
 
 @dataclass(frozen=True)
+class Request:
+    """What the user said of a file, as far as its reader must know."""
+
+    dataset: str | None
+    rate: float | None
+    # The columns of a table that are to be channels, whatever the rules make of them.
+    keep: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Source:
     """A recording has one rate, so a file with mixed rates comes in several parts."""
 

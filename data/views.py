@@ -1,10 +1,11 @@
 """Recordings that show another one differently, without copying it."""
 
+import math
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 
+from .calendars import UNDATED, clock_seconds, time_of, timestamp_of
 from .recording import Label, Recording
 
 
@@ -17,7 +18,7 @@ class View(Recording):
         self.n_samples, self.rate = base.n_samples, base.rate
         self.start_time, self.clock_start, self.path = base.start_time, base.clock_start, base.path
         self.gaps, self.labels, self.notes = base.gaps, base.labels, base.notes
-        self._packing = base._packing
+        self._packing, self._anchors = base._packing, base._anchors
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         return self._base._read(start, stop)
@@ -84,11 +85,16 @@ class Span(View):
             for first, last in base.gaps
             if max(first, start) < min(last, stop)
         )
-        begin, end = start / (base.rate or 1), stop / (base.rate or 1)
-        if base.start_time and base.rate:
-            self.start_time = base.start_time + timedelta(seconds=begin)
+        begin, end = time_of(base, start), time_of(base, stop)
+        moved = clock_seconds(base, start)
+        if math.isnan(moved):
+            moved = begin
+        else:
+            own = (anchor for anchor in base._anchors if start <= anchor[0] < stop)
+            self._anchors = [(sample - start, seconds - moved) for sample, seconds in own]
+        self.start_time = timestamp_of(base, start) if start else base.start_time
         if base.clock_start is not None:
-            self.clock_start = base.clock_start + begin
+            self.clock_start = base.clock_start + moved
         self.labels = tuple(
             Label(
                 onset - begin, min(label.duration - (onset - label.onset), end - onset), label.text
@@ -115,6 +121,9 @@ def at_rate(base: Recording, rate: float | None) -> Recording:
         return base
     view = View(base)
     view.rate = rate
+    if base._anchors:
+        # They say where the clock departs from the rate that is now replaced.
+        view._anchors = UNDATED
     stretch = (base.rate or 1) / rate
     view.labels = tuple(
         Label(label.onset * stretch, label.duration * stretch, label.text) for label in base.labels

@@ -1,6 +1,7 @@
 """A declared change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,3 +26,5 @@ class Change:
     """What changed most: "level", "power" or "coupling"."""
     band: tuple[float, float] | None = None
     """The band that changed most, in Hz (cycles a sample with no rate), where one stands out."""
+    timestamp: datetime | None = field(default=None, compare=False)
+    """The date and time of `index`, or None where the source has no calendar."""

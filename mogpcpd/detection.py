@@ -10,8 +10,10 @@ import numpy as np
 
 from .change import Change
 from .data import Recording, open_recording
+from .data.calendars import sample_at, time_of
 from .data.errors import InputError
 from .data.gaps import chunks_and_gaps
+from .dating import dated
 from .detector import Detector
 from .presets import choose_preset
 from .result import Result
@@ -46,7 +48,7 @@ def detect(
     device: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Result:
-    """Find the changes in a path, Recording, array [time, channel] or DataFrame.
+    """Find the changes in a path, Recording, array [time, channel], table or MNE Raw.
 
     >>> import numpy as np
     >>> samples = np.random.default_rng(0).normal(size=200) + 5 * (np.arange(200) >= 120)
@@ -94,13 +96,16 @@ def detect(
 
 def span_of(recording: Recording, start: float | None, stop: float | None) -> tuple[int, int]:
     """The samples from `start` to `stop` seconds."""
-    per_second, total = recording.rate or 1.0, recording.n_samples
-    first = 0 if start is None else round(checked_number("start", start, zero=True) * per_second)
-    last = total if stop is None else min(round(checked_number("stop", stop) * per_second), total)
+    first, last = 0, recording.n_samples
+    if start is not None:
+        first = round(sample_at(recording, checked_number("start", start, zero=True)))
+    if stop is not None:
+        last = min(round(sample_at(recording, checked_number("stop", stop))), last)
     if first >= last and (start, stop) != (None, None):
         raise InputError(
             f"No sample lies between start and stop: the recording runs from 0 to "
-            f"{total / per_second:g}{' s' if recording.rate else ''}. Choose a part of that."
+            f"{time_of(recording, recording.n_samples):g}{' s' if recording.rate else ''}. "
+            "Choose a part of that."
         )
     return first, last
 
@@ -123,7 +128,7 @@ def conclude(
     require_values(detector, recording)
     detector.finish()
     return Result(
-        changes=[_on_clock(change, inputs) for change in detector.changes],
+        changes=[_on_clock(dated(change, recording), inputs) for change in detector.changes],
         recording=recording,
         span=span,
         settings=detector.settings,

@@ -1,6 +1,7 @@
 """A seizure candidate."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 NOTICE = (
     "A research aid, not a medical device: it misses seizures and marks things that are none. "
@@ -26,3 +27,5 @@ class Event:
     """Why it was marked, in a sentence."""
     pattern: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     """How far each living channel rose above its background at the onset, in decibels."""
+    timestamp: datetime | None = field(default=None, compare=False)
+    """The date and time of the onset, or None where the source has no calendar."""

@@ -161,11 +161,14 @@ _MOTION_NAME = re.compile(r"acc|gyr|(^|[^a-z])[ag]?[xyz]([^a-z]|$)", re.IGNORECA
 def choose_preset(recording: Recording) -> tuple[str, str]:
     """The preset's name and the reason for it. The samples play no part."""
     suffix = recording.path.suffix.lower() if recording.path else ""
-    return preset_for(recording.rate, recording.channels, medical=suffix in (".edf", ".bdf"))
+    in_microvolts = all(unit in ("uV", "µV", "μV") for unit in recording.units)
+    hint = "the channels are in microvolts" if in_microvolts else ""
+    hint = "the file is EDF or BDF" if suffix in (".edf", ".bdf") else hint
+    return preset_for(recording.rate, recording.channels, sign_of_eeg=hint)
 
 
 def preset_for(
-    rate: float | None, channels: Sequence[str], *, medical: bool = False
+    rate: float | None, channels: Sequence[str], *, sign_of_eeg: str = ""
 ) -> tuple[str, str]:
     if rate is None:
         return "series", "there is no sampling rate"
@@ -176,8 +179,8 @@ def preset_for(
         return "eeg", "the channels have EEG names"
     if sum(bool(_MOTION_NAME.search(name)) for name in channels) >= half:
         return "motion", "the channels are named as axes"
-    if rate >= 30 and medical:
-        return "eeg", "the file is EDF or BDF"
+    if rate >= 30 and sign_of_eeg:
+        return "eeg", sign_of_eeg
     if len(channels) in (3, 6, 9):
         return "motion", f"{len(channels)} channels at {rate:.4g} Hz suggest axes"
     if rate > 120 or (rate >= 30 and len(channels) >= 8):

@@ -64,6 +64,13 @@ class Result:
 
         return plot_result(self, path, labels=labels or (), overwrite=overwrite)
 
+    def to_mne(self) -> Any:
+        """The changes as `mne.Annotations`, for `raw.set_annotations`. Right for a cropped Raw too."""
+        from .data.formats.mne_io.raw import to_annotations
+
+        labels = [Label(change.time, 0.0, "change") for change in self.changes]
+        return to_annotations(labels, [change.channels for change in self.changes], self.recording)
+
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the changes as HDF5, with the settings and the version that found them."""
         from .storage.result_file import save_result

@@ -1,11 +1,13 @@
 """The stretches between changes, each with a Gaussian process to predict with."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .data.calendars import even_time, timestamp_of
 from .data.errors import InputError
 from .models.fitting.stretch import Stretch
 from .presets import family_of
@@ -33,6 +35,11 @@ class Segment:
     _settings: Settings = field(repr=False)
 
     @property
+    def timestamp(self) -> datetime | None:
+        """The date and time of `start`, or None where the source has no calendar."""
+        return timestamp_of(self._stretch.recording, self.start)
+
+    @property
     def kernel(self) -> Any:
         """A GPflow kernel over seconds or the `inputs`, in the data's units, noise included."""
         return self._fitted.kernel
@@ -50,7 +57,10 @@ class Segment:
         """
         from .models.fitting.prediction import predict
 
-        return Prediction(*predict(self._stretch, self._fitted, self._checked(points)))
+        table, recording = self._checked(points), self._stretch.recording
+        if recording._anchors and not self._stretch.n_inputs:
+            table = np.vectorize(lambda time: even_time(recording, time), otypes=[float])(table)
+        return Prediction(*predict(self._stretch, self._fitted, table))
 
     @cached_property
     def _fitted(self) -> "Fitted":

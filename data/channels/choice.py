@@ -25,16 +25,19 @@ def usual_channels(names: Sequence[str], *, clinical: bool) -> list[int]:
     axes = {f"{name[:-1]}z" for name in lower if name[-1:] == "x" and f"{name[:-1]}y" in lower}
     kinds = ["unknown" if name.lower() in axes else kind(name) for name in names]
     sure = any(is_surely_eeg(name) for name in names if name.lower() not in axes)
-    if sure and (clinical or 2 * kinds.count("eeg") >= len(names)):
+    # A headset's export has many more columns than electrodes.
+    if sure and (clinical or kinds.count("eeg") >= min(len(names) / 2, 2)):
         wanted = {"eeg"}
         # Where numbered contacts outnumber the scalp's names, they are the recording.
         contacts = [
             at for at, name in enumerate(names) if kinds[at] == "unknown" and is_contact(name)
         ]
-        if len(contacts) > kinds.count("eeg"):
+        if clinical and len(contacts) > kinds.count("eeg"):
             return sorted({*contacts, *(at for at, found in enumerate(kinds) if found == "eeg")})
     elif not clinical:
-        return list(range(len(names)))
+        # An amplifier's inputs are called ExG where it cannot know what they were wired to.
+        inputs = [at for at, name in enumerate(names) if name.upper().startswith("EXG")]
+        return inputs if len(inputs) > 1 else list(range(len(names)))
     elif "eeg" in kinds:
         # In caps and depth electrodes numbered A1, A2 ... D32, only a few names look like EEG.
         wanted = {"eeg", "unknown"}

@@ -39,10 +39,15 @@ _REFERENCES = {
     **dict.fromkeys(("", "REF", "REFERENCE", "RF", "G2", "0"), ""),
     **dict.fromkeys(("AVG", "AV", "AVE", "AVR", "AR", "CAR", "AVERAGE"), "Avg"),
 }
-_PREFIX = re.compile(r"^(EEG|POL)(?![A-Z])[\s_:.-]*|^EEG(?=[A-Z]{1,2}[\dZ])")
+_PREFIX = re.compile(r"^(EEG|POL|RAW)(?![A-Z])[\s_:.-]*|^EEG(?=[A-Z]{1,2}[\dZ])")
 _SPARE_INPUTS = ("X", "AUX", "MISC", "BP", "BIP", "IN", "EX", "CH", "CHAN", "CHANNEL")
 _MARKER = re.compile(
     r"(?<![A-Z])(STATUS|STIM?|TRIG(GER)?S?|MARK(ER)?S?|MKR?|EVENTS?|PHOTIC|ANNOTATIONS?)(?![A-Z])"
+)
+# What a headset writes beside each electrode's signal: how good it is, and its bands' powers.
+_BESIDE_SIGNAL = re.compile(
+    r"COUNTER|MARKER|INTERPOLATED|BATTERY|QUALITY|IMPEDANCE|"
+    r"(?<![A-Z])((RAW)?CQ|DELTA|THETA|ALPHA|BETA[LH]?|GAMMA)(?![A-Z])"
 )
 _BODY = re.compile(
     r"E[CKMO]G|(?<![A-Z])(EXG|[LR]OC|HR|IBI|PULSE|PLETH|PPG|S[AP]O2|OSAT|(ET)?CO2|RESP[A-Z]*|"
@@ -94,12 +99,12 @@ def normalize(name: str) -> str:
 
 
 def kind(name: str) -> Kind:
-    """EEG, a marker (status, trigger), another signal of the body, or unknown."""
+    """EEG, a marker (status, trigger, quality), another signal of the body, or unknown."""
     text = name.strip().upper()
     # "EEG EKG1-REF" is common, so the prefix has the last word only.
     if _BODY.search(text):
         return "body"
-    if _MARKER.search(text):
+    if _MARKER.search(text) or _BESIDE_SIGNAL.search(text):
         return "marker"
     return "eeg" if electrodes(name) or re.search(r"(?<![A-Z])EEG", text) else "unknown"
 

@@ -1,21 +1,25 @@
 """The regular grid that a clock's opening stamps imply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mogpcpd.data.calendars import DAY
 from mogpcpd.data.errors import InputError
+
+from .bunches import LEAST_TICKS, dates_packets, find_ticks
 
 OPENING_ROWS = 512
 # Stamps that tick once a minute on a fast signal need this many rows to show their rate.
 MAX_OPENING_ROWS = 65_536
-LEAST_TICKS = 6
 # In samples. A wider tolerance saves few rows: past it, what is lost is drift, not jitter.
 TOLERANCE = 2.0
 # A step of two periods is a lost row, but phones also deliver a row up to 0.8 periods late.
 LEAST_GAP = 0.85
-# In seconds.
-LONGEST_PACKET = 2.0
+# In seconds. A radio link may be this late without having lost a row.
+ROUGH_TOLERANCE = 0.25
+# Rough stamps are read until they show the rate this precisely, or for this many seconds.
+ROUGH_PRECISION, ROUGH_OPENING = 5e-4, 15.0
 MONTH = 2_629_746.0
 
 
@@ -25,23 +29,33 @@ class Grid:
 
     rate: float
     origin: float
-    # The usual step from one stamp to the next new one: over 1 where rows share a stamp.
-    stride: float = 1.0
-    # A step longer than the stride by more than this is a gap.
+    # A step longer than one sample by more than this is a gap.
     slack: float = LEAST_GAP
     # How far a row may lie from its stamp.
     tolerance: float = TOLERANCE
+    # Whether the stamps date the rows only roughly. Then no row is dropped or repeated.
+    rough: bool = False
+    # Whether more stamps would give no better rate.
+    sure: bool = True
     # Whether a clock that turns back or leaps is stepped over, and not refused.
     forgiving: bool = False
-    # Whether the stamps are times of day, which fall back an hour when summer time ends.
+    # Whether the stamps are local times with no zone, which summer time moves by an hour.
     local: bool = False
     # Calendar months from one sample to the next, or 0.
     months: int = 0
+    # Where daily rows skip the same days of every week, the days that remain. Else 0.
+    weekdays: int = 0
 
     @property
     def sample_rate(self) -> float | None:
         """The rate to report. Months have no length in seconds, so they have none."""
-        return None if self.months else self.rate
+        return None if self.months else self.rate * ((self.weekdays or 7) / 7)
+
+
+def rough_grid(rate: float, origin: float, scatter: float = 0.0) -> Grid:
+    """The grid for stamps that are `scatter` samples early or late."""
+    tolerance = max(TOLERANCE, ROUGH_TOLERANCE * rate, 3 * scatter)
+    return Grid(rate, origin, tolerance=tolerance, rough=True)
 
 
 def fit_grid(times: np.ndarray, *, rate: float | None = None) -> Grid:
@@ -50,82 +64,110 @@ def fit_grid(times: np.ndarray, *, rate: float | None = None) -> Grid:
     Later stamps than the opening ones are ignored. A given `rate` replaces the measured one.
     """
     size = OPENING_ROWS
-    while size < min(len(times), MAX_OPENING_ROWS) and not shows_rate(times[:size]):
+    while size < min(len(times), MAX_OPENING_ROWS):
+        if shows_rate(times[:size]) and (grid := _fit(times[:size], rate)).sure:
+            return grid
         size *= 2
-    rows = np.flatnonzero(np.isfinite(times[:size]))
-    stamps = times[rows]
-    if len(rows) < 2 or stamps.max() <= stamps[0]:
-        raise InputError("The clock does not advance. Sort the rows by time, or give the rate.")
-    origin = float(stamps[0])
-    stamps = np.maximum.accumulate(stamps - origin)
-    ticks = _ticks(np.diff(stamps))
-    if bunched := len(ticks) > 0:
-        if len(ticks) == 1:
-            raise InputError("The clock ticks only once, which shows no rate. Give the rate.")
-        rows, stamps = rows[ticks], stamps[ticks]
-    period, jitter, scatter, run = _measure(rows, stamps, bunched=bunched)
-    months = 0 if rate or bunched else _months(period, scatter)
-    if months:
-        return Grid(1 / (months * MONTH), origin - rows[0] * period, tolerance=0.5, months=months)
-    chosen = rate or _roundest(1 / period, max(2 * scatter / run, 1e-9))
-    stride = float(np.median(np.diff(rows))) if bunched else 1.0
-    # One sample of a slow log is a whole minute or day: each row keeps to its own.
-    exact = chosen <= 1 and scatter < 0.05 and not bunched
-    return Grid(
-        rate=chosen,
-        # The first stamp's tick may have begun before the recording did.
-        origin=origin + float(stamps[0] - rows[0] / chosen),
-        stride=stride,
-        slack=max(LEAST_GAP, stride / 2, 5 * jitter * stride),
-        tolerance=0.5 if exact else max(TOLERANCE, 4 * min(scatter, jitter * stride)),
-        forgiving=rate is not None,
-    )
+    return _fit(times[:size], rate)
 
 
 def shows_rate(times: np.ndarray) -> bool:
     """Whether the stamps have advanced often enough to measure the rate."""
     steps = np.diff(np.maximum.accumulate(times[np.isfinite(times)]))
-    return np.count_nonzero(steps) >= LEAST_TICKS and not 0 < len(_ticks(steps)) < LEAST_TICKS
+    return np.count_nonzero(steps) >= LEAST_TICKS and not 0 < len(find_ticks(steps)) < LEAST_TICKS
 
 
-def _ticks(steps: np.ndarray) -> np.ndarray:
-    """The first row of each bunch, where stamps are coarse or rows come in packets; else none."""
-    usual = np.median(steps)
-    if usual == 0:
-        # The third longest, since the longest may be gaps.
-        long = np.sort(steps[steps > 0])[-3:][0]
-        return np.flatnonzero(steps > long / 8) + 1
-    ticks = np.flatnonzero(steps > 8 * usual)
-    within = np.delete(steps, ticks)
-    # Evenly spaced rows between pauses are true samples between gaps.
-    uneven = np.median(np.abs(within - usual)) > 0.1 * usual
-    if len(ticks) >= LEAST_TICKS and uneven and within.sum() < np.median(steps[ticks]) * len(ticks):
-        return ticks + 1
-    # Rows stamped as a packet is unpacked are even, but take next to no time.
-    pauses = steps[ticks]
-    if len(ticks) > 1 and np.median(pauses) < LONGEST_PACKET and within.sum() < pauses.sum() / 10:
-        return ticks + 1
-    return ticks[:0]
+def _fit(times: np.ndarray, rate: float | None) -> Grid:
+    rows = np.flatnonzero(np.isfinite(times))
+    stamps = times[rows]
+    if len(rows) < 2 or stamps.max() <= stamps[0]:
+        raise InputError("The clock does not advance. Sort the rows by time, or give the rate.")
+    if np.mean(np.diff(stamps) < 0) > 0.25:
+        # Rows out of order are not bunches. Placing them finds the first, and names it.
+        stamps = np.maximum.accumulate(stamps)
+    origin, steps = float(stamps[0]), np.diff(stamps)
+    ticks = find_ticks(steps)
+    if len(ticks) == 1:
+        raise InputError("The clock ticks only once, which shows no rate. Give the rate.")
+    stamps = stamps - origin
+    if len(ticks):
+        grid = _fit_rough(rows, stamps, ticks, ticks - 1, rate)
+    elif dates_packets(steps):
+        grid = _fit_rough(rows, stamps, *[np.arange(len(rows))] * 2, rate)
+    else:
+        # A clock that is set back says nothing of the rate there.
+        stamps[1:] += np.cumsum(np.where(steps < 0, np.median(steps) - steps, 0))
+        grid = _fit_fine(rows, stamps, rate)
+    return replace(grid, origin=origin + grid.origin, forgiving=rate is not None)
 
 
-def _measure(
-    rows: np.ndarray, stamps: np.ndarray, *, bunched: bool
-) -> tuple[float, float, float, float]:
-    """The period, the steps' relative jitter, the scatter in samples, and the rows in a run."""
-    steps = np.diff(stamps) / (1 if bunched else np.diff(rows))
+def _fit_fine(rows: np.ndarray, stamps: np.ndarray, rate: float | None) -> Grid:
+    """The grid for stamps that each date their own row."""
+    steps = np.diff(stamps) / np.diff(rows)
     multiples = steps / _usual_step(steps[steps > 0])
     jitter = float(np.quantile(np.abs(multiples - np.maximum(np.rint(multiples), 1)), 0.9))
     gaps = multiples > 1 + max(LEAST_GAP, 5 * jitter)
-    if not bunched and gaps.mean() > 0.05 and _only_rounded(rows, stamps, multiples):
+    if gaps.mean() > 0.05 and _only_rounded(rows, stamps, multiples):
         gaps[:], jitter = False, 0.3
+    period, scatter, run = _regress(rows, stamps, gaps)
+    if months := 0 if rate else _months(period, scatter):
+        return Grid(1 / (months * MONTH), -rows[0] * period, tolerance=0.5, months=months)
+    chosen = rate or _roundest(1 / period, max(2 * scatter / run, 1e-9))
+    # One sample of a slow log is a whole minute or day: each row keeps to its own.
+    exact = chosen <= 1 and scatter < 0.05
+    return Grid(
+        rate=chosen,
+        origin=-float(rows[0] / chosen),
+        slack=max(LEAST_GAP, 5 * jitter),
+        tolerance=0.5 if exact else max(TOLERANCE, 4 * min(scatter, jitter)),
+        weekdays=0 if rate else _weekdays(stamps, period),
+    )
+
+
+def _fit_rough(
+    rows: np.ndarray, stamps: np.ndarray, firsts: np.ndarray, lasts: np.ndarray, rate: float | None
+) -> Grid:
+    """The grid for bunches of rows, of which these are the first and the last.
+
+    The last row of a burst is the one that waited least for its stamp, so those give the rate.
+    """
+    pauses, sizes = np.diff(stamps[lasts]), np.diff(rows[lasts])
+    usual = np.abs(pauses) <= max(4 * np.median(np.abs(pauses)), ROUGH_TOLERANCE)
+    errors = np.abs(pauses - sizes * pauses[usual].sum() / sizes[usual].sum())
+    breaks = errors > max(5 * np.median(errors), ROUGH_TOLERANCE / 2)
+    period, scatter, run = _regress(rows[lasts], stamps[lasts], breaks)
+    if period <= 0:
+        raise InputError("The clock does not advance. Sort the rows by time, or give the rate.")
+    precision = max(2 * scatter / run, 1e-9)
+    # A device's rate is a whole number of hertz far more often than its period is round.
+    whole = round(1 / period)
+    measured = whole if abs(whole * period - 1) <= precision else _roundest(1 / period, precision)
+    chosen = rate or float(measured)
+    lags = np.diff(stamps[firsts] / period - rows[firsts])[~breaks]
+    # The first stamp's tick may have begun before the recording did.
+    origin = float(stamps[firsts[0]] - rows[firsts[0]] / chosen)
+    grid = rough_grid(chosen, origin, float(np.quantile(np.abs(lags), 0.75)))
+    sure = bool(rate) or precision <= ROUGH_PRECISION or run * period >= ROUGH_OPENING
+    return replace(grid, sure=sure)
+
+
+def _regress(rows: np.ndarray, stamps: np.ndarray, gaps: np.ndarray) -> tuple[float, float, float]:
+    """The period, the stamps' scatter about it in samples, and the rows in the longest run."""
     run = np.concatenate([[0], np.cumsum(gaps)])
     # One slope for all runs, each with its own offset: a gap need not be whole periods.
     sizes = np.bincount(run)
     across = rows - (np.bincount(run, rows) / sizes)[run]
     along = stamps - (np.bincount(run, stamps) / sizes)[run]
     period = float(across @ along / (across @ across))
-    scatter = float(np.std(along / period - across))
-    return period, jitter, scatter, float(np.ptp(across))
+    scatter = float(np.std(along / period - across)) if period else 0.0
+    return period, scatter, float(np.ptp(across))
+
+
+def _weekdays(stamps: np.ndarray, period: float) -> int:
+    """The days of the week that have rows, if three weeks of daily rows all lack the others."""
+    days = np.rint(stamps / DAY)
+    count = len(np.unique(days % 7))
+    return count if abs(period / DAY - 1) < 0.01 and days[-1] >= 20 and count < 7 else 0
 
 
 def _usual_step(steps: np.ndarray) -> float:

@@ -9,7 +9,8 @@ from mogpcpd.data.views import View
 
 from .column import Clock
 from .grid import MAX_OPENING_ROWS, fit_grid
-from .timeline import MAX_LISTED_GAPS, ClockError, Timeline
+from .placing import ClockError
+from .timeline import MAX_LISTED, Timeline
 
 REVERSED = "The newest rows come first, so the rows were read from last to first."
 MAX_BLOCK_ROWS = 2**16
@@ -33,9 +34,10 @@ class Timed(View):
                 raise InputError(f"{where} {begin + error.row:,}: {error}") from None
         self.n_samples, self.gaps = self._timeline.n_samples, tuple(self._timeline.gaps)
         self.rate, self.clock_start = clock.grid.sample_rate, clock.grid.origin
+        self._anchors = self._timeline.anchors
         self.notes += self._timeline.notes
         check_size(rows.path or "The table", self.n_samples, len(self.channels))
-        if len(self.gaps) >= MAX_LISTED_GAPS:
+        if len(self.gaps) >= MAX_LISTED:
             # Packed integers are missing only where a listed gap says so.
             self._packing = None
 

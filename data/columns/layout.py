@@ -28,6 +28,8 @@ class Choice:
     date_column: int | None
     # The first row's stamp in seconds.
     clock_start: float | None
+    # False where a given rate overrules the clock, so that the rows' dates are no longer known.
+    keeps_dates: bool
     notes: tuple[str, ...]
     # Whether more opening rows would change nothing that matters.
     settled: bool
@@ -40,8 +42,10 @@ def choose_columns(
     units: Sequence[str] = (),
     dated: Collection[int] = (),
     elapsed: Collection[int] = (),
+    zoned: Collection[int] = (),
     rate: float | None = None,
     stated: float | None = None,
+    stated_count: int | None = None,
     keep: Collection[str] = (),
     titles: Sequence[str] = (),
     text: Mapping[str, Sequence[str]] | None = None,
@@ -50,7 +54,9 @@ def choose_columns(
 
     A name is "" where the column has none; `titles` are what notes and `keep` call the columns.
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
-    `rate` is the user's and `stated` the source's own. `text` has the cells of the other columns.
+    Those in `zoned` gave their time zone.
+    `rate` is the user's and `stated` the source's own. `stated_count` is its number of channels.
+    `text` has the cells of the other columns.
     """
     # The largest float is some programs' mark for no value, and would overflow the tests below.
     values = np.where(np.abs(values) < 1e100, values, np.nan)
@@ -81,12 +87,16 @@ def choose_columns(
     best = max(clocks, key=lambda clock: _merit(clock, values[:, clock.column]), default=None)
     reasons = {other.column: "a clock" for other in clocks if other is not best}
     reasons |= counters | side_columns(names, values, signals, best.column if best else 0)
+    if stated_count and not any(names):
+        beyond = [i for i in signals if i not in reasons][stated_count:]
+        reasons |= dict.fromkeys(beyond, f"past the {stated_count} channels stated")
     clock, notes = None, []
     if best:
         stamps = values[:, best.column]
         clock, note = _use(_at_stated(best, stamps, stated), stamps, titles[best.column], rate)
         notes.append(note)
         doubt = not has_settled(best, stamps, named=bool(names[best.column]))
+        doubt |= bool(clock and clock.grid and not clock.grid.sure and not stated)
     if clock and clock.grid:
         labels = {
             titles[i]: [f"{v:.15g}" for v in values[:OPENING_ROWS, i]]
@@ -94,7 +104,8 @@ def choose_columns(
             if reasons[i] == LABEL
         }
         refuse_mixed_series(values[:, clock.column], {**labels, **(text or {})})
-        clock = replace(clock, grid=replace(clock.grid, local=clock.column not in numbers))
+        local = clock.column not in (*numbers, *zoned) or bool(clock.offset)
+        clock = replace(clock, grid=replace(clock.grid, local=local))
     for i in signals:
         if naming.is_clock(names[i]) and i in filled and not direction(values[:, i]):
             notes.append(f"{titles[i]} does not rise, so it is a channel and not the clock.")
@@ -107,7 +118,7 @@ def choose_columns(
     channels = [i for i in signals if i not in reasons]
     channels += [i for i in numbers if i not in channels and titles[i].casefold() in wanted]
     if left := [f"{titles[i]} ({why})" for i, why in sorted(reasons.items()) if i not in channels]:
-        notes.append(f"Columns left out, unless named as channels: {listing(left, 12)}.")
+        notes.append(f"Columns left out, unless named in --channels: {listing(left, 12)}.")
     if text:
         notes.append(f"Columns of text left out: {listing(text, 12)}.")
 
@@ -127,6 +138,7 @@ def choose_columns(
         start_time=start,
         date_column=calendar.column if calendar else None,
         clock_start=_start(best, values) if best else None,
+        keeps_dates=bool(clock or not (best and best.grid)),
         notes=tuple(notes),
         settled=not doubt,
     )
@@ -158,7 +170,7 @@ def _merit(clock: Clock, stamps: np.ndarray) -> tuple[bool, bool, bool, int, boo
 
 def _at_stated(clock: Clock, stamps: np.ndarray, stated: float | None) -> Clock:
     """Stamps that come in bunches show their rate only roughly, so the device's word is better."""
-    if not (stated and clock.grid and clock.grid.stride > 1 and agrees(stated, clock.grid.rate)):
+    if not (stated and clock.grid and clock.grid.rough and agrees(stated, clock.grid.rate)):
         return clock
     return replace(clock, grid=replace(_refit(clock, stamps, stated), forgiving=False))
 
@@ -190,10 +202,15 @@ def _use(
     if grid.months:
         step = {1: "month", 3: "quarter", 12: "year"}.get(grid.months, f"{grid.months} months")
         return clock, f"The dates in {title} give one sample every {step}; times count samples."
+    if grid.weekdays:
+        return clock, (
+            f"The dates in {title} fall on {grid.weekdays} days of the week, and each row is one "
+            f"sample. To read the other days as gaps, give --rate {grid.rate:.15g}."
+        )
     period = timedelta(seconds=min(round(1 / grid.rate, 3), 1e13))
     pace = f"{grid.rate:.6g} Hz" if grid.rate >= 1 else f"one sample every {period}"
     note = f"The clock is {title}: {pace.removesuffix(', 0:00:00')}."
     if clock.guessed:
         unit = UNITS.get(clock.scale, "a spreadsheet's days")
-        note += f" It names no unit, and was taken as {unit}; if not, give the rate."
+        note += f" It names no unit, and was taken as {unit}; if not, give --rate."
     return clock, note

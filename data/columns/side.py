@@ -24,7 +24,10 @@ def side_columns(
         whole = not np.any(column[np.isfinite(column)] % 1)
         # With no header, a constant ahead of the clock is the number of a person or a device.
         ahead = not name and i < clock and bool(np.all(column == column[0]))
-        if whole and (ahead or _names_label(name, column)):
+        outer = not name and i in (signals[0], signals[-1])
+        if whole and (
+            ahead or _names_label(name, column) or (outer and _holds(values, signals, i))
+        ):
             reasons[i] = LABEL
         elif whole and calendar and naming.is_only(name, naming.CALENDAR):
             reasons[i] = "part of a date"
@@ -63,7 +66,16 @@ def _names_label(name: str, column: np.ndarray) -> bool:
     # The number of a user seldom changes, unlike a processor's share of user time.
     if found == ["user"]:
         return bool(np.count_nonzero(np.diff(column)) <= len(column) / 10)
+    if naming.is_only(name, naming.STATE) and len(found) > 1:
+        return bool(np.isin(column[np.isfinite(column)], (0, 1)).all())
     return naming.is_only(name, naming.LABEL) or found[-1:] in (["id"], ["label"])
+
+
+def _holds(values: np.ndarray, signals: list[int], at: int) -> bool:
+    """Whether a column keeps a small number for long, as an activity's does, among busy sensors."""
+    moves = (np.abs(np.diff(values[:, signals], axis=0)) > 0).sum(axis=0) / len(values)
+    small = bool(np.all(np.abs(values[:, at]) < 100))
+    return small and moves[signals.index(at)] <= 0.02 and int((moves > 0.5).sum()) >= 3
 
 
 def _is_magnitude(name: str, column: np.ndarray, axes: np.ndarray) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from mogpcpd.data.calendars import UNDATED
 from mogpcpd.data.clocks.grid import MAX_OPENING_ROWS, OPENING_ROWS
 from mogpcpd.data.clocks.timed import REVERSED, Timed
 from mogpcpd.data.errors import InputError
@@ -20,12 +21,14 @@ def open_table(
     *,
     dated: Collection[int] = (),
     elapsed: Collection[int] = (),
+    zoned: Collection[int] = (),
     names: Sequence[str] = (),
     text: Mapping[str, Sequence[str]] | None = None,
 ) -> Recording:
     """The columns that are signals, placed by the column that is a clock.
 
     Columns in `dated` hold seconds since 1970, and those in `elapsed` seconds since any moment.
+    Those in `zoned` gave their time zone.
     The rules go by `names`, if given, where "" marks a column whose own name was made up.
     `text` has the opening cells of the columns that hold no numbers.
     """
@@ -40,6 +43,7 @@ def open_table(
                 rows.read(0, size),
                 dated=dated,
                 elapsed=elapsed,
+                zoned=zoned,
                 rate=rate or rows.rate,
                 keep=keep,
                 titles=rows.channels,
@@ -59,6 +63,8 @@ def open_table(
     table: Recording = Columns(rows, choice.channels)
     table.rate, table.clock_start = choice.rate, choice.clock_start
     table.start_time, table.notes = choice.start_time, table.notes + choice.notes
+    if not choice.keeps_dates:
+        table._anchors = UNDATED
     if (clock := choice.clock) and clock.grid:
         table = Timed(table, Columns(rows, [clock.column]), clock)
     return table

@@ -14,10 +14,12 @@ from mogpcpd.data.arrays import (
     numeric_fields,
     stack_columns,
 )
+from mogpcpd.data.channels.choice import table_source
 from mogpcpd.data.columns.tables import open_table
 from mogpcpd.data.errors import InputError, read_errors
 from mogpcpd.data.limits import check_size
 from mogpcpd.data.recording import Packing, Recording
+from mogpcpd.data.source import Request, Source
 
 
 class NpyRecording(Recording):
@@ -50,15 +52,16 @@ class NpyRecording(Recording):
         return as_samples(values[start:stop])
 
 
-def open_npy(path: Path, rate: float | None, keep: list[str]) -> Recording:
+def open_npy(path: Path, request: Request) -> Source:
     values = _mapped(path)
     rows = NpyRecording(path, values)
     if not values.dtype.names:
-        return rows
+        return table_source("NumPy file", rows)
     columns = field_columns(values[:1])
     dated = [at for at, column in enumerate(columns) if column.dtype.kind == "M"]
     elapsed = [at for at, column in enumerate(columns) if column.dtype.kind == "m"]
-    return open_table(rows, rate, keep, dated=dated, elapsed=elapsed)
+    table = open_table(rows, request.rate, request.keep, dated=dated, elapsed=elapsed)
+    return table_source("NumPy file", table)
 
 
 def _mapped(path: Path) -> np.ndarray:

@@ -1,33 +1,51 @@
-"""A file's format, told from its first bytes."""
+"""A file's format, told from its first bytes where they say it."""
 
 import re
+import zipfile
 from pathlib import Path
 from typing import Literal
 
-from mogpcpd.data.errors import InputError, read_errors
+from mogpcpd.data.errors import InputError, damage_errors, read_errors
 
-Format = Literal["edf", "hdf5", "npy", "text"]
+from .mne_io.names import FOLDERS, NAMES, ending, is_for_mne
+
+Format = Literal[
+    "actigraph",
+    "axivity",
+    "edf",
+    "geneactiv",
+    "hdf5",
+    "matlab",
+    "mne",
+    "npy",
+    "parquet",
+    "text",
+    "workbook",
+]
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_MARKS: dict[bytes, Format] = {
+    b"\x93NUMPY": "npy",
+    b"MD\xfc\x03": "axivity",
+    b"MATLAB 5.0": "matlab",
+    b"PAR1": "parquet",
+}
+_MEMBERS: dict[str, Format] = {"xl/workbook.xml": "workbook", "info.txt": "actigraph"}
 _EXPECTED = {
     **dict.fromkeys((".h5", ".hdf5", ".hdf", ".nwb"), "an HDF5"),
     ".edf": "an EDF",
     ".bdf": "a BDF",
     ".npy": "a NumPy",
+    ".cwa": "an Axivity",
+    ".gt3x": "an ActiGraph",
+    ".mat": "a MATLAB",
+    ".parquet": "a Parquet",
+    ".xlsx": "an Excel",
 }
 _PACKED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
-_EXPORT = "Export it as EDF, HDF5 or delimited text."
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive (as .npz, .xlsx and .gt3x are). Unpack it, or export it as CSV.",
-    b"\xd0\xcf\x11\xe0": "an Office document. Export it as CSV.",
-    b"MATLAB 5.0": "a MATLAB 5 file. Save it with -v7.3, which is HDF5.",
-    b"PAR1": "a Parquet file. Load it with pandas, and pass the DataFrame.",
-    b"Brain Vision Data": f"a BrainVision header. {_EXPORT}",
-    b"BrainVision Data": f"a BrainVision header. {_EXPORT}",
-    b"GDF ": f"a GDF file. {_EXPORT}",
-    b"XDF:": f"an XDF file. {_EXPORT}",
-    b"\0\0\0\x64\0\0\0\x1f": f"a FIF file. {_EXPORT}",
-    b"MD\xfc\x03": "an Axivity CWA file. Export it as CSV.",
+    b"\xd0\xcf\x11\xe0": "an Office document of the old kind. Save it as .xlsx or CSV.",
+    b"XDF:": "an XDF file. Load it with pyxdf, and pass a stream's samples.",
     b"CDF\x01": "a netCDF 3 file. Save it as netCDF 4, which is HDF5.",
     b"CDF\x02": "a netCDF 3 file. Save it as netCDF 4, which is HDF5.",
     b"RIFF": "a sound or video file. Load its samples, and pass the array.",
@@ -41,8 +59,16 @@ _FOREIGN = {
 }
 
 
-def sniff(path: Path) -> Format:
+def sniff(path: Path, *, as_hdf5: bool = False) -> Format:
+    """`as_hdf5` takes a format that is built on HDF5, such as SNIRF, for plain HDF5."""
+    if path.parts[:1] == ("lsl:",):
+        raise InputError(
+            "A live stream is read by the commands detect, annotate and convert. For anything "
+            "else, record it first: mogpcpd convert lsl://NAME out.h5"
+        )
     with read_errors(path):
+        if path.is_dir() and ending(path) in FOLDERS:
+            return "mne"
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give one of the recordings in it.")
         if path.exists() and not path.is_file():
@@ -53,13 +79,20 @@ def sniff(path: Path) -> Format:
             for offset in (0, *(512 << power for power in range(12))):
                 file.seek(offset)
                 if file.read(8) == _HDF5:
-                    return "hdf5"
+                    return "mne" if ending(path) in NAMES and not as_hdf5 else "hdf5"
     if not head:
         raise InputError(f"{path} is empty. Copy or export it again.")
-    if head.startswith(b"\x93NUMPY"):
-        return "npy"
+    marked = next((format for mark, format in _MARKS.items() if head.startswith(mark)), None)
+    if marked:
+        return "mne" if marked == "matlab" and ending(path) == ".set" else marked
+    if re.match(rb"\W{0,3}Device Identity\s+Device Unique Serial Code", head):
+        return "geneactiv"
+    if head.startswith(b"PK\x03\x04"):
+        return _sniff_archive(path)
     if _is_edf(head, path.suffix.lower() in (".edf", ".bdf")):
         return "edf"
+    if is_for_mne(path, head):
+        return "mne"
     for magic, description in _FOREIGN.items():
         if head.startswith(magic):
             raise InputError(f"{path} is {description}")
@@ -72,6 +105,15 @@ def sniff(path: Path) -> Format:
             "Copy or export it again."
         )
     return "text"
+
+
+def _sniff_archive(path: Path) -> Format:
+    with damage_errors(path, "zip"), zipfile.ZipFile(path) as archive:
+        members = archive.namelist()
+    for member, format in _MEMBERS.items():
+        if member in members:
+            return format
+    raise InputError(f"{path} is a zip archive (as .npz is). Unpack it, or export it as CSV.")
 
 
 def _is_edf(head: bytes, named: bool) -> bool:

@@ -7,7 +7,9 @@ from .cells import UNITS
 
 # For each role its names, the best first, in lower case and without spaces or underscores.
 _NAMES = {
-    "onset": "onset start starttime onsettime begin time times timestamp changepoint changepoints",
+    "onset": "onset start starttime onsettime begin time times timestamp changepoint changepoints "
+    "datetime date",
+    "date": "date",
     "duration": "duration length",
     "end": "end stop endtime stoptime",
     "text": "eventtype trialtype description label activity annotation text event regime type "

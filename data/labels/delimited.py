@@ -1,28 +1,27 @@
 """Label tables with a header: BIDS, SzCORE, MNE, our own CSV and TSV, and a user's sheet."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
+from mogpcpd.data.calendars import DAY
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.text.dates import is_stamp
 from mogpcpd.data.recording import Label
 
 from .cells import from_cell, is_empty, parse_time
 from .columns import Column, find_columns
 from .label_file import LabelFile
+from .moments import Moments, Opener
 from .rows import Row, content_lines, split_line, split_rows
 
-# Gives the recording's start. Only a table of dates asks, as it may open the recording.
-StartTime = Callable[[], datetime | None]
 _TITLE_LINES = 20
 _LEAST_SIGNAL_ROWS = 100
 
 
-def read_table(path: Path, text: str, start_time: StartTime) -> LabelFile | None:
+def read_table(path: Path, text: str, opener: Opener) -> LabelFile | None:
     """The labels under the first line that names an onset column, or None if no line does."""
     # MNE and NumPy write the header as a comment.
     lines = content_lines(re.sub(r'(?im)^("?)# *(?=onset"?[,;\t] *"?duration)', r"\1", text))
@@ -35,12 +34,12 @@ def read_table(path: Path, text: str, start_time: StartTime) -> LabelFile | None
             rows = [row for row in rows if row.cells != header]
             # BIDS allows an event whose onset is unknown.
             known = [row for row in rows if row.cell(columns["onset"].position) != "n/a"]
-            file = _read_rows(path, known, header, columns, start_time)
+            file = _read_rows(path, known, header, columns, opener)
             note = f"{path}: left out {len(rows) - len(known):,} of its rows, whose onset is n/a."
-            return file if len(known) == len(rows) else replace(file, notes=(note,))
+            return file if len(known) == len(rows) else replace(file, notes=(*file.notes, note))
         if "onset" in (columns := find_columns([line.strip(' "')])):
             rows = split_rows(path, lines, "\t", skip=number + 1)
-            return _read_rows(path, rows, [line], columns, start_time)
+            return _read_rows(path, rows, [line], columns, opener)
     return None
 
 
@@ -68,7 +67,7 @@ def _read_rows(
     rows: list[Row],
     header: list[str],
     columns: dict[str, Column],
-    start_time: StartTime,
+    opener: Opener,
 ) -> LabelFile:
     for row in rows:
         if len(row.cells) > len(header) and re.fullmatch(r"\d+", row.cells[1]):
@@ -76,10 +75,16 @@ def _read_rows(
                 f"there are {len(row.cells)} cells under {len(header)} names. "
                 "If the times have decimal commas, save them with points."
             )
-    labels = [_read_label(row, columns, start_time) for row in rows]
+    rows = _with_dates(rows, columns)
+    moments = Moments([row.cell(columns["onset"].position) for row in rows], opener)
+    labels = [_read_label(row, columns, moments) for row in rows]
     if len(header) > 1 and not columns.keys() & {"duration", "end", "declared"}:
         refuse_signal(path, labels)
+    return replace(_classify(labels, rows, columns), notes=moments.notes)
 
+
+def _classify(labels: list[Label], rows: list[Row], columns: dict[str, Column]) -> LabelFile:
+    """The labels as changes, activities, events or marks, by the columns that they came with."""
     span, declared = None, None
     if rows and "recording_duration" in columns:
         length = read_time(rows[0], columns["recording_duration"])
@@ -105,38 +110,42 @@ def _read_rows(
     return LabelFile(labels=tuple(labels), span=span)
 
 
-def _read_label(row: Row, columns: dict[str, Column], start_time: StartTime) -> Label:
-    onset = _read_moment(row, columns["onset"], start_time)
+def _read_label(row: Row, columns: dict[str, Column], moments: Moments) -> Label:
+    onset = read_moment(row, columns["onset"], moments)
     if onset is None:
         raise row.error(f"the {columns['onset'].name} is empty. Fill it in or delete the row.")
     duration = read_time(row, columns["duration"]) if "duration" in columns else None
     if duration is None and "end" in columns:
-        end = _read_moment(row, columns["end"], start_time)
+        end = read_moment(row, columns["end"], moments, onset)
         duration = None if end is None else end - onset
+        # A night in a diary has one date, and ends at an earlier hour than it began.
+        if "date" in columns and duration is not None and -DAY < duration < 0:
+            duration += DAY
     if duration is not None and duration < 0:
         raise row.error("the label ends before it starts. Correct its times.")
     text = row.cell(columns["text"].position) if "text" in columns else ""
     return Label(onset, duration or 0.0, "" if text.lower() == "n/a" else from_cell(text))
 
 
-def _read_moment(row: Row, column: Column, start_time: StartTime) -> float | None:
-    cell = row.cell(column.position)
-    if not re.match(r"\d{4}-\d\d-\d\d[ T]\d", cell):
-        return read_time(row, column)
-    try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        raise row.error(f"{cell!r} is not a date. Write the time in seconds.") from None
-    # MNE's CSV counts from 1970 when the recording has no date.
-    origin = datetime(1970, 1, 1) if moment.year == 1970 else start_time()
-    if origin is None:
-        raise row.error(
-            f"{cell!r} is a date. Give a recording that states when it starts (--recording), "
-            "or write seconds from the first sample."
-        )
-    if moment.tzinfo is None or origin.tzinfo is None:
-        moment, origin = moment.replace(tzinfo=None), origin.replace(tzinfo=None)
-    return (moment - origin).total_seconds()
+def read_moment(
+    row: Row, column: Column, moments: Moments, onset: float | None = None
+) -> float | None:
+    time = moments.read(row, row.cell(column.position), onset=onset)
+    return read_time(row, column) if time is None else time
+
+
+def _with_dates(rows: list[Row], columns: dict[str, Column]) -> list[Row]:
+    """The rows with the date, where it has a column of its own, put before each time of day."""
+    if "date" not in columns or columns["date"] == columns["onset"]:
+        return rows
+    joined = []
+    for row in rows:
+        cells, date = list(row.cells), row.cell(columns["date"].position)
+        for at in (columns[role].position for role in ("onset", "end") if role in columns):
+            if re.match(r"\d\d?:\d\d", row.cell(at)) and is_stamp(f"{date} {cells[at]}"):
+                cells[at] = f"{date} {cells[at]}".strip()
+        joined.append(replace(row, cells=cells))
+    return joined
 
 
 def refuse_signal(path: Path, labels: list[Label]) -> None:

@@ -1,12 +1,14 @@
 """Any label file, told by its content."""
 
 import os
+import re
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
+from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.sniff import sniff
 from mogpcpd.data.recording import Label, Recording
@@ -15,6 +17,7 @@ from . import chb_mit, hasc, helsinki
 from .delimited import read_table
 from .json_labels import read_json
 from .label_file import LabelFile
+from .moments import Opener, from_1970, from_origin, on_clock
 from .seizure_names import seizures
 from .text import read_text
 from .times import read_times
@@ -29,7 +32,7 @@ def read_labels(
 ) -> list[Label]:
     """The labels in a file, in seconds from the recording's first sample.
 
-    `recording` gives HASC labels their clock, and by its name picks a Helsinki baby or a CHB-MIT
+    `recording` gives dated labels their clock, and by its name picks a Helsinki baby or a CHB-MIT
     entry. `expert` is for Helsinki: "A", "B", "C", "consensus" (all three), "majority" or "any".
     """
     return list(read_label_file(path, recording=recording, expert=expert).labels)
@@ -51,13 +54,18 @@ def read_label_file(
         return helsinki.read_helsinki(path, _path_of(recording), expert)
     if expert is not None:
         raise InputError(f"{path} is not a Helsinki file, so it has no experts. Leave that out.")
+    opener = cache(lambda: _open(recording))
     if text is not None:
-        return _find_activities(_read_text(path, text, recording))
+        return _find_activities(_read_text(path, text, recording, opener))
     if format == "edf":
-        return _find_activities(_read_edf(path))
-    if format == "hdf5" and (store := _open(path)):
-        return _find_activities(LabelFile(labels=store.labels, span=_span(store), source=path))
-    raise InputError(f"{path} is a NumPy file. Save the times as text, one a line.")
+        return _find_activities(_read_edf(path, opener))
+    if format in ("hdf5", "mne") and (own := _open(path)):
+        return _find_activities(LabelFile(labels=own.labels, span=_span(own), source=path))
+    if format == "npy":
+        raise InputError(f"{path} is a NumPy file. Save the times as text, one a line.")
+    raise InputError(
+        f"{path} is not a label file. Save the labels as CSV, with onset and duration."
+    )
 
 
 def _find_activities(file: LabelFile) -> LabelFile:
@@ -73,7 +81,7 @@ def _find_activities(file: LabelFile) -> LabelFile:
     return replace(file, kind="activities") if fills and several else file
 
 
-def _read_edf(path: Path) -> LabelFile:
+def _read_edf(path: Path, opener: Opener) -> LabelFile:
     from mogpcpd.data.formats.edf.annotations import read_timeline
     from mogpcpd.data.formats.edf.header import read_header
 
@@ -85,10 +93,13 @@ def _read_edf(path: Path) -> LabelFile:
         record, time = timeline.runs[-1]
         length = time + (header.n_records - record) * header.record_seconds
         return LabelFile(labels=timeline.labels, span=(0.0, length), source=path)
-    return LabelFile(labels=timeline.labels)
+    file = LabelFile(labels=timeline.labels)
+    if header.start_time is None:
+        return file
+    return from_origin(file, header.start_time + timedelta(seconds=timeline.delay), opener)
 
 
-def _read_text(path: Path, text: str, recording: Source) -> LabelFile:
+def _read_text(path: Path, text: str, recording: Source, opener: Opener) -> LabelFile:
     if text.lstrip().startswith(("{", "[")):
         return read_json(path, text)
     if chb_mit.is_summary(text):
@@ -104,17 +115,25 @@ def _read_text(path: Path, text: str, recording: Source) -> LabelFile:
                 "Name the recording (--recording)."
             )
         file = hasc.read_hasc(path, text, signal.clock_start or 0.0)
-        return replace(file, span=_span(signal), source=signal.path)
+        labels = tuple(on_clock(label, signal) for label in file.labels)
+        return replace(file, labels=labels, span=_span(signal), source=signal.path)
+    file = read_table(path, text, opener) or read_times(path, text, opener)
+    if origin := _mne_origin(path, text):
+        return from_origin(file, origin, opener)
+    return from_1970(file, opener)
 
-    def start_time() -> datetime | None:
-        signal = _open(recording)
-        return signal.start_time if signal else None
 
-    return read_table(path, text, cache(start_time)) or read_times(path, text)
+def _mne_origin(path: Path, text: str) -> datetime | None:
+    if not (stated := re.search(r"(?m)^# *orig_time *: *(\S.*)", text[:1000])):
+        return None
+    try:
+        return datetime.fromisoformat(stated[1].strip()).replace(tzinfo=UTC)
+    except ValueError:
+        raise InputError(f"The orig_time of {path} is not a date. Mend or remove it.") from None
 
 
 def _span(recording: Recording) -> tuple[float, float]:
-    return 0.0, recording.n_samples / (recording.rate or 1)
+    return 0.0, time_of(recording, recording.n_samples)
 
 
 def _path_of(recording: Source) -> Path | None:

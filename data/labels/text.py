@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mogpcpd.data.errors import InputError, read_errors
-from mogpcpd.data.formats.text.lines import decode_text
+from mogpcpd.data.formats.decoding import decode_text
 
 # Far more than any label file has. A recording given by mistake must not fill the memory.
 _MOST_BYTES = 64 * 2**20

@@ -9,15 +9,16 @@ from mogpcpd.data.recording import Label
 
 from .cells import UNITS, from_cell, parse_time
 from .columns import Column
-from .delimited import read_time, refuse_signal
+from .delimited import read_moment, refuse_signal
 from .label_file import LabelFile
+from .moments import Moments, Opener
 from .rows import content_lines, likely_delimiter, split_rows
 
 _TIME = Column(0, "time", 1.0)
 _SPACE_BEFORE_UNIT = re.compile(rf"(?i)(?<=\d) +(?=({'|'.join(UNITS)})([\s,;]|$))")
 
 
-def read_times(path: Path, text: str) -> LabelFile:
+def read_times(path: Path, text: str, opener: Opener) -> LabelFile:
     """One time a line, with or without a name after it, or all the times on one line."""
     lines = content_lines(text)
     # A title or a column's name may stand above the times.
@@ -33,12 +34,14 @@ def read_times(path: Path, text: str) -> LabelFile:
         return LabelFile(labels=())
     # A unit belongs to its number, and is no name.
     lines = [_SPACE_BEFORE_UNIT.sub("", line) for line in lines]
+    # So does a time of day to its date.
+    lines = [re.sub(r"^(\s*\d{4}-\d\d-\d\d) (?=\d\d:)", r"\1T", line) for line in lines]
     rows = split_rows(path, lines, likely_delimiter(lines[first:]), skip=first)
     if len(rows) == 1 and len(rows[0].cells) > 2 and all(map(_is_time, rows[0].cells)):
         rows = [replace(rows[0], cells=[cell]) for cell in rows[0].cells]
-    labels = []
+    labels, moments = [], Moments([row.cell(0) for row in rows], opener)
     for row in rows:
-        time = read_time(row, _TIME)
+        time = read_moment(row, _TIME, moments)
         if time is None:
             raise row.error("the first cell is not a time. Fill it in or delete the row.")
         labels.append(Label(time, 0.0, from_cell(" ".join(row.cells[1:]))))
@@ -48,7 +51,7 @@ def read_times(path: Path, text: str) -> LabelFile:
             "the second number may be an end, a duration or the decimals of the first. Add a first "
             'line that names the columns, such as "start,end,label", "onset,duration" or "time".'
         )
-    return LabelFile(labels=tuple(labels))
+    return LabelFile(labels=tuple(labels), notes=moments.notes)
 
 
 def _is_time(cell: str) -> bool:

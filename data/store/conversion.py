@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 from mogpcpd.data.atomic import atomic_write, check_writable
+from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.channels.choice import Channels, as_list, choose, positions
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.hdf5.store_layout import check_store_name, describe_part, describe_store
@@ -102,18 +103,16 @@ def _cut(source: Source, start: float | None, stop: float | None) -> Source:
     if start is None and stop is None:
         return source
     main = source.parts[0]
-    rate = main.rate or 1
-    length = main.n_samples / rate
+    length = time_of(main, main.n_samples)
     start, stop = start or 0, math.inf if stop is None else stop
-    span = [round(min(time, length) * rate) / rate for time in (start, stop) if time >= 0]
+    ends = (round(sample_at(main, min(time, length))) for time in (start, stop) if time >= 0)
+    span = [time_of(main, sample) for sample in ends]
     if len(span) < 2 or span[0] >= span[1]:
         raise InputError(
             f"There are no samples between that start and stop: the recording lasts {length:g} "
             f"{'s' if main.rate else 'samples'}. Give a start inside it, and a later stop."
         )
-    parts = (
-        Span(part, *(round(time * (part.rate or 1)) for time in span)) for part in source.parts
-    )
+    parts = (Span(part, *(round(sample_at(part, time)) for time in span)) for part in source.parts)
     return replace(source, parts=tuple(parts))
 
 

@@ -85,9 +85,15 @@ class StoreWriter:
                 )
                 self._committed = file.create_dataset("committed", data=np.zeros(2, np.int64))
             file.swmr_mode = True
-            descriptor = os.open(temporary, os.O_RDONLY)
+            # A descriptor follows the file if it is moved, but Windows cannot touch one.
+            by_descriptor = os.utime in os.supports_fd
+            own = (
+                os.open(temporary, os.O_RDONLY)
+                if by_descriptor
+                else self.path.expanduser().absolute()
+            )
         stopped = threading.Event()
-        threading.Thread(target=_beat, args=(descriptor, stopped), daemon=True).start()
+        threading.Thread(target=_beat, args=(own, stopped), daemon=True).start()
         self._finish = weakref.finalize(self, _finish, file, self._committed, stopped)
 
     def append(self, samples: Any) -> None:
@@ -202,11 +208,12 @@ def _names(channels: Sequence[str] | int) -> tuple[str, ...]:
     return distinct(names)
 
 
-def _beat(descriptor: int, stopped: threading.Event) -> None:
+def _beat(file: int | Path, stopped: threading.Event) -> None:
     while not stopped.wait(HEARTBEAT_SECONDS):
         with suppress(OSError):
-            os.utime(descriptor)
-    os.close(descriptor)
+            os.utime(file)
+    if isinstance(file, int):
+        os.close(file)
 
 
 def _finish(file: h5py.File, committed: h5py.Dataset, stopped: threading.Event) -> None:

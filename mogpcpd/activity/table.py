@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mogpcpd.data.calendars import is_dated, time_of, timestamp_of
 from mogpcpd.data.recording import Recording
 from mogpcpd.models.spectral.sensors import group_axes
 
+from .minutes import read_minutes
 from .regimes import LIMIT, group
 from .signature import signatures
 from .summary import Summary, summarize
+from .wear import can_judge_wear, non_wear, shares_off
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,7 +56,7 @@ def describe_spans(
     order = np.argsort(-lengths, kind="stable")
     longest = signatures(recording, [spans[n] for n in order], preset, levels[order], powers[order])
     groups = np.array(group(longest, lengths[order], limit))[np.argsort(order)]
-    starts, ends = np.transpose(spans) / rate
+    starts, ends = np.transpose([[time_of(recording, end) for end in span] for span in spans])
     columns = {
         "start": starts,
         "end": ends,
@@ -64,7 +67,14 @@ def describe_spans(
     for quantity, values in (("level", levels), ("power", powers)):
         names = (f"{quantity}_{name}" for name in recording.channels)
         columns |= zip(names, values.T, strict=True)
-    return DataFrame(columns)
+    table, whole = DataFrame(columns), (spans[0][0], spans[-1][1])
+    if can_judge_wear(recording, whole, preset):
+        minutes = read_minutes(recording, whole)
+        if (off := non_wear(minutes)) is not None:
+            table["non_wear"] = shares_off(minutes, off, np.array(spans))
+    if is_dated(recording):
+        table["timestamp"] = [timestamp_of(recording, start) for start, _ in spans]
+    return table
 
 
 def _highest_peak(summary: Summary, channels: list[int] | slice) -> float:

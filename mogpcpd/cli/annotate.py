@@ -13,6 +13,7 @@ def annotate(
     age: options.Age = "adult",
     sensitivity: options.Sensitivity = None,
     follow: options.Follow = False,
+    wait: options.Wait = None,
 ) -> None:
     """Mark seizure candidates in EEG recordings, or in a live stream.
 
@@ -36,4 +37,6 @@ def annotate(
         **vars(reading) | vars(span),
     )
     outputs = Outputs.from_flags(**vars(writing))
-    dispatch(sources, job, outputs, config=detecting.config, follow=follow, **vars(workers))
+    dispatch(
+        sources, job, outputs, config=detecting.config, follow=follow, wait=wait, **vars(workers)
+    )

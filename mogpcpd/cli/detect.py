@@ -19,6 +19,7 @@ def detect(
         bool, typer.Option("--segments", help="Give the segments between the changes instead.")
     ] = False,
     follow: options.Follow = False,
+    wait: options.Wait = None,
 ) -> None:
     """Find the changes in recordings, or in a live stream.
 
@@ -38,4 +39,6 @@ def detect(
         **vars(reading) | vars(span),
     )
     outputs = Outputs.from_flags(**vars(writing))
-    dispatch(sources, job, outputs, config=detecting.config, follow=follow, **vars(workers))
+    dispatch(
+        sources, job, outputs, config=detecting.config, follow=follow, wait=wait, **vars(workers)
+    )

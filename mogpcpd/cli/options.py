@@ -52,13 +52,15 @@ Recordings = Annotated[
     list[Path],
     typer.Argument(
         metavar="RECORDING",
-        help="EDF, BDF, HDF5, NWB, .npy or delimited text; a folder; or - for standard input.",
+        help="An EEG file, a device's file or a table; a folder; lsl://NAME; or - for a pipe.",
     ),
 ]
 OneRecording = Annotated[
     Path, typer.Argument(metavar="FILE", help="Any recording that can be read.")
 ]
-Dataset = Annotated[str | None, _name("--dataset", "The series to read in an HDF5 or NWB file.")]
+Dataset = Annotated[
+    str | None, _name("--dataset", "The HDF5 dataset, MATLAB variable or sheet to read.")
+]
 Rate = Annotated[
     float | None, typer.Option(metavar="HZ", help="Samples a second, for a file with no clock.")
 ]
@@ -67,6 +69,10 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that
 Follow = Annotated[
     bool,
     typer.Option("--follow", help="Watch a store as it grows, and print what is found at once."),
+]
+Wait = Annotated[
+    float | None,
+    _duration("--wait", "How long to seek a live stream that is absent or lost. Left out, 30s."),
 ]
 Age = Annotated[
     Literal["adult", "neonate"],

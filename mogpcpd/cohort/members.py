@@ -8,13 +8,18 @@ from pathlib import Path, PurePath
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.bids import NOT_RAW
+from mogpcpd.data.formats.readers import (
+    SHARED_ENDINGS,
+    SIGNAL_ENDINGS,
+    TABLE_ENDINGS,
+    is_folder_of_files,
+    is_recording,
+)
 from mogpcpd.jobs.wording import count_of
 
 LEDGER = ".mogpcpd-results.jsonl"
 """The file that marks a folder of results."""
-_BINARY = (".edf", ".bdf", ".h5", ".hdf5", ".nwb", ".npy")
-_TEXT = tuple(suffix + packed for suffix in (".csv", ".tsv", ".txt") for packed in ("", ".gz"))
-# BrainVision, EEGLAB and FIF are not read. They are taken so that they fail, and are not missed.
+_TABLES = (*TABLE_ENDINGS, ".csv.gz", ".tsv.gz", ".txt.gz")
 _BIDS_SIGNAL = re.compile(
     r"sub-.*_(i?eeg|emg|meg)\.(edf|bdf|h5|hdf5|nwb|vhdr|set|fif)|sub-.*_motion\.tsv"
 )
@@ -43,7 +48,7 @@ def find_members(
     paths: set[Path] = set()
     notes = []
     for source in sources:
-        if not source.is_dir():
+        if not is_folder_of_files(source):
             paths |= set() if is_output(source) else {source}
             continue
         files = [file for file in _files_in(source) if not is_output(file)]
@@ -51,7 +56,7 @@ def find_members(
         if not recordings:
             raise InputError(
                 f"There is no recording in {source}. A folder is searched for names that end in "
-                f"{', '.join(_BINARY + _TEXT[::2])}. Name other files one by one."
+                f"{', '.join(SIGNAL_ENDINGS + SHARED_ENDINGS + TABLE_ENDINGS)}. Name other files one by one."
             )
         paths.update(recordings)
         if left_out:
@@ -81,7 +86,11 @@ def _files_in(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        unwanted = NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
+        unwanted: tuple[str, ...] = (
+            NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
+        )
+        files += [name for name in folders if not is_folder_of_files(Path(parent, name))]
+        unwanted = (*unwanted, *files)
         folders[:] = sorted(n for n in folders if not n.startswith(".") and n not in unwanted)
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith(_HIDDEN))
 
@@ -94,9 +103,10 @@ def _refuse(error: OSError) -> None:
 
 def _recordings_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
     """The recordings, and those files of a readable kind that are taken for something else."""
-    readable = [file for file in files if file.name.lower().endswith(_BINARY + _TEXT)]
+    shared = [f for f in files if f.name.lower().endswith(SHARED_ENDINGS) and is_recording(f)]
+    readable = [file for file in files if file.name.lower().endswith(SIGNAL_ENDINGS + _TABLES)]
     signals = [file for file in readable if not _LABELS.fullmatch(file.name.lower())]
-    binary = [file for file in signals if file.name.lower().endswith(_BINARY)]
+    binary = [file for file in signals if file.name.lower().endswith(SIGNAL_ENDINGS)] + shared
     if bids := [file for file in files if _BIDS_SIGNAL.fullmatch(file.name.lower())]:
         return [*bids, *binary], []
     # Beside EDF files, text is nearly always labels or a description.
@@ -106,7 +116,9 @@ def _recordings_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
 
 def _root_of(sources: list[Path]) -> Path:
     """The deepest folder that holds them all, but never one inside a BIDS subject's."""
-    root = Path(os.path.commonpath([path if path.is_dir() else path.parent for path in sources]))
+    root = Path(
+        os.path.commonpath([path if is_folder_of_files(path) else path.parent for path in sources])
+    )
     subjects = [path for path in (root, *root.parents[:2]) if path.name.startswith("sub-")]
     return subjects[0].parent if subjects else root
 

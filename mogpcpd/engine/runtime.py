@@ -4,7 +4,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from mogpcpd.data.errors import InputError
@@ -72,11 +72,26 @@ def _without_keras() -> Iterator[None]:
         del modules["keras.src.optimizers"]
 
 
+def _ask_for_memory_growth() -> None:
+    """Have TensorFlow take a GPU's memory as it is needed, and not all of it at its start.
+
+    A choice that the user has made stands, and so does a runtime that has already started.
+    """
+    gpus, config = tf.config.list_physical_devices("GPU"), tf.config.experimental
+    chosen = "TF_FORCE_GPU_ALLOW_GROWTH" in os.environ or any(
+        config.get_memory_growth(gpu) is not None or tf.config.get_logical_device_configuration(gpu)
+        for gpu in gpus
+    )
+    with suppress(RuntimeError):
+        for gpu in () if chosen else gpus:
+            config.set_memory_growth(gpu, True)
+
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 with _held_back_stderr(), _quick_compiler(), _without_keras():
     import tensorflow as tf
 
-    tf.config.list_physical_devices()
+    _ask_for_memory_growth()
 
 __all__ = ["choose_device", "tf"]
 

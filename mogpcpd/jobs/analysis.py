@@ -8,6 +8,7 @@ import numpy as np
 
 from mogpcpd.change import Change
 from mogpcpd.data import Recording
+from mogpcpd.dating import dated
 from mogpcpd.detection import conclude, detector_for, require_values
 from mogpcpd.detector import Detector
 from mogpcpd.event import Event
@@ -82,7 +83,7 @@ class Analysis:
             if annotator and last:
                 annotator._close_event()
             result = Result(
-                changes=self.detector.changes,
+                changes=[dated(change, recording) for change in self.detector.changes],
                 recording=recording,
                 span=span,
                 settings=self.detector.settings,
@@ -90,7 +91,8 @@ class Analysis:
             )
         if not (annotator and self.job.age):
             return Findings(self.job, result, None)
-        annotation = Annotation(events=annotator.events, result=result, age=self.job.age)
+        events = [dated(event, recording) for event in annotator.events]
+        annotation = Annotation(events=events, result=result, age=self.job.age)
         return Findings(self.job, result, annotation)
 
     def _use(self, detector: Detector) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mogpcpd.data.errors import InputError
+
 _PIECE_SECONDS = 0.5
 
 
@@ -27,6 +29,17 @@ def in_short_pieces(chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
                 size *= 2
             if not len(chunk):
                 break
+
+
+def live_span(
+    start: float | None, stop: float | None, rate: float | None
+) -> tuple[int, int | None]:
+    """The samples to watch, of a source whose end is not known."""
+    first = round((start or 0) * (rate or 1))
+    last = None if stop is None else round(stop * (rate or 1))
+    if last is not None and last <= first:
+        raise InputError("No sample lies between --start and --stop. Give a later --stop.")
+    return first, last
 
 
 def between(chunks: Iterable[np.ndarray], start: int, stop: int | None) -> Iterator[np.ndarray]:

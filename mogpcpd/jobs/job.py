@@ -8,7 +8,6 @@ from typing import Any
 
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.durations import require_rate_for_units
-from mogpcpd.data.errors import InputError
 from mogpcpd.presets import choose_preset
 from mogpcpd.settings import Settings, read_config
 from mogpcpd.version import __version__
@@ -46,14 +45,6 @@ class Job:
 
     def check_units(self, rate: float | None) -> None:
         require_rate_for_units(rate, start=self.start, stop=self.stop, **self.settings)
-
-    def live_span(self, rate: float | None) -> tuple[int, int | None]:
-        """The samples to watch, of a source whose end is not known."""
-        start = round((self.start or 0) * (rate or 1))
-        stop = None if self.stop is None else round(self.stop * (rate or 1))
-        if stop is not None and stop <= start:
-            raise InputError("No sample lies between --start and --stop. Give a later --stop.")
-        return start, stop
 
     def preset(self, recording: Recording) -> tuple[str, str]:
         """The preset's name, and the reason for it."""

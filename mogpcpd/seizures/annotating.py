@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from mogpcpd.data import open_recording
+from mogpcpd.data import Label, open_recording
 from mogpcpd.data.gaps import chunks_and_gaps
+from mogpcpd.dating import dated
 from mogpcpd.detection import conclude, detector_for, require_values, span_of
 from mogpcpd.event import Event
 from mogpcpd.result import Result
@@ -25,6 +26,14 @@ class Annotation:
     """The changes and segments, as `detect` gives them."""
     age: str = "adult"
     """The settings that were used: "adult" or "neonate"."""
+
+    def to_mne(self) -> Any:
+        """The events as `mne.Annotations`, for `raw.set_annotations`. Right for a cropped Raw too."""
+        from mogpcpd.data.formats.mne_io.raw import to_annotations
+
+        labels = [Label(event.onset, event.duration, "sz") for event in self.events]
+        channels = [event.channels for event in self.events]
+        return to_annotations(labels, channels, self.result.recording)
 
 
 def annotate(
@@ -45,7 +54,7 @@ def annotate(
     device: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Annotation:
-    """Find seizure candidates in an EEG: a path, Recording, array [time, channel] or DataFrame.
+    """Find seizure candidates in an EEG: a path, MNE Raw, array [time, channel] or table.
 
     This is a research aid, not a medical device. It is an `Annotator` run over the recording, and
     gives the events as they were when they ended.
@@ -75,4 +84,5 @@ def annotate(
                 progress(annotator.n_samples, last - first)
         require_values(detector, eeg)
         annotator.finish()
-        return Annotation(events=annotator.events, result=conclude(detector, eeg, span), age=age)
+        events = [dated(event, eeg) for event in annotator.events]
+        return Annotation(events=events, result=conclude(detector, eeg, span), age=age)

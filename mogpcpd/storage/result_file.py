@@ -45,7 +45,8 @@ _EVENT_DETAILS: dict[str, type] = {
     "reason": object,
     "pattern": object,
 }
-"""Version 1 has none of these."""
+_TIMESTAMP: dict[str, type] = {"timestamp": datetime}
+"""Version 1 has neither this nor the events' details."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,9 +106,10 @@ def _encode(result: Result, events: list[Event] | None, chosen: dict[str, Any]) 
         file["recording"] = json.dumps(about)
         file["kernel"] = json.dumps(kernel_identity(result.kernel))
         file.create_group("settings").attrs.update(result.settings.given())
-        _write_rows(file.create_group("changes"), _CHANGE_COLUMNS, result.changes)
+        _write_rows(file.create_group("changes"), _CHANGE_COLUMNS | _TIMESTAMP, result.changes)
         if events is not None:
-            _write_rows(file.create_group("events"), _EVENT_COLUMNS | _EVENT_DETAILS, events)
+            columns = _EVENT_COLUMNS | _EVENT_DETAILS | _TIMESTAMP
+            _write_rows(file.create_group("events"), columns, events)
             file["events"].attrs.update(chosen, notice=NOTICE)
         for name, steps in (result.trace or {}).items():
             file[f"trace/{name}"] = steps
@@ -142,9 +144,10 @@ def _read(file: h5py.File) -> SavedResult:
     about, events = json.loads(file["recording"][()]), file.get("events")
     settings = {name: np.asarray(value).item() for name, value in file["settings"].attrs.items()}
     start, stop = file.attrs["span"].tolist()
-    columns = _EVENT_COLUMNS | (_EVENT_DETAILS if file.attrs["version"] > 1 else {})
+    details, stamp = (_EVENT_DETAILS, _TIMESTAMP) if file.attrs["version"] > 1 else ({}, {})
+    columns = _EVENT_COLUMNS | details | stamp
     return SavedResult(
-        changes=[Change(**row) for row in _read_rows(file["changes"], _CHANGE_COLUMNS)],
+        changes=[Change(**row) for row in _read_rows(file["changes"], _CHANGE_COLUMNS | stamp)],
         events=[Event(**row) for row in _read_rows(events, columns)] if events else None,
         age=events.attrs["age"] if events else None,
         annotating=json.loads(events.attrs.get("annotating", "{}")) if events else {},
@@ -163,6 +166,8 @@ def _read(file: h5py.File) -> SavedResult:
 def _write_rows(group: h5py.Group, columns: dict[str, type], rows: list[Any]) -> None:
     for name, kind in columns.items():
         values = [getattr(row, name) for row in rows]
+        if kind is datetime:
+            values = [value.isoformat() if value else "" for value in values]
         cells = [json.dumps(value) for value in values] if kind is object else values
         group[name] = np.array(cells, kind if kind in (int, float) else h5py.string_dtype())
 
@@ -176,4 +181,6 @@ def _value(cell: Any, kind: type) -> Any:
     if kind is object:
         value = json.loads(cell)
         return tuple(value) if isinstance(value, list) else value
+    if kind is datetime:
+        return datetime.fromisoformat(cell.decode()) if cell else None
     return cell.decode() if kind is str else kind(cell)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.labels.cells import as_cell, format_number
 from mogpcpd.data.labels.hasc import format_hasc
@@ -65,7 +66,7 @@ def format_table(
     `kind` is "changes", "events" or "segments" (a segment table). `span` is the samples that were
     watched, and `about` holds more keys for the JSON object.
     """
-    columns, rows = to_rows(kind, items)
+    columns, rows = to_rows(kind, items, recording)
     match format:
         case "table":
             return format_readable(kind, columns, rows, header=header)
@@ -126,13 +127,13 @@ def _describe(recording: Recording | None, span: tuple[int, int] | None) -> dict
     if recording is None:
         return {"version": JSON_VERSION}
     start, stop = span or (0, recording.n_samples)
-    rate = float(recording.rate or 1)
     return {
         "version": JSON_VERSION,
         "source": str(recording.path) if recording.path else None,
-        "rate": rate if recording.rate else None,
-        "start": start / rate,
-        "stop": stop / rate,
+        "rate": float(recording.rate) if recording.rate else None,
+        "start": float(time_of(recording, start)),
+        "stop": float(time_of(recording, stop)),
+        "start_time": recording.start_time and recording.start_time.isoformat(),
     }
 
 

@@ -11,6 +11,7 @@ _WIDTHS = {
     "changes": {"time": 10, "declared_time": 13, "score": 7, "kind": 8, "band": 14},
     "events": {"onset": 10, "duration": 8, "confidence": 10},
 }
+_TIMESTAMP_WIDTH = len("2024-05-14 09:30:00")
 _MOST_CHANNELS = 6
 
 
@@ -18,7 +19,11 @@ def format_readable(kind: str, columns: tuple[str, ...], rows: list[Row], *, hea
     if kind == "segments":
         widths = {name: max(len(one_line(name)), 9) for name in columns}
     else:
-        widths = _WIDTHS[kind] | {"channels": 0}
+        widths = _WIDTHS[kind] | {"timestamp": 0} | {"channels": 0}
+    if "timestamp" in columns:
+        widths["timestamp"] = _TIMESTAMP_WIDTH
+    else:
+        widths.pop("timestamp", None)
     lines = [[one_line(name) for name in widths]] if header else []
     for row in rows:
         cells = {name: _show(name, row[name]) for name in widths}
@@ -34,6 +39,8 @@ def _show(column: str, value: Any) -> str:
     if column == "channels":
         more = len(value) - _MOST_CHANNELS
         return one_line(", ".join(value[:_MOST_CHANNELS])) + (f" and {more} more" * (more > 0))
+    if column == "timestamp":
+        return str(value)[:_TIMESTAMP_WIDTH].replace("T", " ")
     if is_time(column) or column == "confidence":
         return f"{value:.2f}"
     if column == "score":

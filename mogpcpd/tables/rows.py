@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from mogpcpd.data.calendars import is_dated
 from mogpcpd.data.labels.cells import as_cell, format_number
-from mogpcpd.data.recording import Label
+from mogpcpd.data.recording import Label, Recording
 
 Row = dict[str, Any]
 
@@ -26,14 +27,26 @@ _DETAILS = {"events": ("ongoing", "reason", "pattern")}
 """What the rows hold beside the columns. Only JSON has room for it."""
 
 
-def to_rows(kind: str, items: Any) -> tuple[tuple[str, ...], list[Row]]:
-    """The column names, and a row of built-in values for each item. What is unknown is None."""
+def to_rows(
+    kind: str, items: Any, recording: Recording | None = None
+) -> tuple[tuple[str, ...], list[Row]]:
+    """The column names, and a row of built-in values for each item. What is unknown is None.
+
+    `timestamp` is the last column, where the source has a calendar.
+    """
     if kind == "segments":
         columns, records = tuple(items.columns), items.to_dict("records")
     else:
         columns = _COLUMNS[kind]
-        names = (*columns, *_DETAILS.get(kind, ()))
+        names = (*columns, "timestamp", *_DETAILS.get(kind, ()))
         records = [{name: getattr(item, name) for name in names} for item in items]
+        if is_dated(recording) if recording else any(own["timestamp"] for own in records):
+            columns += ("timestamp",)
+    # One precision for all rows, since programs that read a column of dates ask for that.
+    digits = "milliseconds" if recording is None or (recording.rate or 0) > 1 else "seconds"
+    for own in records:
+        if moment := own.get("timestamp"):
+            own["timestamp"] = moment.isoformat(timespec=digits)
     return columns, [{name: _plain(value) for name, value in own.items()} for own in records]
 
 

@@ -17,7 +17,7 @@ from mogpcpd.data.channels.choice import usual_channels
 from mogpcpd.data.errors import InputError, listing, read_errors
 from mogpcpd.data.limits import check_size, checked_rate
 from mogpcpd.data.recording import Packing, Recording
-from mogpcpd.data.source import Source
+from mogpcpd.data.source import Request, Source
 
 from .annotations import Timeline, read_timeline
 from .header import Header, Signal, read_header
@@ -26,7 +26,7 @@ from .header import Header, Signal, read_header
 BATCH_BYTES = 2**17
 
 
-def open_edf(path: Path) -> Source:
+def open_edf(path: Path, request: Request) -> Source:
     header = read_header(path)
     if not header.signals:
         raise InputError(

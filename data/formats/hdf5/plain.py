@@ -15,20 +15,28 @@ import numpy as np
 
 from mogpcpd.data.arrays import TRANSPOSED, distinct, numeric_fields
 from mogpcpd.data.column_names import is_clock
+from mogpcpd.data.columns.layout import as_date
 from mogpcpd.data.columns.tables import open_table
+from mogpcpd.data.formats.neighbours import (
+    CHANNELS,
+    CLOCK,
+    PERHAPS_RATE,
+    RATE,
+    START,
+    UNITS,
+    plain_name,
+)
+from mogpcpd.data.formats.text.dates import find_stamps
 from mogpcpd.data.limits import MAX_CHANNELS, checked_rate
 from mogpcpd.data.recording import Recording
 from mogpcpd.data.views import SideBySide
 
 from .dataset import DatasetRecording, text
 
-# What other programs call these, in lower case and without separators.
-_RATE = re.compile(r"(sampl(e|ing)(rate|freq(uency)?)|fs|sr|sfreq|srate)(hz)?")
-_PERHAPS_RATE = re.compile(r"(rate|freq(uency)?)(hz)?")
-_CHANNELS = re.compile(r"channels|(ch|channel|column)(names|labels)|columns|labels|names")
-_UNITS = re.compile(r"units?")
-_START = re.compile(r"start(date)?(time)?")
-_CLOCK = re.compile(r"t|seconds|(time|timestamp)s?([mun]s)?")
+# netCDF's marks for a value that was never written, by its type. Bytes have none.
+_NETCDF_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+_NETCDF_FILL |= {"i8": -9223372036854775806, "u8": 18446744073709551614}
+_NETCDF_REAL_FILL = 15 * 2.0**119
 
 
 def is_signal(item: Any) -> bool:
@@ -45,7 +53,7 @@ def is_signal(item: Any) -> bool:
 def clock_of(dataset: h5py.Dataset) -> h5py.Dataset | None:
     """A neighbour that is named like a clock, and has a value for each sample."""
     for name in dataset.parent:
-        other = dataset.parent.get(name) if _CLOCK.fullmatch(_plain_name(name)) else None
+        other = dataset.parent.get(name) if CLOCK.fullmatch(plain_name(name)) else None
         if other is None or other == dataset:
             continue
         if _is_column(other) and other.size == max(dataset.shape):
@@ -78,7 +86,7 @@ def open_columns(
 ) -> Recording:
     columns = [_column(path, dataset) for dataset in columns_of(group).values()]
     names = [
-        _clock_name(column) if _CLOCK.fullmatch(_plain_name(name)) else name
+        _clock_name(column) if CLOCK.fullmatch(plain_name(name)) else name
         for column in columns
         for name in column.channels
     ]
@@ -90,14 +98,26 @@ def _as_table(
 ) -> Recording:
     with rows:
         table = open_table(rows, rate, keep, names=names)
+    table.start_time = _start_in_units(rows.units, table.clock_start) or table.start_time
     table.start_time = table.start_time or rows.start_time
     return table
+
+
+def _start_in_units(units: Sequence[str], seconds: float | None) -> datetime | None:
+    """The date of a first stamp whose unit is as netCDF has it: "hours since 2000-01-01"."""
+    for unit in units:
+        if seconds is not None and (since := re.fullmatch(r"\w+ since (.+?)(?: UTC)?", unit)):
+            stamps = find_stamps([since[1]])
+            origin = stamps.parse(since[1]) if stamps and stamps.has_date else None
+            start = None if origin is None else as_date(origin + seconds)
+            return start and stamps and stamps.as_written(start)
+    return None
 
 
 def _described_rows(path: Path, dataset: h5py.Dataset) -> DatasetRecording:
     shape = (*(dataset.shape or ()), 1, 1)[:2]
     # A list of mostly equal words labels samples, not channels.
-    lists = [words for words in _lists(dataset, _CHANNELS) if 2 * len(set(words)) > len(words)]
+    lists = [words for words in _lists(dataset, CHANNELS) if 2 * len(set(words)) > len(words)]
     names = next((words for words in lists if len(words) in shape[dataset.ndim == 1 :]), [])
     transposed = dataset.ndim == 2 and (
         len(names) != shape[1] if names else 0 < shape[0] < shape[1]
@@ -108,23 +128,39 @@ def _described_rows(path: Path, dataset: h5py.Dataset) -> DatasetRecording:
         rows.notes = (TRANSPOSED.format(shape=dataset.shape),)
     if names and not dataset.dtype.names:
         rows.channels = distinct(names)
-    if units := next((words for words in _lists(dataset, _UNITS) if len(words) in (1, width)), []):
+    if units := next((words for words in _lists(dataset, UNITS) if len(words) in (1, width)), []):
         rows.units = tuple(units) * (width // len(units))
     # The attributes with which netCDF packs its values.
     attributes = dataset.attrs
     rows.calibrate(
         attributes.get("scale_factor", 1.0),
         attributes.get("add_offset", 0.0),
-        attributes.get("_FillValue"),
+        _missing_values(dataset),
     )
-    for value in chain(_described(dataset, _RATE), _described(dataset, _PERHAPS_RATE)):
+    for value in chain(_described(dataset, RATE), _described(dataset, PERHAPS_RATE)):
         with suppress(TypeError, ValueError):
             (stated,) = {text(item).lower().removesuffix("hz") for item in np.ravel(value)}
             rows.rate = rows.rate or checked_rate(stated)
-    for value in _described(dataset, _START):
+    for value in _described(dataset, START):
         with suppress(ValueError):
             rows.start_time = rows.start_time or datetime.fromisoformat(text(value))
     return rows
+
+
+def _missing_values(dataset: h5py.Dataset) -> np.ndarray | None:
+    """The stored values that mean "missing", by netCDF's conventions."""
+    stated = [dataset.attrs.get(name) for name in ("_FillValue", "missing_value")]
+    if stated[0] is None and (
+        "_NCProperties" in dataset.file.attrs or "DIMENSION_LIST" in dataset.attrs
+    ):
+        real = dataset.dtype.kind == "f"
+        stated[0] = _NETCDF_REAL_FILL if real else _NETCDF_FILL.get(dataset.dtype.str[1:])
+    values = [np.ravel(value) for value in stated if np.ravel(value).dtype.kind in "iuf"]
+    if dataset.dtype.kind == "f":
+        # A mark that was saved as a double must match the same number in a dataset of singles.
+        with np.errstate(over="ignore"):
+            values = [value.astype(dataset.dtype) for value in values]
+    return np.concatenate(values, dtype=float) if values else None
 
 
 def _is_column(item: Any) -> bool:
@@ -135,8 +171,8 @@ def _column(path: Path, dataset: h5py.Dataset) -> Recording:
     column = _described_rows(path, dataset)
     column.channels, column.notes = (text(dataset.name).rpartition("/")[2],), ()
     # A unit that the whole group shares is that of its signals.
-    if _CLOCK.fullmatch(_plain_name(column.channels[0])):
-        own = (value for name, value in dataset.attrs.items() if _UNITS.fullmatch(name.lower()))
+    if CLOCK.fullmatch(plain_name(column.channels[0])):
+        own = (value for name, value in dataset.attrs.items() if UNITS.fullmatch(name.lower()))
         column.units = (text(next(own, "")),)
     return column
 
@@ -151,13 +187,23 @@ def _described(dataset: h5py.Dataset, pattern: re.Pattern[str]) -> Iterator[Any]
     """The attributes and small neighbouring datasets whose names fit, the nearest first."""
     for holder in (dataset, dataset.parent, dataset.file):
         for name in holder.attrs:
-            if pattern.fullmatch(_plain_name(name)):
+            if pattern.fullmatch(plain_name(name)):
                 yield holder.attrs[name]
         for name in holder if isinstance(holder, h5py.Group) else ():
-            item = holder.get(name) if pattern.fullmatch(_plain_name(name)) else None
+            item = holder.get(name) if pattern.fullmatch(plain_name(name)) else None
             small = isinstance(item, h5py.Dataset) and 0 < (item.size or 0) <= MAX_CHANNELS
             if item is not None and small and item != dataset:
-                yield item[()]
+                yield _matlab_text(item) or item[()]
+
+
+def _matlab_text(item: h5py.Dataset) -> list[str]:
+    """The rows of a character matrix, or the strings of a cell array. Its axes are reversed."""
+    kind = text(item.attrs.get("MATLAB_class", ""))
+    if kind == "char" and not item.attrs.get("MATLAB_empty"):
+        return [row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in item[()].T]
+    cells = (item.file[link] for link in np.ravel(item[()])) if kind == "cell" else ()
+    strings = (cell for cell in cells if text(cell.attrs.get("MATLAB_class", "")) != "cell")
+    return ["".join(_matlab_text(cell)) for cell in strings]
 
 
 def _lists(dataset: h5py.Dataset, pattern: re.Pattern[str]) -> list[list[str]]:
@@ -175,7 +221,3 @@ def _words(value: Any) -> list[str]:
         if isinstance(listed := json.loads(text(items[0])), list):
             return [str(item) for item in listed]
     return [word.strip() for word in text(items[0]).split(",")]
-
-
-def _plain_name(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", text(name).lower())

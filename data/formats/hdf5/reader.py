@@ -1,13 +1,12 @@
 """HDF5 files: which kind one is, and which of its datasets to read."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import h5py
 
 from mogpcpd.data.channels.choice import table_source
 from mogpcpd.data.errors import InputError, listing
-from mogpcpd.data.source import Source
+from mogpcpd.data.source import Request, Source
 
 from .dataset import hdf5_errors, open_file, text
 from .nwb import is_series, open_series
@@ -16,7 +15,8 @@ from .plain import clock_of, columns_of, is_signal, open_columns, open_plain
 from .store_layout import FORMAT, VISITING, read_store
 
 
-def open_hdf5(path: Path, dataset: str | None, rate: float | None, keep: Sequence[str]) -> Source:
+def open_hdf5(path: Path, request: Request) -> Source:
+    dataset, rate, keep = request.dataset, request.rate, request.keep
     with VISITING, hdf5_errors(path), open_file(path) as file:
         format = text(file.attrs.get("format", ""))
         if format == FORMAT:

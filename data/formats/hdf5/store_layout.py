@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from mogpcpd.data.errors import InputError, read_errors
+from mogpcpd.data.formats.mne_io.names import NAMES
 from mogpcpd.data.limits import checked_rate
 from mogpcpd.data.recording import Label, Packing, Recording
 from mogpcpd.data.source import Source
@@ -18,9 +19,10 @@ from mogpcpd.data.source import Source
 from .dataset import DatasetRecording, hdf5_errors, text
 
 FORMAT = "mogpcpd-store"
-VERSION = 1
+VERSION = 2
 VISITING = threading.RLock()
-_OTHER_SUFFIXES = (".edf", ".bdf", ".nwb", ".mat", ".npy", ".csv", ".tsv", ".txt", ".gz", ".json")
+_OTHER_SUFFIXES = [".edf", ".bdf", ".nwb", ".mat", ".npy", ".csv", ".tsv", ".txt", ".gz", ".json"]
+_OTHER_SUFFIXES += (".cwa", ".gt3x", ".bin", ".parquet", ".xlsx", ".arff", ".eeg", *NAMES)
 
 
 class StoreRecording(DatasetRecording):
@@ -50,6 +52,8 @@ class StoreRecording(DatasetRecording):
             Label(onset, duration, text(words))
             for onset, duration, words in root["labels"][()].tolist()
         )
+        if "anchors" in group:
+            self._anchors = group["anchors"][()].tolist()
         self.notes = _texts(root["notes"])
         self._inode = path.stat().st_ino
         if committed is not None:
@@ -117,7 +121,7 @@ def check_store_name(path: str | os.PathLike[str]) -> None:
 
 def describe_store(file: h5py.File, recording: Recording, usual: Sequence[int]) -> None:
     """Write what all rates share."""
-    file.attrs["format"], file.attrs["version"] = np.bytes_(FORMAT), VERSION
+    file.attrs["format"], file.attrs["version"] = np.bytes_(FORMAT), 1
     if recording.start_time is not None:
         file.attrs["start_time"] = np.bytes_(recording.start_time.isoformat())
     if recording.clock_start is not None:
@@ -142,6 +146,10 @@ def describe_part(
     group["scale"], group["offset"] = packing.scale, packing.offset
     group["gaps"] = np.array(recording.gaps, np.int64).reshape(-1, 2)
     group["positions"] = np.array(positions, np.int64)
+    if recording._anchors:
+        # They are all that version 2 adds, so any other store stays open to older releases.
+        group.file.attrs["version"] = 2
+        group["anchors"] = np.array([*recording._anchors], [("sample", "<i8"), ("seconds", "<f8")])
 
 
 def _check_whole(path: Path, samples: h5py.Dataset, rows: int) -> None:

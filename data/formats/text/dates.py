@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from mogpcpd.data.calendars import DAY
+
 from .numbers import is_missing
 
-DAY = 86_400.0
 IN_DOUBT = "The opening dates do not show whether day or month is first: no start time."
 _EPOCH = datetime(1970, 1, 1)
 _TIME = re.compile(
@@ -20,6 +22,8 @@ _TIME = re.compile(
     r"(?P<zone>Z|(?:UTC|GMT)?(?:(?P<sign>[-+])(?P<ahead>\d\d?):?(?P<more>\d\d)?)?)(?-i:[A-Z]{2,3}T)?",
     re.IGNORECASE,
 )
+# As Java writes a zone's name after its offset.
+_ZONE_NAME = re.compile(r"(?<=[\dZ]) ?\[([A-Za-z][\w+/-]*)\]$")
 _COMPACT = re.compile(r"([12]\d{7})[T_ -]?(\d\d)(\d\d)?(\d\d(?:\.\d+)?)?")
 # As C and the date command write it: Mon Jan  1 09:30:00 UTC 2024.
 _YEAR_LAST = re.compile(r"(.*\d) (\d\d:\d\d:\d\d(?:\.\d+)?(?: \S+)?) (\d{4})")
@@ -117,6 +121,15 @@ class Stamps:
 
 
 def _from_iso(cell: str) -> datetime | None:
+    if named := cell.endswith("]") and _ZONE_NAME.search(cell):
+        moment = _from_iso(cell[: named.start()])
+        try:
+            zone = ZoneInfo(named[1])
+        except (KeyError, OSError, ValueError):
+            return moment
+        return moment and (
+            moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+        )
     try:
         # It would take the ninth of many digits for the "T".
         return None if cell[:9].isdigit() and len(cell) > 8 else datetime.fromisoformat(cell)
@@ -130,6 +143,7 @@ def split_stamp(cell: str) -> tuple[str, float | None, bool]:
         return cell, None, False
     if cell.startswith("[") and cell.endswith("]"):
         cell = cell[1:-1]
+    cell = _ZONE_NAME.sub("", cell) if cell.endswith("]") else cell
     if parts := _COMPACT.fullmatch(cell):
         cell = f"{parts[1]} {parts[2]}:{parts[3] or '00'}:{parts[4] or '00'}"
     elif parts := _YEAR_LAST.fullmatch(cell):

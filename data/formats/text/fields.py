@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from mogpcpd.data.errors import InputError
 
+from .arff import DECLARATION
 from .dates import is_stamp
 from .numbers import is_missing, is_number, undress
 
@@ -51,7 +52,7 @@ def is_comment(line: str) -> bool:
     line = line.lstrip()
     if line.startswith("#"):
         return not is_missing(re.split(r"[,;|\s]", line, maxsplit=1)[0])
-    return line.startswith(("%", "//", "```"))
+    return line.startswith(("%", "//", "```")) or bool(DECLARATION.match(line))
 
 
 def ends_in_quotes(text: str, separator: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mogpcpd.data.column_names import SECONDS_IN, unit_in
 from mogpcpd.data.errors import InputError
 
+from .arff import declared_columns
 from .fields import NONE, SEPARATORS, SPACES, is_comment, records, split
 from .lines import tidy
 from .numbers import Numbers, is_number
@@ -29,12 +30,20 @@ class Header:
     rows: tuple[tuple[str, ...], ...]
     # The lines above it.
     preamble: tuple[str, ...]
+    # The columns that it declares to hold classes or text, whatever they look like.
+    nominal: frozenset[int] = frozenset()
 
 
 def find_header(lines: Sequence[str], table: Table) -> Header:
     width = len(table.kinds)
     above = lines[: table.first_line - 1]
+    if len(declared := declared_columns(above)) == width:
+        titles = tuple(tidy(name) for name, _ in declared)
+        nominal = frozenset(i for i, (_, is_class) in enumerate(declared) if is_class)
+        return Header(titles, tuple(map(unit_in, titles)), (), (), nominal)
     found = [record for record in records(above, table.separator) if any(record[1])]
+    if found and len(found[-1][1]) > 2 and len(set(found[-1][1])) == 1:
+        found = found[:-1] if found[-1][1][0].strip("0.") == "" else found
     _refuse_other_rows(found, table)
     if stated_in_rows([*(cells for _, cells in found[-2:]), table.rows[0]]):
         found = found[:-2]

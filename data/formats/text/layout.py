@@ -11,6 +11,8 @@ from mogpcpd.data import column_names
 from mogpcpd.data.arrays import distinct
 from mogpcpd.data.clocks.column import Clock
 from mogpcpd.data.columns.layout import choose_columns
+from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.bids import Sidecar
 from mogpcpd.data.limits import check_size
 
 from . import preamble
@@ -33,28 +35,39 @@ class Layout:
     rate: float | None
     start_time: datetime | None
     clock_start: float | None
+    keeps_dates: bool
     notes: tuple[str, ...]
     # Whether more opening rows would change nothing that matters.
     settled: bool
 
 
 def make_layout(
-    lines: Sequence[str], table: Table, *, rate: float | None, keep: Collection[str], spare: bool
+    lines: Sequence[str],
+    table: Table,
+    *,
+    rate: float | None,
+    keep: Collection[str],
+    spare: bool,
+    sidecar: Sidecar | None,
 ) -> Layout:
     """With `spare`, even a nameless empty column at the end is read, in case values come."""
-    header = find_header(lines, table)
+    header = _with_sidecar(find_header(lines, table), table, sidecar)
+    table, remarks = _without_remarks(table, header)
     columns = _with_stated_names(list(_find_columns(table, header, spare)), header, table)
     values = np.array([column.parse_rows(table.rows) for column in columns], dtype=float).T
     stamps = {i: c.kind for i, c in enumerate(columns) if isinstance(c.kind, Stamps)}
     start, stated = _stated(header, table)
+    stated = (sidecar and sidecar.rate) or stated
     choice = choose_columns(
         [column.name for column in columns],
         values,
         units=[column.unit for column in columns],
         dated=[i for i, kind in stamps.items() if kind.has_date],
         elapsed=[i for i, kind in stamps.items() if not kind.has_date],
+        zoned=[i for i, kind in stamps.items() if kind.zone],
         rate=rate,
         stated=stated,
+        stated_count=preamble.stated_count(header.preamble),
         keep=[tidy(name) for name in keep],
         titles=[column.title for column in columns],
         text=_text_columns(table, header, columns),
@@ -65,7 +78,8 @@ def make_layout(
     notes = [*choice.notes, *_notes(table, header, channels)]
     stated = None if choice.clock or rate else stated
     if stated:
-        notes.append(f"The rate, {stated:g} Hz, is the one stated above the table.")
+        where = "in its sidecar" if sidecar and sidecar.rate else "above the table"
+        notes.append(f"The rate, {stated:g} Hz, is the one stated {where}.")
     if choice.start_time and choice.date_column is not None:
         start = choice.start_time
         if calendar := stamps.get(choice.date_column):
@@ -81,6 +95,7 @@ def make_layout(
             channels=tuple(channels),
             header_rows=header.rows,
             skip_totals=not any(map(is_total, table.rows[:2])),
+            skip_empty=remarks and bool(choice.clock) and (choice.rate or 0) > 1,
             last_decimals=_fixed_decimals([cells[-1] for cells in table.rows]),
         ),
         clock=choice.clock,
@@ -89,9 +104,38 @@ def make_layout(
         rate=choice.rate or stated,
         start_time=start,
         clock_start=choice.clock_start,
+        keeps_dates=choice.keeps_dates,
         notes=tuple(notes),
         settled=choice.settled,
     )
+
+
+def _with_sidecar(header: Header, table: Table, sidecar: Sidecar | None) -> Header:
+    if not (sidecar and sidecar.names) or any(header.names):
+        return header
+    if len(sidecar.names) != len(table.kinds):
+        raise InputError(
+            f"It has {len(table.kinds)} columns, but {sidecar.path.name} lists "
+            f"{len(sidecar.names)}. Mend that file, or move it away."
+        )
+    return replace(header, names=sidecar.names, units=sidecar.units)
+
+
+def _without_remarks(table: Table, header: Header) -> tuple[Table, bool]:
+    """The table less its rows of a time and a remark alone, and whether it may have such rows.
+
+    They would each take a sample. A sign of them is a last column that is named, but seldom filled.
+    """
+    last = len(header.names) - 1
+    filled = sum(not is_missing(row[last]) for row in table.rows if last < len(row))
+    is_text = last >= len(table.kinds) or table.kinds[last] is None
+    if not (header.names[last] and is_text and 2 * filled < len(table.rows)):
+        return table, False
+    numbers = [i for i, kind in enumerate(table.kinds) if isinstance(kind, Numbers)]
+    signals = [i for i in numbers if not column_names.is_clock(header.names[i])]
+    rows = [row for row in table.rows if not all(is_missing(row[i]) for i in signals)]
+    timed = any(map(column_names.is_clock, header.names))
+    return (replace(table, rows=rows), True) if timed and len(rows) > 1 else (table, False)
 
 
 def _stated(header: Header, table: Table) -> tuple[datetime | None, float | None]:
@@ -114,12 +158,14 @@ def _text_columns(table: Table, header: Header, columns: list[Column]) -> dict[s
 
 def _find_columns(table: Table, header: Header, spare: bool) -> Iterator[Column]:
     """The columns of numbers and of times. A date and a time that follows it are one column."""
-    kinds, joined = list(table.kinds), set()
+    kinds, joined = list(table.kinds), set(header.nominal)
     day_first = preamble.stated_day_first(header.preamble)
     numbers = [kind for kind in kinds if isinstance(kind, Numbers)]
     unseen = Numbers(min(kind.decimal for kind in numbers), plain=False, grouped=numbers[0].grouped)
     for i, (kind, name) in enumerate(zip(kinds, header.names, strict=False)):
-        if i in table.empty and not column_names.mentions(name, column_names.LABEL):
+        if i in table.empty - header.nominal and not column_names.mentions(
+            name, column_names.LABEL
+        ):
             # A separator at either end of every line is only a habit.
             edge = not (any(kinds[:i]) and any(kinds[i:]))
             if name or spare or not edge:

@@ -1,7 +1,6 @@
 """Bytes to numbered lines, whatever the compression, encoding and line ends."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -12,6 +11,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.decoding import decode_text, find_encoding
+from mogpcpd.data.limits import check_expansion
 
 BLOCK_BYTES = 2**20
 MAX_LINE_BYTES = 2**20
@@ -22,14 +23,6 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"BZh9": bz2.BZ2File,
     b"\xfd7zX": lzma.LZMAFile,
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-# NULs pad fixed-width fields, byte-order marks recur in joined files, and DOS ends with Ctrl-Z.
-_PADDING = ("\0", "\ufeff", "\x1a")
 
 
 @dataclass(frozen=True)
@@ -59,39 +52,6 @@ def unpacker(head: bytes) -> Callable[[Any], Any] | None:
     return next((unpack for magic, unpack in _UNPACKERS.items() if head.startswith(magic)), None)
 
 
-def find_encoding(head: bytes) -> str:
-    """By the byte-order mark, or the zero bytes of UTF-16, in the first four bytes."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    zeros = [byte == 0 for byte in head[:4]]
-    if zeros in ([False, True] * 2, [True, False] * 2):
-        return "utf-16-be" if zeros[0] else "utf-16-le"
-    return "utf-8"
-
-
-def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """Text with "\\n" line ends. A line that is not UTF-8 is taken as Windows-1252."""
-    encoding = encoding or find_encoding(data)
-    try:
-        text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
-    except UnicodeDecodeError:
-        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
-    for padding in _PADDING:
-        if padding in text:
-            text = text.replace(padding, "")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-
-
 def tidy(name: str) -> str:
     """A name with composed accents and plain, single spaces."""
     return " ".join(unicodedata.normalize("NFC", name).split())
@@ -116,7 +76,9 @@ def read_blocks(file: Any) -> Iterator[Block]:
     source = _Peeked(file)
     if unpack := unpacker(source.head):
         try:
-            yield from _split(_Peeked(unpack(source)))
+            for block in _split(_Peeked(unpack(source))):
+                check_expansion("It", source.count, block.extent.offset + block.extent.size)
+                yield block
         except DAMAGE as error:
             raise InputError(
                 f"The compressed data is cut short or damaged ({error}). Copy it again."
@@ -133,12 +95,14 @@ class _Peeked(io.RawIOBase):
         self.head = b""
         while len(self.head) < 4 and (more := self._read(4 - len(self.head))):
             self.head += more
-        self._unread = self.head
+        self._unread, self.count = self.head, 0
 
     def read(self, size: int = -1) -> bytes:
-        if not self._unread:
-            return self._read(size)
-        data, self._unread = self._unread[:size], self._unread[size:]
+        if self._unread:
+            data, self._unread = self._unread[:size], self._unread[size:]
+        else:
+            data = self._read(size)
+        self.count += len(data)
         return data
 
 

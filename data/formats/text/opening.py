@@ -6,6 +6,7 @@ from itertools import chain
 
 from mogpcpd.data.clocks.grid import OPENING_ROWS
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.bids import Sidecar
 
 from .layout import Layout, make_layout
 from .lines import Block
@@ -21,7 +22,12 @@ _CODE_PAGE = (
 
 
 def read_opening(
-    blocks: Iterator[Block], *, rate: float | None, keep: Collection[str], spare: bool
+    blocks: Iterator[Block],
+    *,
+    rate: float | None,
+    keep: Collection[str],
+    spare: bool,
+    sidecar: Sidecar | None,
 ) -> tuple[Layout, Iterator[Block]]:
     """The layout, and all the blocks again.
 
@@ -41,9 +47,9 @@ def read_opening(
         else:
             table = find_table(opening)
         last |= size >= MAX_PREAMBLE_LINES and not found
-        found = table is not None and (last or _is_sure(table))
+        found = table is not None and (last or _is_sure(table, opening))
         if table and found:
-            layout = make_layout(opening, table, rate=rate, keep=keep, spare=spare)
+            layout = make_layout(opening, table, rate=rate, keep=keep, spare=spare, sidecar=sidecar)
             if layout.settled or last:
                 if any(block.guessed for block in seen) and not "".join(layout.channels).isascii():
                     layout = replace(layout, notes=(*layout.notes, _CODE_PAGE))
@@ -55,8 +61,11 @@ def read_opening(
         size += min(size, max(lacking, FIRST_LINES)) if lacking > 0 else size
 
 
-def _is_sure(table: Table) -> bool:
-    """Whether there are enough rows, and they are not a device's list of settings."""
+def _is_sure(table: Table, lines: list[str]) -> bool:
+    """Whether there are enough rows, and they are not a device's settings or summaries."""
+    # A report in several sections may have short tables before that of its samples.
+    if sum(not line.strip(' \t,;"') for line in lines[: table.first_line - 1]) > 2:
+        return len(table.rows) >= OPENING_ROWS
     keys = [cells[0] for cells in table.rows]
     settings = table.kinds[0] is None and len(table.kinds) <= 3 and len(set(keys)) > len(keys) / 8
     return len(table.rows) >= (OPENING_ROWS // 2 if settings else LEAST_ROWS)

@@ -160,7 +160,7 @@ class _Reader:
 
     def _add(self, values: np.ndarray, numbers: np.ndarray) -> None:
         state = self.state
-        filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+        filled = np.flatnonzero(~np.isnan(values[:, int(self.form.skip_empty) :]).all(axis=1))
         # With a clock, a row of nothing has no place. With none, it waits for a row of values.
         waiting = 0 if self.form.clock else len(values) - 1 - int(filled.max(initial=-1))
         if not len(filled):

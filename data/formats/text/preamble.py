@@ -37,6 +37,11 @@ def stated_rate(lines: Sequence[str]) -> float | None:
     return None
 
 
+def stated_count(lines: Sequence[str]) -> int | None:
+    count = _value(lines, r"(?:number of channels|n_?channels|channel count)")
+    return int(count) if re.fullmatch(r"\d{1,4}", count) else None
+
+
 def stated_day_first(lines: Sequence[str]) -> bool | None:
     found = _value(lines, r".*date format")[:1].lower()
     return {"d": True, "m": False}.get(found)

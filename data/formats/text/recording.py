@@ -11,11 +11,14 @@ from typing import Any
 import numpy as np
 
 from mogpcpd.data.arrays import FEW_CHANNELS
+from mogpcpd.data.channels.choice import table_source
 from mogpcpd.data.clocks.timed import REVERSED
 from mogpcpd.data.clocks.timeline import Timeline
 from mogpcpd.data.errors import InputError, listing
+from mogpcpd.data.formats.bids import Sidecar, describe_table
 from mogpcpd.data.limits import check_size
 from mogpcpd.data.recording import Recording
+from mogpcpd.data.source import Request, Source
 
 from .layout import channel_names
 from .lines import DAMAGE, Extent, to_block, unpacker
@@ -26,18 +29,29 @@ from .stream import TextStream, times_and_values
 MAX_REVERSED_VALUES = 2**24
 
 
+def open_delimited(path: Path, request: Request) -> Source:
+    recording = open_text(path, rate=request.rate, keep=request.keep, sidecar=describe_table(path))
+    return table_source("delimited text", recording)
+
+
 def open_text(
-    path: str | Path, *, rate: float | None = None, keep: Collection[str] = ()
+    path: str | Path,
+    *,
+    rate: float | None = None,
+    keep: Collection[str] = (),
+    sidecar: Sidecar | None = None,
+    content: bytes | None = None,
 ) -> Recording:
     """Open a delimited text file, which may be compressed.
 
     Columns of numbers that `keep` names become channels, after the usual ones, even where the
-    rules would leave them out.
+    rules would leave them out. `content` is the file as text, where it is stored otherwise.
     """
     path = Path(path)
     try:
-        with path.open("rb") as file:
-            return TextRecording(path, _FirstPass(file, rate=rate, keep=keep), keep)
+        with path.open("rb") if content is None else io.BytesIO(content) as file:
+            stream = _FirstPass(file, rate=rate, keep=keep, sidecar=sidecar)
+            return TextRecording(path, stream, keep, content)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except InputError as error:
@@ -49,10 +63,12 @@ class _FirstPass(TextStream):
 
 
 class TextRecording(Recording):
-    def __init__(self, path: Path, stream: TextStream, keep: Collection[str]) -> None:
+    def __init__(
+        self, path: Path, stream: TextStream, keep: Collection[str], content: bytes | None
+    ) -> None:
         self.path, self._layout, self.rate = path, stream.layout, stream.rate
         self.start_time, self.clock_start = stream.start_time, stream.clock_start
-        self._source = _Source(path.absolute())
+        self._source, self._content = _Source(path.absolute()), content
         self._blocks: list[tuple[Extent, State]] = []
         self._reversed: tuple[np.ndarray, np.ndarray] | None = None
         filled = np.array([not column.lax for column in self._layout.format.channels])
@@ -66,6 +82,7 @@ class TextRecording(Recording):
                 filled[~filled] = np.isfinite(values[:, ~filled]).any(axis=0)
         self._timeline = stream.timeline
         self.n_samples, self.gaps = self._timeline.n_samples, tuple(self._timeline.gaps)
+        self._anchors = stream.anchors
         self.notes = (*stream.notes, *self.notes)
         self._keep_filled(filled, keep)
         self._check_shape()
@@ -120,7 +137,11 @@ class TextRecording(Recording):
             return self._reversed
         extent, state = self._blocks[index]
         try:
-            data = self._source.bytes_at(extent.offset, extent.size)
+            data = (
+                self._content[extent.offset : extent.offset + extent.size]
+                if self._content
+                else self._source.bytes_at(extent.offset, extent.size)
+            )
         except DAMAGE as error:
             raise InputError(f"Cannot read {self.path} any more ({error}).") from error
         if zlib.crc32(data) != extent.checksum:

@@ -61,6 +61,8 @@ class RowFormat:
     channels: tuple[Column, ...]
     header_rows: tuple[tuple[str, ...], ...]
     skip_totals: bool
+    # Whether a row with a time and no value is a remark, and not a missing sample.
+    skip_empty: bool
     # The decimals that every row's last cell has, or 0: fewer betray a line that was cut.
     last_decimals: int
 

@@ -1,16 +1,17 @@
 """A table read once, from first line to last, as its lines arrive."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import IO
 
 import numpy as np
 
+from mogpcpd.data.calendars import UNDATED
 from mogpcpd.data.clocks.grid import Grid
-from mogpcpd.data.clocks.timeline import ClockError, Placement, Timeline
+from mogpcpd.data.clocks.placing import ClockError, Placement
+from mogpcpd.data.clocks.timeline import Timeline
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.gaps import gap
+from mogpcpd.data.formats.bids import Sidecar
 from mogpcpd.data.limits import checked_rate
-from mogpcpd.data.recording import CHUNK_VALUES
 
 from .layout import Layout
 from .lines import Extent, read_blocks
@@ -29,11 +30,16 @@ class TextStream:
     _spare = False
 
     def __init__(
-        self, file: IO[bytes], *, rate: float | None = None, keep: Collection[str] = ()
+        self,
+        file: IO[bytes],
+        *,
+        rate: float | None = None,
+        keep: Collection[str] = (),
+        sidecar: Sidecar | None = None,
     ) -> None:
         rate = None if rate is None else checked_rate(rate)
         self.layout, self._blocks = read_opening(
-            read_blocks(file), rate=rate, keep=keep, spare=self._spare
+            read_blocks(file), rate=rate, keep=keep, spare=self._spare, sidecar=sidecar
         )
         layout = self.layout
         self.channels, self.units, self.rate = layout.channels, layout.units, layout.rate
@@ -41,6 +47,11 @@ class TextStream:
         # With no clock, no row has a stamp, and each follows the one before.
         self.timeline = Timeline((layout.clock and layout.clock.grid) or Grid(1.0, 0.0))
         self._closing_notes: list[str] = []
+
+    @property
+    def anchors(self) -> Sequence[tuple[int, float]]:
+        """As a recording has them. The list grows as rows are read."""
+        return self.timeline.anchors if self.layout.keeps_dates else UNDATED
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -52,9 +63,9 @@ class TextStream:
                 f"From line {self.layout.format.first_line:,}, the newest rows come first. "
                 "A stream must give the oldest first: sort the rows, or name the file."
             )
-        size, done = max(CHUNK_VALUES // len(self.channels), 1), 0
         for _, _, rows in self.rows():
             times, values = times_and_values(self.layout, rows.values)
+            done = self.timeline.n_samples
             try:
                 placement, error = self.place(times, rows.lines, remember=False), None
             except ClockError as broken:
@@ -62,13 +73,7 @@ class TextStream:
                 if not broken.row:
                     raise
                 placement, error = self.timeline.add(times[: broken.row], remember=False), broken
-            while done < self.timeline.n_samples:
-                resumed = placement.next_filled(done)
-                if resumed - done > size:
-                    yield gap(resumed - done, len(self.channels))
-                    done = resumed
-                start, done = done, min(done + size, self.timeline.n_samples)
-                yield placement.samples(values, start, done)
+            yield from placement.chunks(values, done)
             if error:
                 raise error
 

@@ -9,6 +9,7 @@ from itertools import pairwise
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.limits import MAX_CHANNELS
 
+from .arff import refuse_unless_flat
 from .cells import Kind, find_kinds
 from .dates import Stamps
 from .fields import Record, find_separator, records
@@ -42,6 +43,7 @@ def is_total(cells: Sequence[str]) -> bool:
 
 def find_table(lines: Sequence[str]) -> Table | None:
     """The table that the lines end in, or None if they hold no rows of numbers."""
+    refuse_unless_flat(lines)
     separator = find_separator(lines)
     found = list(records(lines, separator))
     widest = max(found, key=lambda record: len(record[1]), default=(0, []))
@@ -137,7 +139,9 @@ def _find_start(found: Sequence[Record], kinds: Sequence[Kind]) -> int | None:
 
 def _is_spoilt_row(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
     right, wrong = _count(cells, kinds)
-    return _fits(cells, kinds) and (right > 0 or not wrong) and not _is_dashes(cells)
+    # A program with no names to give may write one number in every cell of its header.
+    filler = wrong and len(set(cells)) == 1
+    return _fits(cells, kinds) and (right > 0 or not wrong) and not (_is_dashes(cells) or filler)
 
 
 def _is_dashes(cells: Sequence[str]) -> bool:

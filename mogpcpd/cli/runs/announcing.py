@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from mogpcpd.change import Change
+from mogpcpd.data import Recording
+from mogpcpd.dating import dated
 from mogpcpd.event import Event
 from mogpcpd.tables.formats import format_table
 
@@ -17,10 +19,13 @@ _SHOW_ONGOING = ("jsonl", "table")
 class Announcer:
     """Prints a flushed line for each finding. `after` is where a checkpoint's run left off."""
 
-    def __init__(self, kind: str, format: str, *, after: int | None = None) -> None:
+    def __init__(
+        self, kind: str, format: str, recording: Recording, *, after: int | None = None
+    ) -> None:
         self.kind, self.format, self.last = kind, format, -1 if after is None else after
+        self._recording = recording
         self._printed = set() if after is None else _lines_in_output_file()
-        self._print(format_table(kind, [], format))
+        self._print(format_table(kind, [], format, recording=recording))
 
     def announce(self, found: Sequence[Change | Event]) -> bool:
         """Print those that are new, and say whether there were any."""
@@ -28,7 +33,11 @@ class Announcer:
         if self.format not in _SHOW_ONGOING:
             new = [item for item in new if not (isinstance(item, Event) and item.ongoing)]
         if new:
-            self._print(format_table(self.kind, new, self.format, header=False))
+            recording = self._recording
+            rows = [dated(item, recording) for item in new]
+            self._print(
+                format_table(self.kind, rows, self.format, recording=recording, header=False)
+            )
             self.last = _place(new[-1])
         return bool(new)
 

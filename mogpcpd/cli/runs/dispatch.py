@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.readers import is_folder_of_files
 from mogpcpd.jobs.job import Job
 
+from .lsl import stream_name
 from .outputs import Outputs
 
 
@@ -15,22 +17,29 @@ def dispatch(
     *,
     config: Path | None,
     follow: bool = False,
+    wait: float | None = None,
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
     piped = Path("-") in sources
     many = len(sources) > 1 or jobs is not None or scheduler is not None
-    if piped and (many or outputs.to_folder):
+    live = next(filter(None, (stream_name(source, wait) for source in sources)), None)
+    if (piped or live) and (many or outputs.to_folder):
         raise InputError(
-            "Standard input (-) is read alone. Leave out other files, --jobs and --scheduler, "
-            "and give --out a file."
+            f"{'A live stream' if live else 'Standard input (-)'} is read alone. Leave out other "
+            "files, --jobs and --scheduler, and give --out a file."
         )
-    if piped:
-        from .piped import run_piped
+    if live:
+        from .streamed import run_lsl
+
+        outputs.check(job.kind, [config])
+        run_lsl(live, job, outputs, wait)
+    elif piped:
+        from .streamed import run_piped
 
         outputs.check(job.kind, [config])
         run_piped(job, outputs)
-    elif many or sources[0].is_dir() or outputs.to_folder:
+    elif many or is_folder_of_files(sources[0]) or outputs.to_folder:
         from .cohort import run_cohort
 
         _refuse_for_cohort(outputs, follow=follow)

@@ -85,9 +85,11 @@ class Outputs:
         """The labels to draw: those of `--labels`, or else the recording's own."""
         if self.labels is None:
             return list(recording.labels)
-        from mogpcpd.data.labels import read_labels
+        from mogpcpd.data.labels import read_label_file
 
-        return read_labels(self.labels, recording=recording)
+        file = read_label_file(self.labels, recording=recording)
+        show_notes(file.notes, quiet=self.quiet)
+        return list(file.labels)
 
     def deliver(self, findings: Findings, labels: list[Label], *, announced: bool) -> None:
         """Write the table, then the pictures. What was `announced` is not printed again."""

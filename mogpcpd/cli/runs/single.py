@@ -11,7 +11,7 @@ from mogpcpd.data import Recording
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.detection import span_of
 from mogpcpd.jobs.analysis import Analysis
-from mogpcpd.jobs.feeding import between
+from mogpcpd.jobs.feeding import between, live_span
 from mogpcpd.jobs.findings import check_format
 from mogpcpd.jobs.job import Job
 from mogpcpd.jobs.resuming import Bookmark
@@ -39,12 +39,12 @@ def run_file(path: Path, job: Job, outputs: Outputs) -> None:
 
 def follow_file(path: Path, job: Job, outputs: Outputs) -> None:
     with job.open(path) as recording:
-        start, stop = job.live_span(recording.rate)
+        start, stop = live_span(job.start, job.stop, recording.rate)
         labels = outputs.read_labels(recording)
         watcher = _prepare(job, outputs, recording, start, stop)
     if format := outputs.live_format(job.kind):
         after = watcher.bookmark.announced if watcher.bookmark else None
-        watcher.announcer = Announcer(job.kind, format, after=after)
+        watcher.announcer = Announcer(job.kind, format, recording, after=after)
     watcher.watch(_growing_rows(path, job, watcher.analysis.reached, stop))
     with job.open(path) as grown:
         wrap_up(watcher, grown, outputs, labels)

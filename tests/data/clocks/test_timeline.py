@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mogpcpd.data.clocks.grid import fit_grid
-from mogpcpd.data.clocks.timeline import Timeline, _follow
+from mogpcpd.data.clocks.placing import _follow
+from mogpcpd.data.clocks.timeline import Timeline
 
 ROWS = np.arange(3000)
 

@@ -184,8 +184,8 @@ def test_an_interrupted_conversion_leaves_the_old_file_and_no_other(path):
 def test_a_newer_store_asks_for_an_upgrade(path):
     convert(noise(9), path)
     with h5py.File(path, "a") as file:
-        file.attrs["version"] = 2
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
+        file.attrs["version"] = 3
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
         open_recording(path)
 
 

@@ -1,0 +1,1 @@
+"""MNE's `Raw`, and the files that MNE reads."""
