@@ -90,7 +90,7 @@ class LslStream:
 
     def _next(self, timeout: float) -> tuple[np.ndarray, np.ndarray] | None:
         """The stamps and values of all that has come, or None if nothing comes in this time."""
-        pieces = []
+        pieces: list[tuple[np.ndarray, np.ndarray]] = []
         with suppress(queue.Empty):
             while not isinstance(piece := self._arrived.get(not pieces, timeout), Exception):
                 pieces.append(piece)

@@ -1,7 +1,7 @@
 """Changes and events on the calendar of their recording."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .change import Change
 from .data.calendars import sample_at, time_of, timestamp_of
@@ -13,7 +13,7 @@ Finding = TypeVar("Finding", bound=Change | Event)
 
 def dated(found: Finding, recording: Recording) -> Finding:
     """The change or event with its timestamp. A detector knows only samples and a rate."""
-    fields: dict[str, object]
+    fields: dict[str, Any]
     if isinstance(found, Change):
         fields = {
             "time": time_of(recording, found.index),

@@ -65,7 +65,7 @@ class Result:
         return plot_result(self, path, labels=labels or (), overwrite=overwrite)
 
     def to_mne(self) -> Any:
-        """The changes as `mne.Annotations`, for `raw.set_annotations`. Right for a cropped Raw too."""
+        """The changes as `mne.Annotations`, for `raw.set_annotations`, also after a crop."""
         from .data.formats.mne_io.raw import to_annotations
 
         labels = [Label(change.time, 0.0, "change") for change in self.changes]

@@ -93,7 +93,8 @@ def _fit(times: np.ndarray, rate: float | None) -> Grid:
     if len(ticks):
         grid = _fit_rough(rows, stamps, ticks, ticks - 1, rate)
     elif dates_packets(steps):
-        grid = _fit_rough(rows, stamps, *[np.arange(len(rows))] * 2, rate)
+        each = np.arange(len(rows))
+        grid = _fit_rough(rows, stamps, each, each, rate)
     else:
         # A clock that is set back says nothing of the rate there.
         stamps[1:] += np.cumsum(np.where(steps < 0, np.median(steps) - steps, 0))

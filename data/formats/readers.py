@@ -32,6 +32,7 @@ TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".arff", ".parquet", ".xlsx", ".mat")
 """Of files that may as well be labels or notes."""
 SHARED_ENDINGS = (".bin", ".eeg", ".data")
 """Of files that `is_recording` must look into."""
+ENDINGS = SIGNAL_ENDINGS + SHARED_ENDINGS + TABLE_ENDINGS
 
 
 def open_file(path: Path, request: Request) -> Source:

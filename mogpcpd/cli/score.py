@@ -64,6 +64,7 @@ def score(
     from dataclasses import replace
 
     from mogpcpd.data import Recording, open_recording
+    from mogpcpd.data.calendars import time_of
     from mogpcpd.data.errors import InputError, listing
     from mogpcpd.data.labels import LabelFile, read_label_file
     from mogpcpd.evaluation.files import compare, pool, read_detections
@@ -81,7 +82,7 @@ def score(
         if name and name.exists():
             with open_recording(name, dataset=dataset, rate=rate) as opened:
                 signal, in_samples = opened, opened.rate is None
-                length = duration or opened.n_samples / (opened.rate or 1)
+                length = duration or time_of(opened, opened.n_samples)
         found = read_detections(result, signal) if result else LabelFile(labels=(), kind="events")
         truth = read_label_file(marks, recording=signal or found.source, expert=matching.expert)
         if recording and not recording.exists() and not truth.serves_many:

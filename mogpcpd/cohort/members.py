@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.bids import NOT_RAW
 from mogpcpd.data.formats.readers import (
+    ENDINGS,
     SHARED_ENDINGS,
     SIGNAL_ENDINGS,
     TABLE_ENDINGS,
@@ -56,7 +57,7 @@ def find_members(
         if not recordings:
             raise InputError(
                 f"There is no recording in {source}. A folder is searched for names that end in "
-                f"{', '.join(SIGNAL_ENDINGS + SHARED_ENDINGS + TABLE_ENDINGS)}. Name other files one by one."
+                f"{', '.join(ENDINGS)}. Name other files one by one."
             )
         paths.update(recordings)
         if left_out:

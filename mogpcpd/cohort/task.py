@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError, explain
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.detection import span_of
@@ -78,7 +79,7 @@ def _examine(task: Task) -> Outcome:
 def _facts(findings: Findings, warned: tuple[str, ...]) -> dict[str, Any]:
     result, recording = findings.result, findings.result.recording
     facts = {
-        "duration": (result.span[1] - result.span[0]) / (recording.rate or 1),
+        "duration": time_of(recording, result.span[1]) - time_of(recording, result.span[0]),
         "rate": recording.rate and float(recording.rate),
         "channels": len(recording.channels),
         "preset": result.settings.preset,

@@ -33,12 +33,11 @@ def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile
     from mogpcpd.storage.result_file import read_result
 
     result = read_result(path)
-    start, stop = (index / (result.rate or 1) for index in result.span)
     file = LabelFile(
         labels=tuple(Label(change.time, 0.0, "change") for change in result.changes),
         kind="changes",
         declared=tuple(change.declared_time for change in result.changes),
-        span=(start, stop),
+        span=result.times,
         source=Path(result.source) if result.source else None,
         in_samples=result.rate is None,
     )

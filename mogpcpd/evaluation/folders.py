@@ -7,12 +7,12 @@ from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.bids import NOT_RAW
-from mogpcpd.data.formats.readers import SHARED_ENDINGS, SIGNAL_ENDINGS, TABLE_ENDINGS
+from mogpcpd.data.formats.readers import ENDINGS
 from mogpcpd.data.labels import find_labels
 
 _RESULT = re.compile(r"(?P<stem>[^.].*)_(changes|events|segments)\.\w+")
 # Beside a recording, a .tsv is its labels.
-_RECORDINGS = [end for end in SIGNAL_ENDINGS + SHARED_ENDINGS + TABLE_ENDINGS if end != ".tsv"]
+_RECORDINGS = [end for end in ENDINGS if end != ".tsv"]
 _REFERENCE = re.compile(
     r"(?P<stem>.+?)(_events\.tsv|\.csv_bi|[-_.](labels|annotations)\.\w+"
     r"|(_i?eeg)?\.(edf|bdf|h5|hdf5|nwb))"

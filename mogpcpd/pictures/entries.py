@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from mogpcpd.change import Change
+from mogpcpd.data.calendars import DAY, timestamp_of
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.tables.formats import format_table
 
@@ -48,6 +48,7 @@ def event_entries(
         ]
         cells = {
             "Onset": _time(event.onset, recording),
+            **_clock_cell(event.onset, recording),
             "Length": _length(event.duration, recording),
             "Conf.": f"{event.confidence:.2f}",
             **({"Labels": _listed(dict.fromkeys(overlapping))} if labels else {}),
@@ -79,8 +80,11 @@ def change_entries(result: "Result") -> list[Entry]:
     edges = [first, *(change.time for change in result.changes), last]
     entries = []
     for change, earliest, latest in zip(result.changes, edges, edges[2:], strict=False):
+        date = _date(change.time, recording)
         cells = {
-            "Time" if recording.rate else "Sample": _time(change.time, recording),
+            ("Date" if date else "Time" if recording.rate else "Sample"): date
+            or _time(change.time, recording),
+            **_clock_cell(change.time, recording),
             "Delay": _length(change.declared_time - change.time, recording),
             "Score": f"{change.score:.3g}" if change.score < 100 else f"{change.score:.0f}",
             "Kind": change.kind,
@@ -138,14 +142,30 @@ def _decimals(rate: float) -> int:
 
 
 def _moment(time: float, recording: Recording) -> str:
-    """Elapsed time, with the recording's own clock where it has one."""
+    """Elapsed time, with the recording's own clock where it has one. Of slow rows, the date."""
+    if date := _date(time, recording):
+        return date
     if recording.rate is None:
         return f"sample {time:.0f}"
-    if recording.start_time is None:
+    if not (moment := timestamp_of(recording, time * recording.rate)):
         return _time(time, recording)
-    moment = recording.start_time + timedelta(seconds=time)
-    dated = recording.n_samples / recording.rate > 86400
+    dated = recording.n_samples / recording.rate > DAY
     return f"{_time(time, recording)} (clock {moment:{'%Y-%m-%d ' * dated}%H:%M:%S})"
+
+
+def _date(time: float, recording: Recording) -> str:
+    """The date of a row that is a day or more from the next, where the time elapsed says little."""
+    slow = (recording.rate or 0) * DAY < 1.1
+    moment = timestamp_of(recording, round(time * (recording.rate or 1))) if slow else None
+    return f"{moment:%Y-%m-%d}" if moment else ""
+
+
+def _clock_cell(time: float, recording: Recording) -> dict[str, str]:
+    moment = timestamp_of(recording, time * (recording.rate or 1))
+    if not moment or _date(time, recording):
+        return {}
+    dated = recording.n_samples / (recording.rate or 1) > DAY
+    return {"Clock": f"{moment:{'%m-%d ' * dated}%H:%M:%S}"}
 
 
 def _length(length: float, recording: Recording) -> str:

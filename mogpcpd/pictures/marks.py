@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 CHANGE = "#00876c"
 EVENT = "#f0a202"
 MISSING = "#e3e6ea"
+NON_WEAR = "#fbe3c4"
 LABELS = ("#b9a2e0", "#8ecae6", "#f4a9c0", "#b5d98b", "#d9b995", "#8fdccb", "#9fb0f0", "#e6d96a")
 # More changes than this are marked in their strip alone, since lines would hide the signal.
 MOST_LINES = 150
@@ -100,14 +101,23 @@ def draw_labels(strip: Axes, row: int, labels: Sequence[Label], *, inches: float
 
 def draw_missing(axes: Axes, envelope: Envelope, rate: float) -> Key:
     """Shade the columns in which no channel has a sample."""
-    missing = np.isnan(envelope.low).all(axis=1)
-    runs = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
-    if not len(runs):
+    runs, half = runs_of(np.isnan(envelope.low).all(axis=1)), envelope.width / 2
+    edges = np.append(envelope.centres - half, envelope.centres[-1:] + half)
+    return shade(axes, edges[runs] / rate, MISSING, "no data")
+
+
+def shade(axes: Axes, spans: np.ndarray, colour: str, name: str) -> Key:
+    """Colour these spans of time [span, 2] from top to bottom."""
+    if not len(spans):
         return []
-    width = envelope.width / rate
-    spans = [(envelope.centres[a] / rate - width / 2, (b - a) * width) for a, b in runs]
-    axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=MISSING, lw=0)
-    return [(Patch(color=MISSING), "no data")]
+    bars = [(start, stop - start) for start, stop in spans]
+    axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), color=colour, lw=0)
+    return [(Patch(color=colour), name)]
+
+
+def runs_of(flags: np.ndarray) -> np.ndarray:
+    """The start and stop of each run of True, [run, 2]."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _named(lanes: list[Lane], channels: Sequence[str]) -> list[Lane]:

@@ -8,28 +8,42 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
 
+from mogpcpd.activity.minutes import read_minutes
+from mogpcpd.activity.wear import can_judge_wear, non_wear
 from mogpcpd.data.atomic import atomic_write
+from mogpcpd.data.calendars import DAY
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
 
 from . import marks
+from .days import draw_days, spans_days
 from .envelope import read_envelope
 from .lanes import NAME_LENGTH, draw_lanes, place_lanes
 from .montage import arrange
-from .sheet import FAINT, INK, LITERAL, Sheet, fonts_for, write
-from .wording import DAY, clock, counted, plain, round_down_time
+from .sheet import (
+    DOTS_PER_INCH,
+    FAINT,
+    INK,
+    KEY_ROW,
+    LITERAL,
+    RIGHT,
+    WIDTH,
+    Sheet,
+    fonts_for,
+    write,
+)
+from .time_axis import draw_time_axis, on_even_time
+from .wording import clock, counted, plain
 
 if TYPE_CHECKING:
     from mogpcpd.event import Event
     from mogpcpd.result import Result
 
 FORMATS = ("png", "svg", "pdf")
-DOTS_PER_INCH = 140
 COLUMNS = 1600
 # In inches.
-WIDTH, RIGHT, STRIP, FOOT, KEY_ROW = 13.0, 1.05, 0.2, 0.5, 0.2
+STRIP = 0.2
 KEY_COLUMNS = 6
 
 
@@ -46,13 +60,13 @@ def plot_result(
 
     `path` ends in .png, .svg or .pdf; without it nothing is written. The figure is not known to
     pyplot, so it needs no display and no closing. Its first axes hold the channels, with time in
-    seconds (samples with no rate) along x.
+    seconds (samples with no rate) along x. From 36 hours on, motion is drawn a row a day instead.
     """
     if path is None:
-        return draw_overview(result, events=events, labels=labels, title=title)
+        return _draw(result, events, labels, title)
     kind = plot_format(path)
     with atomic_write(Path(path), overwrite=overwrite) as temporary:
-        figure = draw_overview(result, events=events, labels=labels, title=title)
+        figure = _draw(result, events, labels, title)
         temporary.write_bytes(figure.encode(kind))
     return figure
 
@@ -85,9 +99,7 @@ def draw_overview(
     left, top = max(0.8, 0.2 + 0.075 * longest), 0.1 if compact else 0.65
     width, strip_height = WIDTH - left - RIGHT, STRIP * len(rows)
 
-    size = (WIDTH, top + strip_height + height + FOOT + 2 * KEY_ROW)
-    figure = Sheet(figsize=size, dpi=DOTS_PER_INCH, facecolor="white")
-    figure.set_layout_engine("none")
+    figure = Sheet.of_height(top + strip_height + height)
     axes = figure.add_box(left, top + strip_height, width, height)
     strip = figure.add_box(left, top, width, strip_height)
     strip.sharex(axes)
@@ -100,29 +112,52 @@ def draw_overview(
 
     with recording:
         envelope = read_envelope(recording, result.span, COLUMNS)
+        judged = can_judge_wear(recording, result.span, result.settings.preset)
+        minutes = read_minutes(recording, result.span) if judged else None
     if len(envelope.centres):
         draw_lanes(axes, lanes, envelope, rate=rate, lane_points=72 * height / depth)
     key = marks.draw_changes(axes, strip, len(rows) - 1, lanes, result.changes)
     if events:
         key += marks.draw_events(axes, strip, rows.index("candidates"), lanes, events)
+    if minutes and (off := non_wear(minutes)) is not None:
+        key += marks.shade(
+            axes, minutes.edges[marks.runs_of(off)] / rate, marks.NON_WEAR, "non-wear"
+        )
     key += marks.draw_missing(axes, envelope, rate)
     if labels:
         key += marks.draw_labels(strip, 0, labels, inches=width)
-    _draw_time_axis(axes, timed=recording.rate is not None, clock_from=0 if compact else 600)
+    draw_time_axis(axes, recording, clock_from=0 if compact else 600)
     _draw_key(figure, key, left)
     if not compact:
-        facts = [*describe(result), counted(len(result.changes), "change")]
+        facts = []
         if any(lane.trace.eeg for lane in lanes):
             facts.append("EEG negative up, drift removed, large peaks cut")
         if events:
             facts.append("research aid, not a medical device")
-        heading = plain(title_of(result, title), 110)
-        for inches, text, style in (
-            (0.42, heading, {"size": 12, "weight": "bold"}),
-            (0.17, " · ".join(facts), {"c": FAINT}),
-        ):
-            write(strip, 0, 1 + inches / strip_height, text, transform=strip.transAxes, **style)
+        _draw_heading(strip, result, title, facts)
     return figure
+
+
+def _draw(
+    result: "Result", events: Sequence["Event"], labels: Sequence[Label], title: str | None
+) -> Sheet:
+    if events or not spans_days(result):
+        result, labels = on_even_time(result, labels)
+        return draw_overview(result, events=events, labels=labels, title=title)
+    figure, axes, key = draw_days(result, labels)
+    _draw_key(figure, key, axes.get_position().x0 * WIDTH)
+    _draw_heading(axes, result, title, [])
+    return figure
+
+
+def _draw_heading(below: Axes, result: "Result", title: str | None, more: list[str]) -> None:
+    facts = [*describe(result), counted(len(result.changes), "change"), *more]
+    height = below.get_window_extent().height / DOTS_PER_INCH
+    for inches, text, style in (
+        (0.42, plain(title_of(result, title), 110), {"size": 12, "weight": "bold"}),
+        (0.17, " · ".join(facts), {"c": FAINT}),
+    ):
+        write(below, 0, 1 + inches / height, text, transform=below.transAxes, **style)
 
 
 def title_of(result: "Result", title: str | None) -> str:
@@ -135,7 +170,7 @@ def describe(result: "Result") -> list[str]:
     """What was watched, in a few phrases."""
     recording, (start, stop) = result.recording, result.span
     channels = counted(len(recording.channels), "channel")
-    if recording.rate is None:
+    if recording.rate is None or recording.rate * DAY < 1.1:
         return [channels, counted(stop - start, "sample")]
     length = clock((stop - start) / recording.rate, hours=True)
     return [f"{channels} at {recording.rate:.5g} Hz", f"duration {length}"]
@@ -146,25 +181,6 @@ def _lanes_height(depth: float, *, compact: bool) -> float:
     if compact:
         return float(np.clip(0.09 * depth, min(1.0 + 0.6 * depth, 2.8), 6.0))
     return float(max(np.clip(1.6 * depth, 2.6, 6.5), 0.08 * depth))
-
-
-def _draw_time_axis(axes: Axes, *, timed: bool, clock_from: float) -> None:
-    """Seconds, or a clock where the axis goes beyond `clock_from`."""
-    first, last = axes.get_xlim()
-    name, hours = "time (s)" if timed else "sample", last >= 3600
-    locator: Locator = MaxNLocator(12, steps=[1, 2, 5, 10], integer=not timed)
-    formatter = FuncFormatter(lambda time, _: f"{time:,.10g}")
-    if timed and last > clock_from and last - first >= 6:
-        step = round_down_time((last - first) / 6)
-        locator = MultipleLocator(step)
-        if step < DAY:
-            name = "time (h:mm:ss)" if hours else "time (m:ss)"
-            formatter = FuncFormatter(lambda time, _: clock(time, hours=hours))
-        else:
-            name, formatter = "time (days)", FuncFormatter(lambda time, _: f"{time / DAY:,.0f}")
-    axes.xaxis.set(major_locator=locator, major_formatter=formatter)
-    axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
-    axes.set_xlabel(name, size=8, color=INK, **LITERAL)
 
 
 def _draw_key(figure: Sheet, key: marks.Key, left: float) -> None:

@@ -22,6 +22,7 @@ from .closeup import close_up, plan
 from .entries import Entry, change_entries, event_entries, saved_table
 from .montage import arrange, longitudinal_bipolar, referential
 from .overview import describe, draw_overview, title_of
+from .time_axis import on_even_time
 from .wording import counted, plain
 
 if TYPE_CHECKING:
@@ -63,6 +64,7 @@ def _render(
     result: "Result", events: Sequence[Event] | None, labels: Sequence[Label], title: str, stem: str
 ) -> str:
     table = saved_table(result, events)
+    result, labels = on_even_time(result, labels)
     entries = change_entries(result) if events is None else event_entries(result, events, labels)
     data = _page_data(result, entries, labels)
     data["identity"] = _identity(table, data["entries"])

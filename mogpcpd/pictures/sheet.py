@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Self
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,6 +13,9 @@ from matplotlib.text import Text
 
 from .wording import plain
 
+DOTS_PER_INCH = 140
+# In inches. The foot holds the ticks of time and their name.
+WIDTH, RIGHT, FOOT, KEY_ROW = 13.0, 1.05, 0.6, 0.2
 INK = "#1c2733"
 FAINT = "#5d6b79"
 RULE = "#c9d1d9"
@@ -30,6 +33,14 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 class Sheet(Figure):
     """A figure that a notebook shows without pyplot."""
+
+    @classmethod
+    def of_height(cls, inches: float) -> Self:
+        """A sheet with this much room above its axis of time and its key."""
+        size = (WIDTH, inches + FOOT + 2 * KEY_ROW)
+        sheet = cls(figsize=size, dpi=DOTS_PER_INCH, facecolor="white")
+        sheet.set_layout_engine("none")
+        return sheet
 
     def add_box(self, left: float, top: float, width: float, height: float) -> Axes:
         """Axes at a place given in inches from the top left corner."""

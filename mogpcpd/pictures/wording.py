@@ -3,7 +3,8 @@
 import math
 import unicodedata
 
-DAY = 86400
+from mogpcpd.data.calendars import DAY
+
 CLOCK_STEPS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 
 

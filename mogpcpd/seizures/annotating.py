@@ -28,7 +28,7 @@ class Annotation:
     """The settings that were used: "adult" or "neonate"."""
 
     def to_mne(self) -> Any:
-        """The events as `mne.Annotations`, for `raw.set_annotations`. Right for a cropped Raw too."""
+        """The events as `mne.Annotations`, for `raw.set_annotations`, also after a crop."""
         from mogpcpd.data.formats.mne_io.raw import to_annotations
 
         labels = [Label(event.onset, event.duration, "sz") for event in self.events]

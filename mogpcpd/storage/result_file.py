@@ -13,6 +13,7 @@ import numpy as np
 
 from mogpcpd.change import Change
 from mogpcpd.data.atomic import atomic_write
+from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.event import NOTICE, Event
 from mogpcpd.result import Result
@@ -69,6 +70,8 @@ class SavedResult:
     rate: float | None
     start_time: datetime | None
     span: tuple[int, int]
+    times: tuple[float, float]
+    """The span as the changes' times count it."""
     trace: dict[str, np.ndarray] | None = field(repr=False)
 
 
@@ -99,6 +102,7 @@ def _encode(result: Result, events: list[Event] | None, chosen: dict[str, Any]) 
         "channels": recording.channels,
         "rate": recording.rate and float(recording.rate),
         "start_time": recording.start_time and recording.start_time.isoformat(),
+        "times": [float(time_of(recording, index)) for index in result.span],
         "notes": recording.notes,
     }
     with h5py.File(content, "w") as file:
@@ -144,6 +148,7 @@ def _read(file: h5py.File) -> SavedResult:
     about, events = json.loads(file["recording"][()]), file.get("events")
     settings = {name: np.asarray(value).item() for name, value in file["settings"].attrs.items()}
     start, stop = file.attrs["span"].tolist()
+    first, last = about.get("times", [index / (about["rate"] or 1) for index in (start, stop)])
     details, stamp = (_EVENT_DETAILS, _TIMESTAMP) if file.attrs["version"] > 1 else ({}, {})
     columns = _EVENT_COLUMNS | details | stamp
     return SavedResult(
@@ -159,6 +164,7 @@ def _read(file: h5py.File) -> SavedResult:
         rate=about["rate"],
         start_time=about["start_time"] and datetime.fromisoformat(about["start_time"]),
         span=(start, stop),
+        times=(first, last),
         trace={name: steps[()] for name, steps in file.get("trace", {}).items()} or None,
     )
 

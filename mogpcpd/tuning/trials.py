@@ -8,6 +8,7 @@ from typing import Any
 
 from mogpcpd.change import Change
 from mogpcpd.data import open_recording
+from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.recording import Label, Recording
@@ -35,8 +36,7 @@ class Example:
 
     @property
     def times(self) -> Span:
-        rate = self.recording.rate or 1
-        return self.span[0] / rate, self.span[1] / rate
+        return time_of(self.recording, self.span[0]), time_of(self.recording, self.span[1])
 
     def transitions(self) -> list[Span]:
         start, stop = self.times
@@ -125,8 +125,8 @@ def cut_into_parts(examples: Sequence[Example]) -> list[tuple[int, Span]]:
     if transitions := example.transitions():
         cuts = cuts_between(transitions)
     # Between two samples, so that no detection lies in two parts.
-    rate = example.recording.rate or 1
-    edges = [start, *((int(cut * rate) + 0.5) / rate for cut in cuts), stop]
+    recording = example.recording
+    edges = [start, *(time_of(recording, int(sample_at(recording, c)) + 0.5) for c in cuts), stop]
     return [(0, part) for part in pairwise(edges)]
 
 

@@ -110,7 +110,7 @@ def _start_in_units(units: Sequence[str], seconds: float | None) -> datetime | N
             stamps = find_stamps([since[1]])
             origin = stamps.parse(since[1]) if stamps and stamps.has_date else None
             start = None if origin is None else as_date(origin + seconds)
-            return start and stamps and stamps.as_written(start)
+            return stamps.as_written(start) if start and stamps else None
     return None
 
 

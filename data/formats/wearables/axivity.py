@@ -77,7 +77,7 @@ def _sound_blocks(path: Path) -> tuple[np.ndarray, np.ndarray, int]:
         damaged += len(file.read(HEADER_BYTES)) < HEADER_BYTES
         while data := file.read(_BATCH_BYTES):
             count, rest = divmod(len(data), BLOCK_BYTES)
-            blocks = np.frombuffer(data, _BLOCK, count)
+            blocks: np.ndarray = np.frombuffer(data, _BLOCK, count)
             words = np.frombuffer(data, "<u2", count * BLOCK_BYTES // 2)
             sums = words.reshape(count, BLOCK_BYTES // 2).sum(axis=1, dtype=np.uint16)
             sound = (blocks["magic"] == b"AX") & (sums == 0)

@@ -1,0 +1,106 @@
+"""The axis of time: elapsed, on the clock, or by the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC
+from typing import TYPE_CHECKING
+
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
+
+from mogpcpd.data.calendars import (
+    DAY,
+    even_time,
+    is_dated,
+    sample_on_clock,
+    seconds_since,
+    timestamp_of,
+)
+from mogpcpd.data.recording import Label, Recording
+
+from .sheet import INK, LITERAL
+from .wording import clock, round_down_time
+
+if TYPE_CHECKING:
+    from mogpcpd.result import Result
+
+
+def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", list[Label]]:
+    """Both with the times at which they are drawn. Rows are drawn evenly, even if weekdays."""
+    recording = result.recording
+    changes = [
+        replace(
+            change,
+            time=even_time(recording, change.time),
+            declared_time=even_time(recording, change.declared_time),
+        )
+        for change in result.changes
+    ]
+    ends = ([even_time(recording, x.onset + length) for length in (0, x.duration)] for x in labels)
+    moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
+    return (replace(result, changes=changes), moved) if recording._anchors else (result, [*labels])
+
+
+def draw_time_axis(axes: Axes, recording: Recording, *, clock_from: float) -> None:
+    """Dates for a day or more. Else the time elapsed, over the time of day where that is known.
+
+    Elapsed time is in seconds, or as h:mm:ss where the axis goes beyond `clock_from`.
+    """
+    first, last = axes.get_xlim()
+    rate, dated = recording.rate, is_dated(recording)
+    if dated and (rate is None or last - first >= DAY):
+        name = _mark_dates(axes, recording)
+    else:
+        name, locator, formatter = _elapsed(first, last, rate is not None, clock_from)
+        axes.xaxis.set(major_locator=locator, major_formatter=formatter)
+        if dated and rate and last - first >= 12:
+            axes.xaxis.set_major_formatter(
+                lambda time, _: f"{formatter(time)}\n{_on_clock(recording, time, '%H:%M:%S')}"
+            )
+            name += f", and the clock from {_on_clock(recording, first, '%Y-%m-%d %H:%M:%S')}"
+        elif dated and rate:
+            name += f", from {_on_clock(recording, 0, '%Y-%m-%d %H:%M:%S.%f')[:-3]}"
+    axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
+    axes.set_xlabel(name, size=8, color=INK, **LITERAL)
+
+
+def _elapsed(
+    first: float, last: float, timed: bool, clock_from: float
+) -> tuple[str, Locator, FuncFormatter]:
+    if not (timed and last > clock_from and last - first >= 6):
+        locator = MaxNLocator(12, steps=[1, 2, 5, 10], integer=not timed)
+        name = "time (s)" if timed else "sample"
+        return name, locator, FuncFormatter(lambda time, _: f"{time:,.10g}")
+    step, hours = round_down_time((last - first) / 6), last >= 3600
+    if step >= DAY:
+        days = FuncFormatter(lambda time, _: f"{time / DAY:,.0f}")
+        return "time (days)", MultipleLocator(step), days
+    name = "time (h:mm:ss)" if hours else "time (m:ss)"
+    return name, MultipleLocator(step), FuncFormatter(lambda time, _: clock(time, hours=hours))
+
+
+def _on_clock(recording: Recording, time: float, shape: str) -> str:
+    moment = timestamp_of(recording, time * (recording.rate or 1))
+    return f"{moment:{shape}}" if moment else ""
+
+
+def _mark_dates(axes: Axes, recording: Recording) -> str:
+    """Put the ticks on round dates, and give the axis's name."""
+    rate, (first, last) = recording.rate or 1.0, axes.get_xlim()
+    start = recording.start_time
+    early, late = (timestamp_of(recording, time * rate) for time in (first, last))
+    if not (start and early and late and early < late):
+        return "sample"
+    zone = start.tzinfo or UTC
+    locator = dates.AutoDateLocator(zone, minticks=4, maxticks=12)
+    ticks = locator.tick_values(early.replace(tzinfo=zone), late.replace(tzinfo=zone))
+    moments = [dates.num2date(tick, zone) for tick in ticks]
+    shape = "%Y-%m-%d %H:%M"
+    for part, coarser in (("%H%M", "%Y-%m-%d"), ("%H%M%d", "%Y-%m"), ("%H%M%d%m", "%Y")):
+        if all(f"{moment:{part}}" == "00000101"[: 2 * part.count("%")] for moment in moments):
+            shape = coarser
+    places = [sample_on_clock(recording, seconds_since(start, m)) / rate for m in moments]
+    shown = {p: f"{m:{shape}}" for p, m in zip(places, moments, strict=True) if first <= p <= last}
+    axes.set_xticks(list(shown), list(shown.values()))
+    return f"date ({start.tzinfo})" if start.tzinfo else "date"
