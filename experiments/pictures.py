@@ -22,6 +22,7 @@ from mogpcpd.pictures import plot_result, write_report
 from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
+from .simulation.devices import simulate_days, write_gt3x
 from .simulation.examples import simulate_eeg, simulate_motion
 
 LOOP_SECONDS = 300
@@ -67,7 +68,7 @@ def _peak_megabytes() -> float:
 
 
 def draw_images(folder: Path) -> None:
-    """Write overview.png and report.png, from what the detector finds with its defaults."""
+    """Write overview.png, days.png and report.png, from what the defaults find."""
     folder.mkdir(parents=True, exist_ok=True)
     motion, eeg = simulate_motion(), simulate_eeg(seconds=900)
     result, annotation = detect(motion, preset="motion"), annotate(eeg)
@@ -75,6 +76,11 @@ def draw_images(folder: Path) -> None:
         plot, page = Path(scratch, "overview.png"), Path(scratch, "report.html")
         plot_result(result, plot, labels=motion.labels, title="Simulated accelerometer")
         _save_small(plot.read_bytes(), folder / "overview.png")
+        wrist = write_gt3x(
+            Path(scratch, "wrist.gt3x"), simulate_days(72, 30, off=range(29, 34)), 30
+        )
+        plot_result(detect(wrist), plot, title="Simulated wrist", overwrite=True)
+        _save_small(plot.read_bytes(), folder / "days.png")
         write_report(
             annotation.result,
             page,

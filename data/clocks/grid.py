@@ -147,7 +147,9 @@ def _fit_rough(
     lags = np.diff(stamps[firsts] / period - rows[firsts])[~breaks]
     # The first stamp's tick may have begun before the recording did.
     origin = float(stamps[firsts[0]] - rows[firsts[0]] / chosen)
-    grid = rough_grid(chosen, origin, float(np.quantile(np.abs(lags), 0.75)))
+    # The first row of a burst has waited for all the others, so unlike sizes scatter its stamp.
+    scatter = max(float(np.quantile(np.abs(lags), 0.75)), float(np.ptp(sizes[usual])) / 2)
+    grid = rough_grid(chosen, origin, scatter)
     sure = bool(rate) or precision <= ROUGH_PRECISION or run * period >= ROUGH_OPENING
     return replace(grid, sure=sure)
 

@@ -20,7 +20,8 @@ class Timeline:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.gaps: list[tuple[int, int]] = []
-        self.anchors: list[tuple[int, float]] = []
+        # Months have no rate, so without an anchor a stream of them would seem to have no dates.
+        self.anchors: list[tuple[int, float]] = [(0, 0.0)] if grid.months else []
         self._positions = [Position()]
         self._lead = 0.0
         self._dropped = self._repeated = self._missing = self._breaks = self._gap_count = 0
@@ -59,7 +60,8 @@ class Timeline:
         if grid.rate * DAY < 1.1:
             # Days differ in length, and so do months. A given rate may have joined any dates.
             rows = np.flatnonzero((placement.stops > placement.starts) & (not grid.forgiving))
-        rows = rows[np.isfinite(times[rows])][: MAX_LISTED - len(self.anchors)]
+        new = placement.stops[rows] > bool(grid.months)
+        rows = rows[np.isfinite(times[rows]) & new][: MAX_LISTED - len(self.anchors)]
         samples, seconds = placement.stops[rows] - 1, (times[rows] - grid.origin).round(6)
         self.anchors += zip(samples.tolist(), seconds.tolist(), strict=True)
 

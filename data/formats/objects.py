@@ -49,7 +49,11 @@ def _from_xarray(source: Any) -> tuple[Any, Any]:
     source = source.transpose(*timed[:1], ...)
     if not (source.indexes and source.ndim in (1, 2)):
         return source.to_numpy(), None
-    return source.to_pandas(), source.attrs.get("units")
+    table = source.to_pandas()
+    # A dimension with no coordinate only counts the rows, even if it is called time.
+    return table if source.dims[0] in source.indexes else table.rename_axis(None), source.attrs.get(
+        "units"
+    )
 
 
 def _is(source: Any, module: str, *classes: str) -> bool:

@@ -79,5 +79,6 @@ def _cell(value: Any) -> str:
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, date | time):
-        return value.isoformat()
+        # A cell that shows a date alone holds its midnight.
+        return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else " ".join(str(value).split())

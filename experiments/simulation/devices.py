@@ -2,7 +2,7 @@
 
 import struct
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -72,7 +72,7 @@ def write_cwa(path: Path, pieces: Pieces, rate: float = 100, *, packed: bool = F
 def _cwa_samples(samples: np.ndarray, packed: bool) -> bytes:
     if not packed:
         return np.roll(samples, 3, axis=1).astype("<i2").tobytes()
-    exponents = np.digitize(np.abs(samples).max(axis=1), [512, 1024, 2048])
+    exponents = np.digitize(np.maximum(samples, ~samples).max(axis=1), [512, 1024, 2048])
     words = (samples >> exponents[:, None] & 0x3FF) << [0, 10, 20]
     return (words.sum(axis=1) | exponents << 30).astype("<u4").tobytes()
 
@@ -122,4 +122,8 @@ def write_geneactiv(path: Path, pieces: Pieces, rate: float = 100) -> Path:
     return path
 
 
-WRITERS = {".cwa": write_cwa, ".gt3x": write_gt3x, ".bin": write_geneactiv}
+WRITERS: dict[str, Callable[..., Path]] = {
+    ".cwa": write_cwa,
+    ".gt3x": write_gt3x,
+    ".bin": write_geneactiv,
+}

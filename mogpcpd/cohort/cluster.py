@@ -27,6 +27,8 @@ _WORKER_ENVIRONMENT = {
     "TF_NUM_INTEROP_THREADS": "1",
     "TF_FORCE_GPU_ALLOW_GROWTH": "true",
 }
+# In bytes: twice what a recording usually takes.
+_LEAST_MEMORY = 2e9
 _LOCAL_CONFIG = {
     # Dask's own log speaks in tracebacks. What matters of it reaches the user as an outcome.
     "logging": {"distributed": "critical"},
@@ -53,7 +55,19 @@ def examine_on_cluster(
         client = stack.enter_context(_connect(scheduler))
         if not client.nthreads():
             warnings.warn("The cluster has no worker yet. Waiting for one.", stacklevel=1)
+        _warn_of_memory_limits(client)
         yield _outcomes(client, tasks)
+
+
+def _warn_of_memory_limits(client: Client) -> None:
+    """Dask pauses a worker near its limit until memory is freed, and TensorFlow's never is."""
+    workers = client.scheduler_info()["workers"].values()
+    if any(0 < (worker["memory_limit"] or 0) < _LEAST_MEMORY for worker in workers):
+        warnings.warn(
+            f"Some workers may use under {_LEAST_MEMORY / 1e9:g} GB, and can pause for good. "
+            "Start them with --memory-limit 0.",
+            stacklevel=1,
+        )
 
 
 def _local_cluster(workers: int) -> LocalCluster:

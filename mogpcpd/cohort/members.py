@@ -111,6 +111,9 @@ def _recordings_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
     if bids := [file for file in files if _BIDS_SIGNAL.fullmatch(file.name.lower())]:
         return [*bids, *binary], []
     # Beside EDF files, text is nearly always labels or a description.
+    # So are workbooks and MATLAB files beside CSV.
+    if any(re.search(r"\.[ct]sv(\.gz)?$", file.name.lower()) for file in signals):
+        signals = [file for file in signals if file.suffix.lower() not in (".xlsx", ".mat")]
     chosen = binary or signals
     return chosen, sorted(set(readable) - set(chosen))
 

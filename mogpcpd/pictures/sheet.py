@@ -15,7 +15,7 @@ from .wording import plain
 
 DOTS_PER_INCH = 140
 # In inches. The foot holds the ticks of time and their name.
-WIDTH, RIGHT, FOOT, KEY_ROW = 13.0, 1.05, 0.6, 0.2
+WIDTH, RIGHT, FOOT, KEY_ROW = 13.0, 1.05, 0.66, 0.2
 INK = "#1c2733"
 FAINT = "#5d6b79"
 RULE = "#c9d1d9"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import UTC
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
@@ -93,7 +94,7 @@ def _mark_dates(axes: Axes, recording: Recording) -> str:
     if not (start and early and late and early < late):
         return "sample"
     zone = start.tzinfo or UTC
-    locator = dates.AutoDateLocator(zone, minticks=4, maxticks=12)
+    locator = dates.AutoDateLocator(zone, minticks=4, maxticks=10)
     ticks = locator.tick_values(early.replace(tzinfo=zone), late.replace(tzinfo=zone))
     moments = [dates.num2date(tick, zone) for tick in ticks]
     shape = "%Y-%m-%d %H:%M"
@@ -101,6 +102,9 @@ def _mark_dates(axes: Axes, recording: Recording) -> str:
         if all(f"{moment:{part}}" == "00000101"[: 2 * part.count("%")] for moment in moments):
             shape = coarser
     places = [sample_on_clock(recording, seconds_since(start, m)) / rate for m in moments]
-    shown = {p: f"{m:{shape}}" for p, m in zip(places, moments, strict=True) if first <= p <= last}
+    # Every other day gives the 31st and then the 1st, whose names would overlap.
+    roomy = np.diff(places, append=np.inf) > (last - first) / 16
+    marks = zip(places, moments, roomy, strict=True)
+    shown = {place: f"{at:{shape}}" for place, at, room in marks if room and first <= place <= last}
     axes.set_xticks(list(shown), list(shown.values()))
     return f"date ({start.tzinfo})" if start.tzinfo else "date"

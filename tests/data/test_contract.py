@@ -9,15 +9,21 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars
 import pytest
+import xarray
+from scipy.io import savemat
 
+from experiments.simulation import devices
 from mogpcpd.data import StoreWriter, convert, open_recording
 from mogpcpd.data import recording as recording_module
 from mogpcpd.data.clocks import timed
 from mogpcpd.data.formats.edf import reader as edf
 from mogpcpd.data.formats.hdf5 import dataset as hdf5_dataset
+from mogpcpd.data.formats.wearables import pages
 from mogpcpd.data.store import conversion
 
+from . import eeg_files
 from .recordings import integers, write_edf, write_hdf5, write_nwb
 
 RATE = 50
@@ -68,6 +74,36 @@ def nwb(folder, rows, **clock):
     return write_nwb(folder / "a.nwb", DIGITAL[rows], conversion=0.5, offset=1.0, **clock)
 
 
+def arff(folder):
+    declared = "".join(f"@attribute {name} real\n" for name in NAMES)
+    rows = pd.DataFrame(VALUES).to_csv(header=False, index=False)
+    return written(folder / "a.arff", lambda path: path.write_text(f"{declared}@data\n{rows}"))
+
+
+def bids_motion(folder):
+    (folder / "sub-1_channels.tsv").write_text("\n".join(["name", *NAMES]))
+    (folder / "sub-1_motion.json").write_text(f'{{"SamplingFrequency": {RATE}}}')
+    return written(folder / "sub-1_motion.tsv", lambda path: np.savetxt(path, VALUES, "%s", "\t"))
+
+
+def of_device(suffix, folder):
+    steps = DIGITAL >> 4
+    pieces = [(0.0, steps[:200]), (300 / RATE, steps[300:])]
+    path = devices.WRITERS[suffix](folder / f"a{suffix}", pieces, RATE)
+    return path, np.where(np.isnan(GAPPED), np.nan, steps / devices.STEPS)
+
+
+def through_mne(name, folder):
+    """Volts are rounded on their way to microvolts, so the whole is the standard, once checked."""
+    if name == "raw":
+        source = eeg_files.make_raw(DIGITAL, RATE)
+    else:
+        source = eeg_files.WRITERS[name](folder, DIGITAL, RATE)
+    whole = open_recording(source).read()
+    np.testing.assert_allclose(whole, eeg_files.microvolts(name, DIGITAL), rtol=1e-6, atol=1e-3)
+    return source, whole
+
+
 WHOLE = {
     "array": lambda folder: VALUES,
     "array by columns": lambda folder: np.asfortranarray(VALUES, ">f4"),
@@ -87,6 +123,11 @@ WHOLE = {
     "nwb": lambda folder: nwb(folder, slice(None), rate=float(RATE)),
     "store": lambda folder: stored(continuous(folder), folder),
     "live store": live,
+    "polars": lambda folder: polars.DataFrame(VALUES, NAMES, orient="row"),
+    "xarray": lambda folder: xarray.DataArray(VALUES, {"channel": NAMES}, ["time", "channel"]),
+    "matlab": lambda folder: written(folder / "a.mat", lambda path: savemat(path, {"a": VALUES})),
+    "arff": arff,
+    "bids motion": bids_motion,
     "text": lambda folder: written(folder / "a.txt", lambda path: np.savetxt(path, VALUES)),
 }
 WITH_GAP = {
@@ -97,6 +138,12 @@ WITH_GAP = {
     "hdf5 table": lambda folder: hdf5(folder, {"a": TABLE.to_records(index=False)}),
     "stamped nwb": lambda folder: nwb(folder, KEPT, timestamps=KEPT / RATE),
     "store with a gap": lambda folder: stored(interrupted(folder), folder),
+    "parquet": lambda folder: written(
+        folder / "a.parquet", lambda path: TABLE.to_parquet(path, row_group_size=70)
+    ),
+    "workbook": lambda folder: written(
+        folder / "a.xlsx", lambda path: TABLE.to_excel(path, index=False)
+    ),
     "timed text": lambda folder: written(
         folder / "a.csv", lambda path: TABLE.to_csv(path, index=False)
     ),
@@ -111,17 +158,21 @@ WITH_GAP = {
 def small_pieces():
     """So that 600 samples cross every kind of boundary."""
     with pytest.MonkeyPatch.context() as patch:
-        for module in (recording_module, hdf5_dataset, conversion, timed):
+        for module in (recording_module, hdf5_dataset, conversion, timed, pages):
             patch.setattr(module, "CHUNK_VALUES", 256)
         patch.setattr(conversion, "CHUNK_BYTES", 400)
         patch.setattr(edf, "BATCH_BYTES", 1000)
         yield
 
 
-@pytest.fixture(scope="module", params=[*WHOLE, *WITH_GAP])
+@pytest.fixture(
+    scope="module", params=[*WHOLE, *WITH_GAP, *devices.WRITERS, *eeg_files.WRITERS, "raw"]
+)
 def case(request, tmp_path_factory, small_pieces):
-    source = (WHOLE | WITH_GAP)[request.param](tmp_path_factory.mktemp("contract"))
-    return source, GAPPED if request.param in WITH_GAP else VALUES
+    name, folder = request.param, tmp_path_factory.mktemp("contract")
+    if name in WHOLE | WITH_GAP:
+        return (WHOLE | WITH_GAP)[name](folder), GAPPED if name in WITH_GAP else VALUES
+    return (of_device if name in devices.WRITERS else through_mne)(name, folder)
 
 
 def assert_same(samples, expected):
@@ -134,7 +185,7 @@ def test_the_description_is_true(case):
         assert (recording.n_samples, len(set(recording.channels))) == expected.shape
         assert len(recording.units) == 3
         assert all(type(word) is str for word in recording.channels + recording.units)
-        assert recording.gaps == (((200, 300),) if expected is GAPPED else ())
+        assert recording.gaps == (((200, 300),) if np.isnan(expected).any() else ())
         assert recording.rate == RATE or (recording.rate is None and expected is VALUES)
         assert recording.path == (source if isinstance(source, Path) else None)
     with open_recording(source, rate=RATE) as recording:

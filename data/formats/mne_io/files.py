@@ -4,19 +4,18 @@ import contextlib
 import io
 import re
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import mne
 
 from mogpcpd.data.errors import InputError, damage_errors
+from mogpcpd.data.formats.decoding import decode_text
 from mogpcpd.data.formats.matlab import check_matlab_size
 from mogpcpd.data.source import Request, Source
 
 from .names import NAMES, SHARED_NAMES, beside, ending, main_file
 from .raw import raw_source
-
-_SAMPLE_BYTES = {"short": 2, "int": 4, "single": 4, "double": 8}
 
 
 def open_with_mne(path: Path, request: Request) -> Source:
@@ -51,12 +50,12 @@ def _read_raw(path: Path, format: str) -> tuple[Any, str]:
         try:
             raw = mne.io.read_raw(path, verbose="warning", **options)
         except Exception as error:
-            _explain(error, path, format)
+            _explain(error, path)
             raise
     return raw, "\n".join(str(warning.message) for warning in caught)
 
 
-def _explain(error: Exception, path: Path, format: str) -> None:
+def _explain(error: Exception, path: Path) -> None:
     """Raise what is wrong, where that is not damage."""
     text = str(error)
     if wanted := re.search(r"pip install (?:-\S+ )*([\w-]+)|the module (\w+) is needed", text):
@@ -66,25 +65,32 @@ def _explain(error: Exception, path: Path, format: str) -> None:
         raise InputError(f"{path} holds epochs or averages. Give the continuous recording.")
     if isinstance(error, PermissionError):
         raise InputError(f"Cannot read {error.filename or path}: permission denied.")
-    named = re.findall(r"[^\s\"'/\\]+\.(?:eeg|dat|vmrk|fdt|head|fif)\b", text, re.IGNORECASE)
-    missing = [name for name in named if not (path.parent / name).exists()]
+    missing = _missing_parts(path, text)
     if isinstance(error, FileNotFoundError) or missing:
-        name = Path(getattr(error, "filename", None) or [*missing, "a side file"][0]).name
-        raise InputError(
-            f"{path} is {format}, and needs {name}, which is not beside it. Copy that too."
-        )
+        name = Path([*missing, getattr(error, "filename", None) or "a side file"][0]).name
+        raise InputError(f"{path} needs {name}, which is not beside it. Copy that too.")
+
+
+def _missing_parts(path: Path, complaint: str) -> list[str]:
+    """The files that a header, or MNE's complaint, names and that are not there."""
+    if ending(path) in (".vhdr", ".ahdr", ".lay"):
+        header = decode_text(path.read_bytes())
+        named = re.findall(r"(?im)^(?:Data|Marker)?File *= *(.*\S)", header)
+    else:
+        named = re.findall(r"[^\s\"'/\\]+\.(?:fdt|fif)\b", complaint)
+    names = (PureWindowsPath(name).name for name in named)
+    return [name for name in names if not (path.parent / name).exists()]
 
 
 def _check_whole(raw: Any, path: Path, format: str, warned: str) -> None:
     """MNE takes the length from the size of the data file, so a cut one would pass for whole."""
     data = Path(raw.filenames[0])
     cut = bool(re.search("Invalid tag|Split raw file detected", warned))
-    if format in ("BrainVision", "Nicolet"):
-        header = (beside(path, ".head") or path).read_text(errors="replace")
-        stated = re.search(r"(?im)^(?:DataPoints|num_samples) *= *(\d+)", header)
-        if not re.search(r"(?im)^DataFormat *= *ASCII", header) and ending(path) != ".ahdr":
-            each = 2 if format == "Nicolet" else _SAMPLE_BYTES[raw.orig_format]
-            row, size = each * len(raw.ch_names), data.stat().st_size
-            cut |= bool(size % row or (stated and size < int(stated[1]) * row))
+    if format in ("BrainVision", "Nicolet", "Persyst") and ending(path) != ".ahdr":
+        header = decode_text((beside(path, ".head") or path).read_bytes())
+        if stated := re.search(r"(?im)^(?:DataPoints|num_samples) *= *(\d+)", header):
+            cut |= raw.n_times < int(stated[1])
+        if not re.search(r"(?im)^DataFormat *= *ASCII", header):
+            cut |= bool(data.stat().st_size % (raw.n_times * len(raw.ch_names)))
     if cut:
         raise InputError(f"{data} is cut short, or a part of it is missing. Copy it again.")

@@ -86,7 +86,7 @@ def is_for_mne(path: Path, head: bytes) -> bool:
         return True
     if end in (".vmrk", ".amrk", ".fdt", ".head") or (binary and end in (".eeg", ".data")):
         wanted = path.with_suffix(_MAIN.get(end, (".head",))[0]).name
-        raise InputError(f"{path} is one part of a recording, and {wanted} is not beside it.")
+        raise InputError(f"{path} needs {wanted}, which is not beside it. Copy that too.")
     if end == ".bin":
         return binary and bool(beside(path, ".txt") or beside(path, ".json"))
     # A table of numbers may have any ending.

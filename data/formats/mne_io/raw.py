@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import nullcontext
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ class RawRecording(Recording):
 
     def __init__(self, raw: Any, path: Path | None = None, format: str = "MNE") -> None:
         self._raw, self._extent, self._format = raw, _extent(raw), format
+        self._edges = _block_edges(raw)
         self.path = path and path.absolute()
         self.channels, self.n_samples = tuple(raw.ch_names), int(raw.n_times)
         check_size(path or "The Raw", self.n_samples, len(self.channels))
@@ -71,7 +73,11 @@ class RawRecording(Recording):
             nullcontext() if self._raw.preload else damage_errors(name, self._format),
             read_errors(self._raw.filenames[0] or name),
         ):
-            values = self._raw.get_data(columns, start, stop, verbose="error")
+            cuts = [start, *(edge for edge in self._edges if start < edge < stop), stop]
+            pieces = [
+                self._raw.get_data(columns, *ends, verbose="error") for ends in pairwise(cuts)
+            ]
+        values = np.hstack(pieces) if len(pieces) > 1 else pieces[0]
         if np.iscomplexobj(values):
             raise InputError("The Raw holds complex numbers. The samples must be real.")
         samples = as_samples(values.T)
@@ -122,6 +128,14 @@ def to_annotations(
 def _unit(channel_type: str, channel: dict[str, Any]) -> str:
     unit = "" if channel_type == "stim" else _UNITS.get(channel["unit"], "")
     return "uV" if unit == "V" and channel_type in _BIOELECTRIC else unit
+
+
+def _block_edges(raw: Any) -> list[int]:
+    """Where the blocks of a Nihon Kohden file meet. MNE fails on a read that crosses one."""
+    if type(raw).__name__ != "RawNihon" or raw.preload:
+        return []
+    blocks = raw._raw_extras[0]["header"]["controlblocks"][0]["datablocks"]
+    return (np.cumsum([block["n_samples"] for block in blocks]) - raw.first_samp).tolist()
 
 
 def _extent(raw: Any) -> tuple[Any, ...]:

@@ -44,7 +44,7 @@ class PagedRecording(Recording):
         early, late = steps < lengths - slack, steps > lengths + slack
         opening = np.flatnonzero(~early & ~late & (steps > 0))[:OPENING_PAGES]
         measured = counts[opening].sum() / steps[opening].sum() if len(opening) else nominal
-        self.rate = rate = float(f"{measured:.6g}")
+        self.rate = rate = float(f"{measured:.5g}")
 
         clock = np.r_[0, np.cumsum(np.where(early, counts[:-1], steps * rate))]
         expected = np.r_[0, np.cumsum(np.where(late, np.rint(steps * rate), counts[:-1]))]

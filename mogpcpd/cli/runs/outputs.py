@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from mogpcpd.cli.console.terminal import show_notes
+from mogpcpd.cli.console.terminal import progress_bar, show_notes
 from mogpcpd.data import Label, Recording
 from mogpcpd.data.atomic import check_writable
 from mogpcpd.data.errors import InputError
@@ -95,6 +95,10 @@ class Outputs:
         """Write the table, then the pictures. What was `announced` is not printed again."""
         kind, result = findings.job.kind, findings.result
         events = findings.annotation.events if findings.annotation else None
+        if kind == "segments":
+            # A week's segments and its plot each take a while, so a bar shows that work goes on.
+            with progress_bar("Segments", quiet=self.quiet):
+                _ = findings.items
         if self.out:
             findings.write(self.out, self.format_for(kind), overwrite=self.overwrite)
             self._wrote(self.out)
@@ -104,9 +108,10 @@ class Outputs:
         if self.plot:
             from mogpcpd.pictures import plot_result
 
-            plot_result(
-                result, self.plot, events=events or (), labels=labels, overwrite=self.overwrite
-            )
+            with progress_bar(self.plot.name, quiet=self.quiet):
+                plot_result(
+                    result, self.plot, events=events or (), labels=labels, overwrite=self.overwrite
+                )
             self._wrote(self.plot)
         if self.report:
             from mogpcpd.pictures import write_report

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import edfio
 import numpy as np
 import pytest
@@ -77,3 +79,47 @@ def test_a_zero_for_the_o_of_o1_is_read_as_chb_mit_means_it(tmp_path, montage, c
     )
     with open_recording(path, montage=montage) as recording:
         assert len(recording.channels) == count
+
+
+MOTION = np.random.default_rng(0).normal(size=(200, 4)).round(3)
+
+
+def write_motion(folder, rows, values=MOTION, about='{"SamplingFrequency": 50}'):
+    (folder / "sub-01").mkdir()
+    # The description may be inherited from the dataset's root.
+    (folder / "tracksys-imu_motion.json").write_text(about)
+    stem = folder / "sub-01/sub-01_tracksys-imu"
+    lines = ["name type units status", *rows]
+    Path(f"{stem}_channels.tsv").write_text("\n".join(lines).replace(" ", "\t"))
+    np.savetxt(f"{stem}_motion.tsv", values, "%s", "\t")
+    return f"{stem}_motion.tsv"
+
+
+AXES = [f"wrist_{axis} ACCEL m/s^2 good" for axis in "xyz"]
+
+
+@pytest.mark.parametrize("fourth", ["spare MISC n/a good", "knee_x GYRO rad/s bad"])
+def test_sidecars_give_a_motion_table_its_names_units_and_rate(tmp_path, fourth):
+    recording = open_recording(write_motion(tmp_path, [*AXES, fourth]))
+    assert recording.channels == ("wrist_x", "wrist_y", "wrist_z")
+    assert (recording.rate, recording.units) == (50, ("m/s^2",) * 3)
+    np.testing.assert_array_equal(recording.read(), MOTION[:, :3])
+
+
+def test_a_latency_is_the_clock(tmp_path):
+    values = np.c_[MOTION[:, :3], np.r_[:100, 120:220] / 50]
+    recording = open_recording(write_motion(tmp_path, [*AXES, "lag LATENCY s good"], values))
+    assert (len(recording.channels), recording.gaps) == (3, ((100, 120),))
+
+
+@pytest.mark.parametrize(
+    ("about", "cause"),
+    [
+        ("{}", "4 columns, but sub-01_tracksys-imu_channels.tsv lists 3"),
+        ('{"Sampling', "motion.json is not a JSON object"),
+        ('{"SamplingFrequency": "fast"}', "motion.json must be a number"),
+    ],
+)
+def test_a_sidecar_that_does_not_fit_is_named(tmp_path, about, cause):
+    with pytest.raises(InputError, match=cause):
+        open_recording(write_motion(tmp_path, AXES, about=about))

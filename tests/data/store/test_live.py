@@ -214,3 +214,16 @@ def test_only_a_store_can_be_followed(tmp_path):
     np.save(tmp_path / "a.npy", noise(9, 2))
     with pytest.raises(InputError, match="not a store"):
         next(follow(tmp_path / "a.npy"))
+
+
+def test_the_heartbeat_works_where_a_descriptor_cannot_be_touched(path, monkeypatch):
+    touch, touched = os.utime, threading.Event()
+
+    def as_on_windows(name):
+        touch(os.fspath(name))
+        touched.set()
+
+    monkeypatch.setattr(store, "HEARTBEAT_SECONDS", 0.02)
+    monkeypatch.setattr(os, "utime", as_on_windows)
+    with StoreWriter(path, 3):
+        assert touched.wait(30)

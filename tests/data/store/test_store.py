@@ -12,6 +12,7 @@ from hypothesis.extra import numpy as arrays
 from mogpcpd import InputError
 from mogpcpd.data import Label, convert, open_recording
 from mogpcpd.data.arrays import ArrayRecording, distinct
+from mogpcpd.data.calendars import timestamp_of
 from mogpcpd.data.opening import open_source
 from tests.data.recordings import integers, noise, write_edf, write_eeg
 
@@ -88,6 +89,12 @@ def test_the_store_of_version_1_still_opens(tmp_path):
     with open_recording(STORED / "store-1-live.h5") as live:
         assert (live.channels, live.rate, live.units) == (("x", "y"), 50, ("g", "g"))
         assert live.read().tolist() == [[0, 1], [2, 3], [4, 5]]
+
+
+def test_the_store_of_version_2_keeps_its_dates():
+    with open_recording(STORED / "store-2.h5") as months:
+        assert months.read()[:, 0].tolist() == [3, 1, 4, 1, 5, 9, 2, 6]
+        assert f"{timestamp_of(months, 2):%Y-%m-%d}" == "2024-03-31"
 
 
 def test_real_files_lose_nothing(shared, path):

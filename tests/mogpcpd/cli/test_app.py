@@ -19,9 +19,9 @@ SETTINGS = "--false-alarm-interval --min-segment --config --device"
 WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
-    "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow",
-    "annotate": f"{SHARED} --age --sensitivity --follow",
-    "convert": f"{READING} --out --overwrite --quiet",
+    "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow --wait",
+    "annotate": f"{SHARED} --age --sensitivity --follow --wait",
+    "convert": f"{READING} --out --overwrite --quiet --wait",
     "info": "--channels --exclude --dataset --rate --montage --format",
 }
 COMMANDS = typer.main.get_command(app).commands

@@ -184,3 +184,9 @@ def test_ctrl_c_keeps_what_was_found(run, tmp_path, meddle):
     whole = mogpcpd.detect(np.load(long)).changes
     declared = [one.index for one in whole if one.declared_index < kept["stop"]]
     assert [one["index"] for one in kept["changes"]] == declared != []
+
+
+def test_a_label_that_is_left_out_of_the_plot_is_noted(run, steps, tmp_path):
+    (tmp_path / "marks.tsv").write_text("onset\tduration\n40\t10\nn/a\t10\n")
+    outcome = run("detect", steps, "--labels", tmp_path / "marks.tsv", "--plot", tmp_path / "a.png")
+    assert "left out 1 of its rows, whose onset is n/a" in outcome.err

@@ -72,10 +72,12 @@ def test_a_worker_that_is_killed_midway_loses_nothing(run, start, tmp_path):
 
     # The doomed worker is stuck in its first recording when the other one joins.
     (tmp_path / "stuck.py").write_text(STUCK)
-    doomed = start_worker("--nthreads", 1, "--preload", tmp_path / "stuck.py")
+    doomed = start_worker(
+        "--nthreads", 1, "--memory-limit", "1900MB", "--preload", tmp_path / "stuck.py"
+    )
     command = start("detect", "data", "--out", out, "--scheduler", address)
     wait_until((tmp_path / "begun").exists, command)
-    start_worker("--nthreads", 2)
+    start_worker("--nthreads", 2, "--memory-limit", 0)
     wait_until(lambda: any(out.rglob("[!.]*_changes.tsv")), command)
     doomed.kill()
     _, err = command.communicate(timeout=300)

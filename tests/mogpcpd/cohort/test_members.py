@@ -34,9 +34,23 @@ def test_a_bids_result_has_the_path_of_the_reference_labels(tree, source):
     assert found(source) == {f"{RUN}_eeg.edf": f"{RUN}_events.tsv"}
 
 
-def test_a_bids_recording_that_cannot_be_read_is_not_passed_over(tree):
+def test_a_bids_recording_of_several_files_is_one(tree):
     tree(f"{RUN}_eeg.vhdr {RUN}_eeg.eeg {RUN}_eeg.vmrk {RUN}_events.tsv")
     assert list(found()) == [f"{RUN}_eeg.vhdr"]
+
+
+def test_each_device_recording_is_found_once(tree):
+    tree("a.vhdr a.eeg a.vmrk b.set b.fdt c.cwa d.gt3x e.mff/signal1.bin f.lay f.dat notes.xlsx")
+    Path("data/g.bin").write_text("Device Identity\nDevice Unique Serial Code:1")
+    Path("data/other.bin").write_bytes(bytes(99))
+    assert list(found()) == ["a.vhdr", "b.set", "c.cwa", "d.gt3x", "e.mff", "f.lay", "g.bin"]
+
+
+def test_a_workbook_is_a_recording_unless_it_lies_beside_csv(tree):
+    tree("a.xlsx b.parquet")
+    assert list(found()) == ["a.xlsx", "b.parquet"]
+    tree("c.csv")
+    assert list(found()) == ["b.parquet", "c.csv"]
 
 
 def test_text_beside_edf_is_left_out_with_a_note(tree):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from mogpcpd.data.calendars import timestamp_of
 from mogpcpd.data.formats.text.dates import find_stamps
 
 from .tables import VALUES, cells, noted, stamp, table
@@ -86,12 +87,17 @@ def test_months_quarters_and_years_are_one_sample_each(opened, when):
     assert_array_equal(recording.read(), VALUES[:300, :1])
 
 
-def test_weekends_are_gaps_and_the_newest_row_may_come_first(opened):
+def test_weekends_are_skipped_and_the_newest_row_may_come_first(opened):
     days = [day for i in range(140) if (day := date(2024, 1, 1) + timedelta(i)).weekday() < 5]
     recording = opened(dated(lambda i: days[-1 - i]))
-    assert (recording.start_time, recording.gaps[:2]) == (datetime(2024, 1, 1), ((5, 7), (12, 14)))
-    samples = recording.read()[:, 0]
-    assert_array_equal(samples[~np.isnan(samples)], VALUES[99::-1, 0])
+    assert (recording.start_time, recording.gaps) == (datetime(2024, 1, 1), ())
+    assert timestamp_of(recording, 5) == datetime(2024, 1, 8)
+    assert_array_equal(recording.read()[:, 0], VALUES[99::-1, 0])
+
+
+def test_a_named_zone_is_kept(opened):
+    recording = opened(dated(lambda i: f"{stamp(i, '%Y-%m-%d %H:%M:%S')}+0000 [Europe/London]"))
+    assert (recording.rate, str(recording.start_time.tzinfo)) == (1, "Europe/London")
 
 
 @pytest.mark.parametrize(
