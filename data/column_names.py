@@ -28,7 +28,7 @@ TIME = DATE | _set(
 TIME_HINT = TIME | _set("t ts epoch elapsed clock utc unix uptime stamp tempo")
 COUNTER = _set(
     "index idx i n no nr num number row sample samples frame counter seq sequence packet id step "
-    "record unnamed year yr month week day period"
+    "record line unnamed year yr month week day period"
 )
 CALENDAR = _set("year month day hour minute second weekday")
 LABEL = _set(

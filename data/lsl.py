@@ -1,5 +1,6 @@
 """A live stream of Lab Streaming Layer, by its name."""
 
+import os
 import queue
 import threading
 import time
@@ -7,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +25,7 @@ POLL_SECONDS = 0.01
 IDLE_SECONDS = 0.25
 # How long a stream that was found has to answer.
 ANSWER_SECONDS = 5.0
+_SETTINGS_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 _UNITS = {"microvolts": "uV", "microvolt": "uV", "millivolts": "mV", "volts": "V"}
 
 
@@ -175,4 +178,9 @@ def _import_pylsl() -> Any:
         raise InputError(
             "A live stream needs pylsl, from the extra mogpcpd[lsl]. Run: pip install pylsl"
         ) from error
+    named = os.environ.get("LSLAPICFG")
+    if not (named or any(Path(place).expanduser().is_file() for place in _SETTINGS_FILES)):
+        # liblsl would log its version, and each loss as an error. An older one cannot be told.
+        with suppress(NotImplementedError):
+            pylsl.set_config_content("[log]\nlevel = -3\n")
     return pylsl

@@ -205,7 +205,7 @@ def _use(
     if grid.weekdays:
         return clock, (
             f"The dates in {title} fall on {grid.weekdays} days of the week, and each row is one "
-            f"sample. To read the other days as gaps, give --rate {grid.rate:.15g}."
+            f"sample. To read the other days as gaps, give --rate {grid.rate!r}."
         )
     period = timedelta(seconds=min(round(1 / grid.rate, 3), 1e13))
     pace = f"{grid.rate:.6g} Hz" if grid.rate >= 1 else f"one sample every {period}"

@@ -134,12 +134,13 @@ def _as_frame(source: Any) -> pd.DataFrame:
 
 def _without_remarks(frame: pd.DataFrame) -> pd.DataFrame:
     """Less the rows of a time and a remark alone, such as a blink, which would take a sample."""
-    last, numbers = frame.iloc[:, -1:], frame.select_dtypes("number")
-    timed = any(is_clock(str(name)) for name in frame.columns)
-    if not timed or last.dtypes.iloc[0].kind in "biufmM" or 2 * last.count().sum() > len(frame):
+    texts = frame.iloc[:, [dtype.kind == "O" for dtype in frame.dtypes]].notna()
+    remarked = texts.loc[:, (texts.mean() < 0.5).to_numpy()].any(axis=1).to_numpy()
+    clocks = [is_clock(str(name)) for name in frame.columns]
+    if not (any(clocks) and remarked.any()):
         return frame
-    signals = numbers.loc[:, [not is_clock(str(name)) for name in numbers.columns]]
-    return frame[~(last.notna().all(axis=1) & signals.isna().all(axis=1)).to_numpy()]
+    signals = frame.iloc[:, np.logical_not(clocks)].select_dtypes("number")
+    return frame[~(remarked & signals.isna().all(axis=1).to_numpy())]
 
 
 def _cells(frame: pd.DataFrame, levels: list[int]) -> list[tuple[str, str, pd.Series]]:

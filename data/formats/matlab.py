@@ -1,9 +1,7 @@
 """MATLAB's files up to version 7, which SciPy loads whole. Version 7.3 is HDF5."""
 
 import re
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,17 +13,14 @@ from mogpcpd.data.arrays import TRANSPOSED, ArrayRecording, distinct
 from mogpcpd.data.channels.choice import table_source
 from mogpcpd.data.column_names import is_clock
 from mogpcpd.data.columns.tables import open_table
-from mogpcpd.data.errors import InputError, damage_errors, listing, read_errors
-from mogpcpd.data.limits import check_expansion, check_size, checked_rate
+from mogpcpd.data.errors import InputError, damage_errors, listing
+from mogpcpd.data.limits import check_size, checked_rate
 from mogpcpd.data.recording import Recording
 from mogpcpd.data.source import Request, Source
 from mogpcpd.data.views import SideBySide
 
 from . import neighbours
-
-# MATLAB itself keeps a variable of these versions under 2 GiB.
-MAX_BYTES = 2**32
-_HEADER_BYTES, _COMPRESSED = 128, 15
+from .matlab_check import check_matlab
 
 Variables = dict[str, Any]
 
@@ -33,7 +28,7 @@ Variables = dict[str, Any]
 def open_matlab(path: Path, request: Request) -> Source:
     from scipy.io import loadmat
 
-    check_matlab_size(path)
+    check_matlab(path)
     with damage_errors(path, "MATLAB"), warnings.catch_warnings(action="ignore"):
         variables = dict(_flattened(loadmat(path, appendmat=False, simplify_cells=True)))
     signals = {name: value for name, value in variables.items() if _is_signal(value)}
@@ -53,24 +48,6 @@ def open_matlab(path: Path, request: Request) -> Source:
     if names is not rows.channels or any(map(is_clock, names)):
         rows = open_table(rows, request.rate, request.keep, names=names)
     return table_source(f"MATLAB variable {listing(chosen, 3)}", rows)
-
-
-def check_matlab_size(path: Path) -> None:
-    """Refuse a file that would unpack past the limit. Each variable opens with its own size."""
-    total = 0
-    with damage_errors(path, "MATLAB"), read_errors(path), path.open("rb") as file:
-        header = file.read(_HEADER_BYTES)
-        if not header.startswith(b"MATLAB 5"):
-            return
-        tag = struct.Struct("<II" if header.endswith(b"IM") else ">II")
-        while len(head := file.read(tag.size)) == tag.size:
-            (kind, size), place = tag.unpack(head), file.tell()
-            if kind == _COMPRESSED:
-                head = zlib.decompressobj().decompress(file.read(1024), tag.size)
-            total += tag.unpack(head)[1]
-            if file.seek(place + size) > path.stat().st_size:
-                raise EOFError
-    check_expansion(path, path.stat().st_size, total, MAX_BYTES)
 
 
 def _flattened(fields: Variables, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -27,7 +27,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MARKS: dict[bytes, Format] = {
     b"\x93NUMPY": "npy",
     b"MD\xfc\x03": "axivity",
-    b"MATLAB 5.0": "matlab",
+    b"MATLAB 5": "matlab",
     b"PAR1": "parquet",
 }
 _MEMBERS: dict[str, Format] = {"xl/workbook.xml": "workbook", "info.txt": "actigraph"}

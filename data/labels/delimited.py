@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mogpcpd.data.calendars import DAY
+from mogpcpd.data.calendars import DAY, time_of
+from mogpcpd.data.clocks.column import SERIAL_ORIGIN
+from mogpcpd.data.columns.layout import as_date
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.text.dates import is_stamp
 from mogpcpd.data.recording import Label
@@ -75,7 +77,7 @@ def _read_rows(
                 f"there are {len(row.cells)} cells under {len(header)} names. "
                 "If the times have decimal commas, save them with points."
             )
-    rows = _with_dates(rows, columns)
+    rows = _with_dates(rows, columns, opener)
     moments = Moments([row.cell(columns["onset"].position) for row in rows], opener)
     labels = [_read_label(row, columns, moments) for row in rows]
     if len(header) > 1 and not columns.keys() & {"duration", "end", "declared"}:
@@ -134,18 +136,30 @@ def read_moment(
     return read_time(row, column) if time is None else time
 
 
-def _with_dates(rows: list[Row], columns: dict[str, Column]) -> list[Row]:
-    """The rows with the date, where it has a column of its own, put before each time of day."""
+def _with_dates(rows: list[Row], columns: dict[str, Column], opener: Opener) -> list[Row]:
+    """The rows with the date, where it has a column of its own, put before each time of day.
+
+    If none then lies in the recording, the date is only the session's, and the times are elapsed.
+    """
     if "date" not in columns or columns["date"] == columns["onset"]:
         return rows
     joined = []
     for row in rows:
         cells, date = list(row.cells), row.cell(columns["date"].position)
+        if re.fullmatch(r"\d{5}(\.0*)?", date):
+            # A spreadsheet's number for the day.
+            date = f"{as_date(SERIAL_ORIGIN + DAY * float(date)):%Y-%m-%d}"
         for at in (columns[role].position for role in ("onset", "end") if role in columns):
             if re.match(r"\d\d?:\d\d", row.cell(at)) and is_stamp(f"{date} {cells[at]}"):
                 cells[at] = f"{date} {cells[at]}".strip()
         joined.append(replace(row, cells=cells))
-    return joined
+    recording = opener() if joined != rows else None
+    if not (recording and recording.start_time):
+        return rows
+    onsets = [row.cell(columns["onset"].position) for row in joined]
+    times = map(Moments(onsets, opener).read, joined, onsets)
+    length = time_of(recording, recording.n_samples)
+    return joined if any(time is not None and 0 <= time <= length for time in times) else rows
 
 
 def refuse_signal(path: Path, labels: list[Label]) -> None:

@@ -54,7 +54,7 @@ def read_label_file(
         return helsinki.read_helsinki(path, _path_of(recording), expert)
     if expert is not None:
         raise InputError(f"{path} is not a Helsinki file, so it has no experts. Leave that out.")
-    opener = cache(lambda: _open(recording))
+    opener = cache(lambda: _open_if_possible(recording))
     if text is not None:
         return _find_activities(_read_text(path, text, recording, opener))
     if format == "edf":
@@ -140,6 +140,14 @@ def _path_of(recording: Source) -> Path | None:
     if isinstance(recording, Recording):
         return recording.path
     return None if recording is None else Path(recording)
+
+
+def _open_if_possible(recording: Source) -> Recording | None:
+    """A result may name a recording that has moved. Most labels can do without its clock."""
+    try:
+        return _open(recording)
+    except InputError:
+        return None
 
 
 def _open(recording: Source) -> Recording | None:

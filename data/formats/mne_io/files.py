@@ -11,19 +11,21 @@ import mne
 
 from mogpcpd.data.errors import InputError, damage_errors
 from mogpcpd.data.formats.decoding import decode_text
-from mogpcpd.data.formats.matlab import check_matlab_size
+from mogpcpd.data.formats.matlab_check import check_matlab
 from mogpcpd.data.source import Request, Source
 
 from .names import NAMES, SHARED_NAMES, beside, ending, main_file
 from .raw import raw_source
+
+_IN_PARTS = ("BrainVision", "Nicolet", "Nihon Kohden", "Persyst")
 
 
 def open_with_mne(path: Path, request: Request) -> Source:
     path = main_file(path) or path
     format = (NAMES | SHARED_NAMES)[ending(path)]
     if format == "EEGLAB":
-        check_matlab_size(path)
-    with damage_errors(path, format):
+        check_matlab(path)
+    with damage_errors(f"{path}, or a file beside it," if format in _IN_PARTS else path, format):
         raw, warned = _read_raw(path.absolute(), format)
         _check_whole(raw, path, format, warned)
     source = raw_source(raw, path, format)

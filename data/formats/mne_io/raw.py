@@ -68,10 +68,10 @@ class RawRecording(Recording):
     def _read_columns(self, start: int, stop: int, columns: np.ndarray) -> np.ndarray:
         if _extent(self._raw) != self._extent:
             raise InputError("The Raw was cropped or changed since it was opened. Open it again.")
-        name = self.path or "The Raw's source"
+        name = self._raw.filenames[0] or "The Raw's source"
         with (
             nullcontext() if self._raw.preload else damage_errors(name, self._format),
-            read_errors(self._raw.filenames[0] or name),
+            read_errors(name),
         ):
             cuts = [start, *(edge for edge in self._edges if start < edge < stop), stop]
             pieces = [

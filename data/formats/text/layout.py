@@ -124,12 +124,11 @@ def _with_sidecar(header: Header, table: Table, sidecar: Sidecar | None) -> Head
 def _without_remarks(table: Table, header: Header) -> tuple[Table, bool]:
     """The table less its rows of a time and a remark alone, and whether it may have such rows.
 
-    They would each take a sample. A sign of them is a last column that is named, but seldom filled.
+    They would each take a sample. A sign of them is a named column of text that is seldom filled.
     """
-    last = len(header.names) - 1
-    filled = sum(not is_missing(row[last]) for row in table.rows if last < len(row))
-    is_text = last >= len(table.kinds) or table.kinds[last] is None
-    if not (header.names[last] and is_text and 2 * filled < len(table.rows)):
+    texts = (i for i, name in enumerate(header.names) if name and not any(table.kinds[i : i + 1]))
+    filled = (sum(not is_missing("".join(row[i : i + 1])) for row in table.rows) for i in texts)
+    if not any(2 * count < len(table.rows) for count in filled):
         return table, False
     numbers = [i for i, kind in enumerate(table.kinds) if isinstance(kind, Numbers)]
     signals = [i for i in numbers if not column_names.is_clock(header.names[i])]

@@ -146,3 +146,13 @@ def test_a_file_that_expands_too_far_is_refused(tmp_path, monkeypatch, name):
             archive.writestr("log.bin", bytes(size))
     with pytest.raises(InputError, match=f"{name}.* expands to .* the limit is 200 times"):
         open_recording(path)
+
+
+def test_a_byte_that_would_crash_scipy_gets_a_message(tmp_path):
+    savemat(tmp_path / "a.mat", {"data": VALUES})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    # The type of the matrix's values, which SciPy looks up in a table without a check.
+    content[content.index(b"data") + 4] = 14
+    (tmp_path / "a.mat").write_bytes(content)
+    with pytest.raises(InputError, match="is a cut or damaged MATLAB file"):
+        open_recording(tmp_path / "a.mat")

@@ -45,9 +45,11 @@ def spans(file):
         "time,label\n5/4/2024 9:05,a\n5/4/2024 9:12,b\n",
         "time,label\n4/5/2024 9:05,a\n4/5/2024 9:12,b\n",
         "date,time,label\n2024-05-04,09:05,a\n2024-05-04,09:12,b\n",
+        "date,time,label\n45416,09:05,a\n45416,09:12,b\n",
         "2024-05-04 09:05:00\n2024-05-04 09:12:00\n",
         "timestamp,label\n1714813500,a\n1714813920,b\n",
         "time,label\n00:05:00,a\n00:12:00,b\n",
+        "date,time,label\n2024-05-04,00:05:00,a\n2024-05-04,00:12:00,b\n",
         "time,label\n5:00,a\n12:00,b\n",
     ],
 )
@@ -87,6 +89,10 @@ def test_a_clock_time_after_summer_time_begins(read):
     dates = pd.date_range("2024-03-31", periods=300, freq="min", tz="Europe/Berlin")
     file = read("time\n2024-03-31 03:30\n", recording(dates.tz_localize(None)))
     assert spans(file) == [(2.5 * 3600, 0)]
+
+
+def test_elapsed_times_need_no_recording_even_if_one_is_named(read, tmp_path):
+    assert spans(read("time,label\n5:00,a\n", tmp_path / "moved.edf")) == [(300, 0)]
 
 
 def test_a_date_needs_a_dated_recording(read):

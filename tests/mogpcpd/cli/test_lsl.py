@@ -1,7 +1,11 @@
 """lsl://NAME against a real outlet. Discovery and data stay on loopback."""
 
+import ctypes
 import importlib
 import os
+import socket
+import struct
+import sys
 import threading
 import time
 import uuid
@@ -37,8 +41,28 @@ NAMES = ["Fp1", "Cz", "Right AUX"]
 SAMPLES = np.arange(1800.0).reshape(600, 3)
 
 
+@pytest.fixture(scope="module")
+def private_network():
+    """An outlet listens on every interface, whatever its settings. Here loopback is the only one.
+
+    That takes the right to make a network namespace. Without it, the settings alone must do.
+    """
+    if sys.platform != "linux":
+        yield
+        return
+    libc, network = ctypes.CDLL(None), 0x40000000
+    with open("/proc/thread-self/ns/net") as outside:
+        entered = libc.unshare(network) == 0
+        if entered:
+            set_flags, up = 0x8914, 1
+            with socket.socket() as handle:
+                libc.ioctl(handle.fileno(), set_flags, struct.pack("16sH22x", b"lo", up))
+        yield
+        assert not entered or libc.setns(outside.fileno(), network) == 0
+
+
 @pytest.fixture(scope="module", autouse=True)
-def pylsl(tmp_path_factory):
+def pylsl(tmp_path_factory, private_network):
     """liblsl reads its settings once, at its first use."""
     path = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
     path.write_text(CONFIG)

@@ -6,7 +6,11 @@ import signal
 import socket
 import sys
 from subprocess import DEVNULL
+from types import SimpleNamespace
 
+import pytest
+
+from mogpcpd.cohort.cluster import _warn_of_memory_limits
 from tests.mogpcpd.cli.helpers import assert_refused, results_in, tsv_rows, wait_until, write_steps
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -72,9 +76,7 @@ def test_a_worker_that_is_killed_midway_loses_nothing(run, start, tmp_path):
 
     # The doomed worker is stuck in its first recording when the other one joins.
     (tmp_path / "stuck.py").write_text(STUCK)
-    doomed = start_worker(
-        "--nthreads", 1, "--memory-limit", "1900MB", "--preload", tmp_path / "stuck.py"
-    )
+    doomed = start_worker("--nthreads", 1, "--preload", tmp_path / "stuck.py")
     command = start("detect", "data", "--out", out, "--scheduler", address)
     wait_until((tmp_path / "begun").exists, command)
     start_worker("--nthreads", 2, "--memory-limit", 0)
@@ -124,3 +126,13 @@ def test_without_dask_the_remedy_is_named(run, steps, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "dask", None)
     other = write_steps(tmp_path / "other.csv")
     assert_refused(run("detect", steps, other, "--out", tmp_path / "o", "--jobs", 2), "pip install")
+
+
+def test_a_worker_with_a_small_memory_limit_is_warned_of():
+    def client(*limits):
+        workers = {at: {"memory_limit": limit} for at, limit in enumerate(limits)}
+        return SimpleNamespace(scheduler_info=lambda: {"workers": workers})
+
+    _warn_of_memory_limits(client(0, None, 4e9))
+    with pytest.warns(UserWarning, match="--memory-limit 0"):
+        _warn_of_memory_limits(client(0, 7e8))

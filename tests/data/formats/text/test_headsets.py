@@ -91,6 +91,12 @@ def test_an_export_gives_its_signals_whole_and_says_what_it_left(opened, name):
     assert_array_equal(samples[:, [stream.channels.index(n) for n in channels]], VALUES[:N, :4])
 
 
+def test_remarks_may_stand_in_any_column(opened):
+    head, row, *_ = EXPORTS["Mind Monitor"]
+    frame = pd.read_csv(io.StringIO(table(head, row, N))).iloc[:, ::-1]
+    assert_array_equal(opened(frame.to_csv(index=False)).read(), VALUES[:N, 3::-1])
+
+
 def test_a_frame_of_mind_monitors_file_is_the_same():
     head, row, *_ = EXPORTS["Mind Monitor"]
     recording = open_recording(pd.read_csv(io.StringIO(table(head, row, N))))
