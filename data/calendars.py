@@ -16,6 +16,11 @@ UNDATED = ((0, math.nan),)
 """The anchors of rows whose clock was set aside, so that no later date is known."""
 
 
+def is_daily(rate: float | None) -> bool:
+    """Whether rows are about a day apart or more. Months have no rate."""
+    return (rate or 0) * DAY < 1.1
+
+
 def is_dated(recording: Recording) -> bool:
     return timestamp_of(recording, 0) is not None
 
@@ -97,7 +102,7 @@ def time_on_clock(recording: Recording, seconds: float) -> float:
 def _follows_dates(recording: Recording) -> bool:
     """Whether the rows are days or longer apart, and each has its own date."""
     anchors, rate = recording._anchors, recording.rate
-    return bool(anchors) and not math.isnan(anchors[0][1]) and (rate or 0) * DAY < 1.1
+    return bool(anchors) and not math.isnan(anchors[0][1]) and is_daily(rate)
 
 
 def _stretch(recording: Recording, at: int) -> tuple[int, float, float]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mogpcpd.data.calendars import DAY
+from mogpcpd.data.calendars import is_daily
 
 from .grid import Grid
 from .placing import Placement, Position, place
@@ -57,7 +57,7 @@ class Timeline:
     def _anchor(self, times: np.ndarray, placement: Placement) -> None:
         """Keep the stamps that the grid does not give back."""
         grid, rows = self.grid, np.union1d(placement.breaks, placement.slips)
-        if grid.rate * DAY < 1.1:
+        if is_daily(grid.rate):
             # Days differ in length, and so do months. A given rate may have joined any dates.
             rows = np.flatnonzero((placement.stops > placement.starts) & (not grid.forgiving))
         new = placement.stops[rows] > bool(grid.months)

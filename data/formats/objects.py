@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mogpcpd.data.arrays import open_array
+from mogpcpd.data.arrays import numbered, open_array
 from mogpcpd.data.channels.choice import table_source
 from mogpcpd.data.column_names import may_be_clock
 from mogpcpd.data.errors import InputError
@@ -50,6 +50,8 @@ def _from_xarray(source: Any) -> tuple[Any, Any]:
     if not (source.indexes and source.ndim in (1, 2)):
         return source.to_numpy(), None
     table = source.to_pandas()
+    if source.ndim == 2 and source.dims[1] not in source.indexes:
+        table.columns = numbered(source.shape[1])
     # A dimension with no coordinate only counts the rows, even if it is called time.
     return table if source.dims[0] in source.indexes else table.rename_axis(None), source.attrs.get(
         "units"

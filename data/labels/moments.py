@@ -111,8 +111,8 @@ class Moments:
         length = clock_seconds(recording, recording.n_samples)
         seconds = ((split_stamp(cell)[1] or 0.0) - (_start_of_day(recording) or 0.0)) % DAY
         if onset is not None:
-            seconds += DAY * math.ceil((self._previous - seconds) / DAY)
-            return time_on_clock(recording, seconds)
+            self._previous = seconds + DAY * math.ceil((self._previous - seconds) / DAY)
+            return time_on_clock(recording, self._previous)
         if seconds > (DAY + length) / 2:
             # It is nearer before the recording than after it.
             seconds -= DAY

@@ -7,6 +7,7 @@ from typing import Any
 
 from mogpcpd.data.atomic import atomic_write, write_errors
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.formats.mne_io.names import side_files
 
 from .members import LEDGER, Member
 from .summary import SUMMARY
@@ -100,7 +101,7 @@ class ResultFolder:
 
 def _stamp(path: Path) -> list[int] | None:
     try:
-        status = path.stat()
+        statuses = [file.stat() for file in (path, *side_files(path))]
     except OSError:
         return None
-    return [status.st_size, status.st_mtime_ns]
+    return [number for status in statuses for number in (status.st_size, status.st_mtime_ns)]

@@ -97,6 +97,7 @@ function lengthText(length) {
 
 // A time on a grid of `step`, spelt as `clock` in wording.py spells it.
 function timeText(time, step) {
+  if (REPORT.dates.length) return REPORT.dates[Math.round(time / REPORT.length * REPORT.dates.length)] ?? "";
   if (!REPORT.timed) return short(time, 12);
   if (step < 1) return `${short(time, 12)} s`;
   const whole = Math.round(time);

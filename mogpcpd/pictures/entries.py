@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mogpcpd.change import Change
-from mogpcpd.data.calendars import DAY, timestamp_of
+from mogpcpd.data.calendars import DAY, is_daily, timestamp_of
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.tables.formats import format_table
 
@@ -80,7 +80,7 @@ def change_entries(result: "Result") -> list[Entry]:
     edges = [first, *(change.time for change in result.changes), last]
     entries = []
     for change, earliest, latest in zip(result.changes, edges, edges[2:], strict=False):
-        date = _date(change.time, recording)
+        date = date_of(change.time, recording)
         cells = {
             ("Date" if date else "Time" if recording.rate else "Sample"): date
             or _time(change.time, recording),
@@ -143,7 +143,7 @@ def _decimals(rate: float) -> int:
 
 def _moment(time: float, recording: Recording) -> str:
     """Elapsed time, with the recording's own clock where it has one. Of slow rows, the date."""
-    if date := _date(time, recording):
+    if date := date_of(time, recording):
         return date
     if recording.rate is None:
         return f"sample {time:.0f}"
@@ -153,16 +153,16 @@ def _moment(time: float, recording: Recording) -> str:
     return f"{_time(time, recording)} (clock {moment:{'%Y-%m-%d ' * dated}%H:%M:%S})"
 
 
-def _date(time: float, recording: Recording) -> str:
+def date_of(time: float, recording: Recording) -> str:
     """The date of a row that is a day or more from the next, where the time elapsed says little."""
-    slow = (recording.rate or 0) * DAY < 1.1
+    slow = is_daily(recording.rate)
     moment = timestamp_of(recording, round(time * (recording.rate or 1))) if slow else None
     return f"{moment:%Y-%m-%d}" if moment else ""
 
 
 def _clock_cell(time: float, recording: Recording) -> dict[str, str]:
     moment = timestamp_of(recording, time * (recording.rate or 1))
-    if not moment or _date(time, recording):
+    if not moment or date_of(time, recording):
         return {}
     dated = recording.n_samples / (recording.rate or 1) > DAY
     return {"Clock": f"{moment:{'%m-%d ' * dated}%H:%M:%S}"}

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.wear import can_judge_wear, non_wear
 from mogpcpd.data.atomic import atomic_write
-from mogpcpd.data.calendars import DAY
+from mogpcpd.data.calendars import is_daily
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
 
@@ -170,7 +170,7 @@ def describe(result: "Result") -> list[str]:
     """What was watched, in a few phrases."""
     recording, (start, stop) = result.recording, result.span
     channels = counted(len(recording.channels), "channel")
-    if recording.rate is None or recording.rate * DAY < 1.1:
+    if recording.rate is None or is_daily(recording.rate):
         return [channels, counted(stop - start, "sample")]
     length = clock((stop - start) / recording.rate, hours=True)
     return [f"{channels} at {recording.rate:.5g} Hz", f"duration {length}"]

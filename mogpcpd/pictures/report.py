@@ -14,12 +14,12 @@ import numpy as np
 
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.recording import Label
+from mogpcpd.data.recording import Label, Recording
 from mogpcpd.event import NOTICE, Event
 from mogpcpd.version import __version__
 
 from .closeup import close_up, plan
-from .entries import Entry, change_entries, event_entries, saved_table
+from .entries import Entry, change_entries, date_of, event_entries, saved_table
 from .montage import arrange, longitudinal_bipolar, referential
 from .overview import describe, draw_overview, title_of
 from .time_axis import on_even_time
@@ -112,6 +112,7 @@ def _page_data(result: "Result", entries: list[Entry], labels: Sequence[Label]) 
     amplitudes = [amplitude for each in close_ups if (amplitude := each.pop("amplitude"))]
     return {
         "timed": result.recording.rate is not None,
+        "dates": _dates(result.recording),
         "length": result.recording.n_samples / display.rate,
         "span": [index / display.rate for index in result.span],
         "page": display.page,
@@ -129,6 +130,12 @@ def _page_data(result: "Result", entries: list[Entry], labels: Sequence[Label]) 
         ],
         "entries": close_ups,
     }
+
+
+def _dates(recording: Recording) -> list[str]:
+    """Each sample's date, where they are a day or more apart."""
+    samples = range(recording.n_samples if date_of(0, recording) else 0)
+    return [date_of(sample / (recording.rate or 1), recording) for sample in samples]
 
 
 def _identity(table: dict[str, Any], close_ups: list[dict[str, Any]]) -> str:

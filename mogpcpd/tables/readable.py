@@ -21,6 +21,8 @@ def format_readable(kind: str, columns: tuple[str, ...], rows: list[Row], *, hea
     else:
         widths = _WIDTHS[kind] | {"timestamp": 0} | {"channels": 0}
     if "timestamp" in columns:
+        # Dated rows may span years, in seconds.
+        widths |= {name: 13 for name in widths if name in ("time", "start", "end")}
         widths["timestamp"] = _TIMESTAMP_WIDTH
     else:
         widths.pop("timestamp", None)

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from mogpcpd import Annotation, Event, annotate, detect
+from mogpcpd.pictures import write_report
 from mogpcpd.storage.result_file import read_result
 from tests.data.eeg_files import START, make_raw
 from tests.mogpcpd.cli.helpers import json_lines, step_samples
@@ -54,6 +55,13 @@ def test_the_plots_axis_has_dates_where_their_rows_are_drawn(name):
     assert len(rows) >= 3 and np.abs(axes.get_xticks() * rate - rows).max() < 1
     lines = (line for marks in axes.collections for line in marks.get_segments())
     assert {round(line[0, 0] * rate) for line in lines} == {150}
+
+
+def test_the_review_page_has_each_rows_date(tmp_path):
+    write_report(detect(sales("trading days")), tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text()
+    assert json.dumps(list(CALENDARS["trading days"].strftime("%Y-%m-%d")), separators=",:") in page
+    assert "change of level at 2022-08-04" in page
 
 
 def test_a_source_with_no_calendar_has_no_timestamps():

@@ -65,6 +65,8 @@ def _explain(error: Exception, path: Path) -> None:
         raise InputError(f"MNE needs {package} to read {path}. Run: pip install {package}")
     if re.search("number of trials|use read_epochs|No raw data in", text):
         raise InputError(f"{path} holds epochs or averages. Give the continuous recording.")
+    if "extension" in text and not path.suffix.islower():
+        raise InputError(f"MNE reads {path} only if it ends in {ending(path)}. Rename it so.")
     if isinstance(error, PermissionError):
         raise InputError(f"Cannot read {error.filename or path}: permission denied.")
     missing = _missing_parts(path, text)

@@ -76,6 +76,14 @@ def main_file(path: Path) -> Path | None:
     return next(filter(None, (beside(path, end) for end in _MAIN.get(ending(path), ()))), None)
 
 
+def side_files(path: Path) -> list[Path]:
+    """The other parts of the recording that this file describes, where they share its stem."""
+    parts = (
+        beside(path, end) for end, mains in _MAIN.items() if ending(path) in filter(None, mains)
+    )
+    return [part for part in parts if part]
+
+
 def is_for_mne(path: Path, head: bytes) -> bool:
     """Whether the file, which begins with `head`, is of a format that only MNE reads."""
     end, binary = ending(path), b"\0" in head and head[:2] not in (b"\xff\xfe", b"\xfe\xff")

@@ -74,6 +74,11 @@ def test_a_diary_runs_on_from_night_to_night(read, text):
     assert spans(read(text, DAYS)) == [(3600, 8 * 3600), (24.5 * 3600, 7.5 * 3600)]
 
 
+def test_two_nights_at_the_same_hours_are_two(read):
+    file = read("start,end,label\n" + "11:00 PM,7:00 AM,sleep\n" * 2, DAYS)
+    assert [label.onset / 3600 for label in file.labels] == [1, 25]
+
+
 @pytest.mark.parametrize(
     ("dates", "time"),
     [

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from mogpcpd import InputError
+from mogpcpd.cohort.ledger import _stamp
 from mogpcpd.cohort.members import LEDGER, find_members
 
 RUN = "sub-01/ses-01/eeg/sub-01_ses-01_task-szMonitoring_run-00"
@@ -92,3 +93,11 @@ def test_a_folder_with_no_recording_is_refused(tree):
     tree("notes.md")
     with pytest.raises(InputError, match="no recording in"):
         found()
+
+
+def test_a_recording_whose_data_file_changes_is_another(tree):
+    tree("a.vhdr a.eeg a.vmrk b.edf b.dat")
+    before = _stamp(Path("data/a.vhdr"))
+    Path("data/a.eeg").write_bytes(b"more")
+    assert _stamp(Path("data/a.vhdr")) != before
+    assert len(_stamp(Path("data/b.edf"))) == 2
