@@ -11,7 +11,7 @@ from datetime import UTC, datetime, timedelta
 
 from .recording import Recording
 
-DAY = 86_400.0
+DAY, MONTH = 86_400.0, 2_629_746.0
 UNDATED = ((0, math.nan),)
 """The anchors of rows whose clock was set aside, so that no later date is known."""
 
@@ -109,7 +109,7 @@ def _stretch(recording: Recording, at: int) -> tuple[int, float, float]:
     """The sample, seconds and seconds a sample from which the clock runs on after `at` anchors."""
     anchors = recording._anchors
     first, seconds = anchors[at - 1] if at else (0, 0.0)
-    step = 1 / recording.rate if recording.rate else math.nan
+    step = 1 / recording.rate if recording.rate else MONTH if anchors else math.nan
     if _follows_dates(recording) and len(anchors) > 1:
         near = min(max(at, 1), len(anchors) - 1)
         (early, begin), (late, end) = anchors[near - 1], anchors[near]

@@ -1,6 +1,6 @@
 """A declared change."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from datetime import datetime
 
 
@@ -26,5 +26,9 @@ class Change:
     """What changed most: "level", "power" or "coupling"."""
     band: tuple[float, float] | None = None
     """The band that changed most, in Hz (cycles a sample with no rate), where one stands out."""
-    timestamp: datetime | None = field(default=None, compare=False)
+    timestamp: InitVar[datetime | None] = None
     """The date and time of `index`, or None where the source has no calendar."""
+
+    def __post_init__(self, timestamp: datetime | None) -> None:
+        # It is kept out of the fields, so that `asdict` still gives what JSON can hold.
+        object.__setattr__(self, "timestamp", timestamp)

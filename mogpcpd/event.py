@@ -1,6 +1,6 @@
 """A seizure candidate."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from datetime import datetime
 
 NOTICE = (
@@ -27,5 +27,9 @@ class Event:
     """Why it was marked, in a sentence."""
     pattern: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     """How far each living channel rose above its background at the onset, in decibels."""
-    timestamp: datetime | None = field(default=None, compare=False)
+    timestamp: InitVar[datetime | None] = None
     """The date and time of the onset, or None where the source has no calendar."""
+
+    def __post_init__(self, timestamp: datetime | None) -> None:
+        # It is kept out of the fields, so that `asdict` still gives what JSON can hold.
+        object.__setattr__(self, "timestamp", timestamp)

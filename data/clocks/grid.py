@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mogpcpd.data.calendars import DAY
+from mogpcpd.data.calendars import DAY, MONTH
 from mogpcpd.data.errors import InputError
 
 from .bunches import LEAST_TICKS, dates_packets, find_ticks
@@ -20,7 +20,6 @@ LEAST_GAP = 0.85
 ROUGH_TOLERANCE = 0.25
 # Rough stamps are read until they show the rate this precisely, or for this many seconds.
 ROUGH_PRECISION, ROUGH_OPENING = 5e-4, 15.0
-MONTH = 2_629_746.0
 
 
 @dataclass(frozen=True)

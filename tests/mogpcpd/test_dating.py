@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import pickle
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 
 import mne
@@ -62,6 +64,13 @@ def test_the_review_page_has_each_rows_date(tmp_path):
     page = (tmp_path / "a.html").read_text()
     assert json.dumps(list(CALENDARS["trading days"].strftime("%Y-%m-%d")), separators=",:") in page
     assert "change of level at 2022-08-04" in page
+
+
+def test_a_dated_change_is_still_plain_data_and_keeps_its_date_when_copied():
+    (change,) = detect(sales("days")).changes
+    assert json.loads(json.dumps(asdict(change)))["index"] == 150
+    for copy in (replace(change, score=1), pickle.loads(pickle.dumps(change))):
+        assert copy.timestamp == CALENDARS["days"][150]
 
 
 def test_a_source_with_no_calendar_has_no_timestamps():

@@ -9,7 +9,7 @@ import pytest
 from mogpcpd.data import open_recording
 from tests.data.recordings import noise
 
-NAMES = ("Fp1", "Cz", "Oé")
+NAMES = ("öl", "gas", "air")
 
 
 def netcdf(folder, kind, fill, *, marked=True, **attributes):

@@ -124,6 +124,7 @@ def test_a_scheduler_that_does_not_answer_gets_one_message(start, steps, tmp_pat
 
 def test_without_dask_the_remedy_is_named(run, steps, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "dask", None)
+    monkeypatch.delitem(sys.modules, "mogpcpd.cohort.cluster")
     other = write_steps(tmp_path / "other.csv")
     assert_refused(run("detect", steps, other, "--out", tmp_path / "o", "--jobs", 2), "pip install")
 
