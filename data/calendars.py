@@ -11,7 +11,8 @@ from datetime import UTC, datetime, timedelta
 
 from .recording import Recording
 
-DAY, MONTH = 86_400.0, 2_629_746.0
+HOUR, DAY, MONTH = 3600.0, 86_400.0, 2_629_746.0
+EPOCH = datetime(1970, 1, 1)
 UNDATED = ((0, math.nan),)
 """The anchors of rows whose clock was set aside, so that no later date is known."""
 
@@ -94,15 +95,19 @@ def even_time(recording: Recording, time: float) -> float:
 
 def time_on_clock(recording: Recording, seconds: float) -> float:
     """The time in results at which the source's own clock has moved this far."""
-    if not recording._anchors or math.isnan(recording._anchors[0][1]):
+    if not _is_anchored(recording):
         return seconds
     return round(time_of(recording, sample_on_clock(recording, seconds)), 6)
 
 
+def _is_anchored(recording: Recording) -> bool:
+    """Whether it has anchors, other than UNDATED."""
+    return bool(recording._anchors) and not math.isnan(recording._anchors[0][1])
+
+
 def _follows_dates(recording: Recording) -> bool:
     """Whether the rows are days or longer apart, and each has its own date."""
-    anchors, rate = recording._anchors, recording.rate
-    return bool(anchors) and not math.isnan(anchors[0][1]) and is_daily(rate)
+    return _is_anchored(recording) and is_daily(recording.rate)
 
 
 def _stretch(recording: Recording, at: int) -> tuple[int, float, float]:
@@ -113,7 +118,7 @@ def _stretch(recording: Recording, at: int) -> tuple[int, float, float]:
     if _follows_dates(recording) and len(anchors) > 1:
         near = min(max(at, 1), len(anchors) - 1)
         (early, begin), (late, end) = anchors[near - 1], anchors[near]
-        # Past the last weekday, the next row is not a weekend away for the last having been.
+        # Past the last row, weekdays go on at their rate: the last step may have been a weekend.
         if at < len(anchors) or not recording.rate:
             step = (end - begin) / (late - early) or step
     return first, seconds, step

@@ -20,6 +20,7 @@ LEAST_GAP = 0.85
 ROUGH_TOLERANCE = 0.25
 # Rough stamps are read until they show the rate this precisely, or for this many seconds.
 ROUGH_PRECISION, ROUGH_OPENING = 5e-4, 15.0
+_STANDS_STILL = "The clock does not advance. Sort the rows by time, or give the rate."
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _fit(times: np.ndarray, rate: float | None) -> Grid:
     rows = np.flatnonzero(np.isfinite(times))
     stamps = times[rows]
     if len(rows) < 2 or stamps.max() <= stamps[0]:
-        raise InputError("The clock does not advance. Sort the rows by time, or give the rate.")
+        raise InputError(_STANDS_STILL)
     if np.mean(np.diff(stamps) < 0) > 0.25:
         # Rows out of order are not bunches. Placing them finds the first, and names it.
         stamps = np.maximum.accumulate(stamps)
@@ -137,7 +138,7 @@ def _fit_rough(
     breaks = errors > max(5 * np.median(errors), ROUGH_TOLERANCE / 2)
     period, scatter, run = _regress(rows[lasts], stamps[lasts], breaks)
     if period <= 0:
-        raise InputError("The clock does not advance. Sort the rows by time, or give the rate.")
+        raise InputError(_STANDS_STILL)
     precision = max(2 * scatter / run, 1e-9)
     # A device's rate is a whole number of hertz far more often than its period is round.
     whole = round(1 / period)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mogpcpd.data.calendars import HOUR
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import gap
 from mogpcpd.data.limits import MAX_GAP_SECONDS
 from mogpcpd.data.recording import CHUNK_VALUES
 
 from .grid import TOLERANCE, Grid
-from .summer_time import HOUR, repeats_hour, skips_hour
+from .summer_time import repeats_hour, skips_hour
 
 # A slow log may pause for longer, as long as that makes few samples.
 HARMLESS_GAP_SAMPLES = 100_000

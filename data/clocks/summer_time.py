@@ -1,12 +1,12 @@
 """Whether some time zone sets its clocks by an hour between two local stamps."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-HOUR = 3600.0
-_EPOCH = datetime(1970, 1, 1)
-_YEARS = 130 * 365 * 24 * HOUR
+from mogpcpd.data.calendars import DAY, EPOCH, HOUR
+
+_YEARS = 130 * 365 * DAY
 
 
 def skips_hour(before: float, after: float) -> bool:
@@ -24,14 +24,14 @@ def repeats_hour(stamp: float) -> bool:
 
 def _repeats(zone: ZoneInfo, stamp: float) -> float:
     """The seconds by which the zone's clocks are set back over this time. Forward is negative."""
-    moment = _EPOCH + timedelta(seconds=stamp)
+    moment = EPOCH + timedelta(seconds=stamp)
     first, second = (zone.utcoffset(moment.replace(fold=fold)) for fold in (0, 1))
     return ((first or timedelta()) - (second or timedelta())).total_seconds()
 
 
 def _zones(stamp: float) -> list[ZoneInfo]:
     # Clocks are set at night, and most gaps in a log lie at other hours.
-    at_night = (stamp + 3 * HOUR) % (24 * HOUR) < 7 * HOUR
+    at_night = (stamp + 3 * HOUR) % DAY < 7 * HOUR
     return _all_zones() if at_night and abs(stamp) < _YEARS else []
 
 

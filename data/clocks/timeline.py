@@ -108,13 +108,13 @@ class Timeline:
                 "they come, remove the clock."
             )
         if self._breaks:
-            summer = "is set forward or set back an hour"
-            fault = "turns back or leaps" if self.grid.forgiving else summer
+            fault, advice = "turns back or leaps", ""
+            if not self.grid.forgiving:
+                fault = "is set forward or set back an hour"
+                advice = " If that is not summer time, write the zone in the stamps."
             notes.append(
                 f"Places where the clock {fault}: {self._breaks:,}. The rows follow on there, so "
-                "later times count the time that passed, while timestamps are the clock's."
-                + " If that is not summer time, write the zone in the stamps."
-                * (fault == summer)
+                f"later times count the time that passed, while timestamps are the clock's.{advice}"
             )
         if self._lead:
             notes.append(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.io import loadmat
 
 from mogpcpd.data.arrays import TRANSPOSED, ArrayRecording, distinct
 from mogpcpd.data.channels.choice import table_source
@@ -26,8 +27,6 @@ Variables = dict[str, Any]
 
 
 def open_matlab(path: Path, request: Request) -> Source:
-    from scipy.io import loadmat
-
     check_matlab(path)
     with damage_errors(path, "MATLAB"), warnings.catch_warnings(action="ignore"):
         variables = dict(_flattened(loadmat(path, appendmat=False, simplify_cells=True)))
@@ -41,11 +40,11 @@ def open_matlab(path: Path, request: Request) -> Source:
     clock = next((name for name in clocks if signals[name].shape == (rows.n_samples,)), None)
     if others := [name for name in signals if name not in (*chosen, clock)]:
         rows.notes += (f"Read {listing(chosen, 12)}. Use --dataset for {listing(others, 12)}.",)
-    names = rows.channels
+    names, timed = rows.channels, any(map(is_clock, rows.channels))
     if clock and clock not in chosen:
         rows = SideBySide([ArrayRecording(signals[clock][:, None], [clock]), rows])
-        names = (f"time {clock.rpartition('.')[2]}", *names)
-    if names is not rows.channels or any(map(is_clock, names)):
+        names, timed = (f"time {clock.rpartition('.')[2]}", *names), True
+    if timed:
         rows = open_table(rows, request.rate, request.keep, names=names)
     return table_source(f"MATLAB variable {listing(chosen, 3)}", rows)
 

@@ -53,9 +53,9 @@ def _from_xarray(source: Any) -> tuple[Any, Any]:
     if source.ndim == 2 and source.dims[1] not in source.indexes:
         table.columns = numbered(source.shape[1])
     # A dimension with no coordinate only counts the rows, even if it is called time.
-    return table if source.dims[0] in source.indexes else table.rename_axis(None), source.attrs.get(
-        "units"
-    )
+    if source.dims[0] not in source.indexes:
+        table = table.rename_axis(None)
+    return table, source.attrs.get("units")
 
 
 def _is(source: Any, module: str, *classes: str) -> bool:

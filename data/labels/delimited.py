@@ -118,7 +118,7 @@ def _read_label(row: Row, columns: dict[str, Column], moments: Moments) -> Label
         raise row.error(f"the {columns['onset'].name} is empty. Fill it in or delete the row.")
     duration = read_time(row, columns["duration"]) if "duration" in columns else None
     if duration is None and "end" in columns:
-        end = read_moment(row, columns["end"], moments, onset)
+        end = read_moment(row, columns["end"], moments, is_end=True)
         duration = None if end is None else end - onset
         # A night in a diary has one date, and ends at an earlier hour than it began.
         if "date" in columns and duration is not None and -DAY < duration < 0:
@@ -130,9 +130,9 @@ def _read_label(row: Row, columns: dict[str, Column], moments: Moments) -> Label
 
 
 def read_moment(
-    row: Row, column: Column, moments: Moments, onset: float | None = None
+    row: Row, column: Column, moments: Moments, *, is_end: bool = False
 ) -> float | None:
-    time = moments.read(row, row.cell(column.position), onset=onset)
+    time = moments.read(row, row.cell(column.position), is_end=is_end)
     return read_time(row, column) if time is None else time
 
 

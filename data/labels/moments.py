@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from mogpcpd.data.calendars import DAY, clock_seconds, seconds_since, time_of, time_on_clock
+from mogpcpd.data.calendars import DAY, EPOCH, clock_seconds, seconds_since, time_of, time_on_clock
 from mogpcpd.data.clocks.column import epoch_scale
 from mogpcpd.data.columns.layout import as_date
 from mogpcpd.data.formats.text.dates import Stamps, find_stamps, split_stamp
@@ -18,7 +18,6 @@ from .rows import Row
 
 Opener = Callable[[], Recording | None]
 """Gives the recording. Only labels that need its clock ask, since opening it takes time."""
-_EPOCH = datetime(1970, 1, 1)
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d+)?)?( ?[AP]M)?", re.I)
 
 
@@ -40,10 +39,10 @@ class Moments:
         self._of_day = bool(cells) and all(map(_TIME_OF_DAY.fullmatch, cells)) and self._fit(cells)
         self._previous = 0.0
 
-    def read(self, row: Row, cell: str, *, onset: float | None = None) -> float | None:
-        """The cell's time, or None if it is not dated. An end is given with its `onset`."""
+    def read(self, row: Row, cell: str, *, is_end: bool = False) -> float | None:
+        """The cell's time, or None if it is not dated. An end is read right after its onset."""
         if self._of_day and _TIME_OF_DAY.fullmatch(cell):
-            return self._on_day(cell, onset)
+            return self._on_day(cell, is_end=is_end)
         stamps = self._dates
         if not stamps and re.match(r"\d{4}-\d\d-\d\d[ T]\d", cell):
             stamps = find_stamps([cell])
@@ -53,10 +52,9 @@ class Moments:
         if not (moment := moment and stamps.as_written(moment)):
             raise row.error(f"{cell!r} is not a date. Write it as 2024-05-14 09:30, or in seconds.")
         # MNE's CSV counts from 1970 when the recording has no date.
-        in_1970 = moment.year == 1970 and stamps.has_time
-        recording = None if in_1970 else self._opener()
-        if in_1970:
-            return seconds_since(_EPOCH, moment)
+        if moment.year == 1970 and stamps.has_time:
+            return seconds_since(EPOCH, moment)
+        recording = self._opener()
         if not (recording and recording.start_time):
             raise row.error(
                 f"{cell!r} is a date. Give a recording that states when it starts (--recording), "
@@ -69,7 +67,7 @@ class Moments:
         recording = self._opener()
         if not (recording and recording.start_time):
             return find_stamps(cells, day_first=True)
-        start = seconds_since(_EPOCH, recording.start_time)
+        start = seconds_since(EPOCH, recording.start_time)
         middle = start + clock_seconds(recording, recording.n_samples / 2)
         readings = [
             found for first in (True, False) if (found := find_stamps(cells, day_first=first))
@@ -87,7 +85,7 @@ class Moments:
         if recording is None or _start_of_day(recording) is None:
             return False
         length = time_of(recording, recording.n_samples)
-        on_clock = [self._on_day(cell, None) for cell in cells]
+        on_clock = [self._on_day(cell) for cell in cells]
         elapsed = [parse_time(cell) for cell in cells]
         of_day, passed = (
             sum(time is not None and 0 <= time <= length for time in times)
@@ -104,13 +102,13 @@ class Moments:
             )
         return of_day > passed
 
-    def _on_day(self, cell: str, onset: float | None) -> float:
+    def _on_day(self, cell: str, *, is_end: bool = False) -> float:
         """The first time that the clock shows this: after the onset, or after the last label."""
         recording = self._opener()
         assert recording
         length = clock_seconds(recording, recording.n_samples)
         seconds = ((split_stamp(cell)[1] or 0.0) - (_start_of_day(recording) or 0.0)) % DAY
-        if onset is not None:
+        if is_end:
             self._previous = seconds + DAY * math.ceil((self._previous - seconds) / DAY)
             return time_on_clock(recording, self._previous)
         if seconds > (DAY + length) / 2:
@@ -138,12 +136,12 @@ def from_1970(file: LabelFile, opener: Opener) -> LabelFile:
     recording = opener()
     if not (recording and recording.start_time) or time_of(recording, recording.n_samples) > 1e9:
         return file
-    shift = seconds_since(recording.start_time, _EPOCH.replace(tzinfo=UTC))
+    shift = seconds_since(recording.start_time, EPOCH.replace(tzinfo=UTC))
     return _moved(file, recording, shift, "The labels count from 1970")
 
 
 def on_clock(label: Label, recording: Recording, shift: float = 0.0) -> Label:
-    """A label in seconds of the source's own clock, less `shift`, at its time in results."""
+    """A label in seconds of the source's own clock, plus `shift`, at its time in results."""
     onset, end = (
         time_on_clock(recording, shift + time)
         for time in (label.onset, label.onset + label.duration)
@@ -169,6 +167,6 @@ def _start_of_day(recording: Recording) -> float | None:
     if recording.rate is None:
         return None
     if start := recording.start_time:
-        return seconds_since(_EPOCH, start) % DAY
+        return seconds_since(EPOCH, start) % DAY
     first = recording.clock_start
     return first if first and 0 < first < DAY else None

@@ -87,11 +87,9 @@ def _files_in(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        unwanted: tuple[str, ...] = (
-            NOT_RAW if any(name.startswith("sub-") for name in folders) else ()
-        )
+        is_bids = any(name.startswith("sub-") for name in folders)
         files += [name for name in folders if not is_folder_of_files(Path(parent, name))]
-        unwanted = (*unwanted, *files)
+        unwanted = {*files, *(NOT_RAW if is_bids else ())}
         folders[:] = sorted(n for n in folders if not n.startswith(".") and n not in unwanted)
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith(_HIDDEN))
 
@@ -110,10 +108,10 @@ def _recordings_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
     binary = [file for file in signals if file.name.lower().endswith(SIGNAL_ENDINGS)] + shared
     if bids := [file for file in files if _BIDS_SIGNAL.fullmatch(file.name.lower())]:
         return [*bids, *binary], []
-    # Beside EDF files, text is nearly always labels or a description.
-    # So are workbooks and MATLAB files beside CSV.
+    # Beside CSV, workbooks and MATLAB files are nearly always labels or a description.
     if any(re.search(r"\.[ct]sv(\.gz)?$", file.name.lower()) for file in signals):
         signals = [file for file in signals if file.suffix.lower() not in (".xlsx", ".mat")]
+    # So is text beside EDF files.
     chosen = binary or signals
     return chosen, sorted(set(readable) - set(chosen))
 

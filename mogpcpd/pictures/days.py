@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.wear import non_wear
-from mogpcpd.data.calendars import DAY, timestamp_of
+from mogpcpd.data.calendars import DAY, HOUR, timestamp_of
 from mogpcpd.data.recording import Label
 
 from . import marks
@@ -22,7 +22,6 @@ from .wording import plain
 if TYPE_CHECKING:
     from mogpcpd.result import Result
 
-HOUR = 3600
 # A shorter recording is clearer on one line.
 LEAST_SECONDS = 36 * HOUR
 # From the top of a row, in rows: the strip of changes, and the band that movement may fill.

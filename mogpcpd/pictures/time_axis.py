@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", list[Label]]:
     """Both with the times at which they are drawn. Rows are drawn evenly, even if weekdays."""
     recording = result.recording
+    if not recording._anchors:
+        return result, list(labels)
     changes = [
         replace(
             change,
@@ -40,7 +42,7 @@ def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", l
     ]
     ends = ([even_time(recording, x.onset + length) for length in (0, x.duration)] for x in labels)
     moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
-    return (replace(result, changes=changes), moved) if recording._anchors else (result, [*labels])
+    return replace(result, changes=changes), moved
 
 
 def draw_time_axis(axes: Axes, recording: Recording, *, clock_from: float) -> None:

@@ -10,12 +10,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from mogpcpd.data.calendars import DAY
+from mogpcpd.data.calendars import DAY, EPOCH
 
 from .numbers import is_missing
 
 IN_DOUBT = "The opening dates do not show whether day or month is first: no start time."
-_EPOCH = datetime(1970, 1, 1)
 _TIME = re.compile(
     r"(?:(?P<date>.*?)[ T_,]+)??(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d|60))?(?:[.,:](?P<fraction>\d+))?\s*(?P<half>[AP]M)?\s*"
@@ -55,7 +54,7 @@ class Stamps:
         """Seconds, NaN if missing, or None. `previous` settles midnights and the order."""
         cell = cell.strip()
         if self.iso and (moment := _from_iso(cell)):
-            return moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
+            return moment.timestamp() if moment.tzinfo else (moment - EPOCH).total_seconds()
         date, seconds, _ = split_stamp(cell)
         if bool(date) != self.has_date or (seconds is None and not date):
             return math.nan if is_missing(cell) else None
@@ -181,7 +180,7 @@ def read_date(text: str, day_first: bool) -> float | None:
     numeric = ("%Y %m %d", f"{order} %Y", f"{order} %y", "%Y %m", "%m %Y")
     for shape in _NAMED if any(map(str.isalpha, text)) else numeric:
         try:
-            return (datetime.strptime(text, shape) - _EPOCH).total_seconds()
+            return (datetime.strptime(text, shape) - EPOCH).total_seconds()
         except ValueError:
             continue
     return None
