@@ -88,7 +88,8 @@ def is_for_mne(path: Path, head: bytes) -> bool:
     """Whether the file, which begins with `head`, is of a format that only MNE reads."""
     end, binary = ending(path), b"\0" in head and head[:2] not in (b"\xff\xfe", b"\xfe\xff")
     marked = next((own for own, mark in _MARKS.items() if re.match(mark, head)), None)
-    if marked and marked != end:
+    # BrainVision's two endings have one mark, and only the name tells their layouts apart.
+    if marked and marked != end and (marked, end) != (".vhdr", ".ahdr"):
         raise InputError(f"{path} is of a format that is read only as {marked}. Rename it so.")
     if marked or main_file(path) or any(beside(path, own) for own in _COMPANIONS.get(end, ())):
         return True

@@ -86,6 +86,20 @@ def test_a_table_under_one_of_these_endings_is_still_a_table(tmp_path, name):
     assert_allclose(open_recording(tmp_path / name).read(), DIGITAL / 8)
 
 
+@pytest.mark.parametrize("part", ["a.ahdr", "a.amrk", "a.eeg"])
+def test_brainvision_of_a_v_amp_is_read_without_its_unnamed_column(tmp_path, part):
+    header = WRITERS["BrainVision"](tmp_path, np.c_[DIGITAL, np.arange(600)], RATE)
+    header.write_bytes(header.read_bytes().replace(b"a.vmrk", b"a.amrk"))
+    header.rename(tmp_path / "a.ahdr")
+    (tmp_path / "a.vmrk").rename(tmp_path / "a.amrk")
+    assert_allclose(open_recording(tmp_path / part).read(), DIGITAL * STEP, rtol=1e-6)
+
+
+def test_a_header_under_another_ending_is_told_its_own(tmp_path):
+    header = WRITERS["BrainVision"](tmp_path, DIGITAL, RATE)
+    assert "only as .vhdr" in refusal(header.rename(tmp_path / "a.txt"))
+
+
 def test_markers_are_labels(tmp_path):
     path = WRITERS["BrainVision"](tmp_path, DIGITAL, RATE)
     assert read_labels(path) == [Label(2.0, 1 / RATE, "Comment/eyes shut")]
