@@ -1,5 +1,6 @@
 """What each departure from the printed method buys: the scores without it, all else the same."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from unittest import mock
 
 from mogpcpd import InputError
 from mogpcpd.engine import acceptance, graph, greedy, search
+from mogpcpd.engine.cache.folder import VARIABLE
 from mogpcpd.engine.model import Model
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.series import chance, cycles, level, spikes
@@ -87,6 +89,7 @@ VARIANTS = {
     "no coupling": Variant(FRAMED, _framed_with(coupling=0.0, coupling_share=0.0)),
     "no view of single channels": Variant(FRAMED, _framed_with(narrow_view=1e9)),
     "no memory past the window": Variant(FRAMED, _replacing(SpectralModel, "absorb", Model.absorb)),
+    "no rest": Variant(ALL, _presets_with(rest=0.0)),
     "no shape": _series_without("shape"),
     "no trend": _series_without("trend"),
     "no contrasts": _series_without("contrast"),
@@ -103,7 +106,7 @@ def applied(variant: Variant) -> Iterator[None]:
     """Graphs remember the code that they were traced from, so none may outlive a variant."""
     graph.traced_loop.cache_clear()
     try:
-        with variant.patch():
+        with variant.patch(), mock.patch.dict(os.environ, {VARIABLE: "off"}):
             yield
     finally:
         graph.traced_loop.cache_clear()

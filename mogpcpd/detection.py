@@ -88,7 +88,8 @@ def detect(
         )
         for chunk in chunks_and_gaps(opened, *span):
             done = span[0] + detector.n_samples
-            detector.update(chunk, None if points is None else points[done : done + len(chunk)])
+            own = None if points is None else points[done : done + len(chunk)]
+            detector._update(chunk, own, wait=False)
             if progress:
                 progress(detector.n_samples, span[1] - span[0])
         return conclude(detector, opened, span, points)

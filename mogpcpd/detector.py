@@ -107,6 +107,7 @@ class Detector:
     @property
     def changes(self) -> list[Change]:
         """Every change declared so far."""
+        self._settle()
         return list(self._changes)
 
     @property
@@ -124,6 +125,7 @@ class Detector:
         """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
         if not self._keeps_trace:
             return None
+        self._settle()
         steps = (self._stream and self._stream.trace) or [np.empty((0, 3), np.int32)]
         names = ("interval", "effective_interval", "evaluations")
         return dict(zip(names, np.concatenate(steps).T, strict=True))
@@ -133,23 +135,13 @@ class Detector:
 
         `inputs` [time, dimension] are the kernel's inputs, where they are not a regular clock.
         """
-        if self._finished:
-            raise InputError("This stream has been finished. Make a new Detector for another.")
-        rows = as_samples(samples, self._channels, started=self._stream is not None)
-        if not len(rows):
-            return []
-        points = as_inputs(inputs, len(rows), self._n_inputs if self._stream else None)
-        if self._channels is None:
-            self._channels = tuple(f"ch{number}" for number in range(rows.shape[1]))
-        stream = self._stream or self._begin(points.shape[1])
-        self._saw_values = self._saw_values or (not is_gap(rows) and bool(np.isfinite(rows).any()))
-        self._n_samples += len(rows)
-        return self._declare(stream.feed(np.hstack([rows, points]) if points.size else rows))
+        return self._update(samples, inputs, wait=True)
 
     def finish(self) -> list[Change]:
         """End the stream, and return any last changes."""
         if self._finished:
             return []
+        self._settle()
         self._finished = True
         if not (self._saw_values and self._stream and self._parts):
             warnings.warn("No sample had a value, so no change could be found.", stacklevel=2)
@@ -174,6 +166,26 @@ class Detector:
     ) -> "Detector":
         """Go on from a checkpoint. A detector that was given a kernel object needs it again."""
         return cls._restored(*read_checkpoint(path), kernel=kernel, device=device)
+
+    def _update(self, samples: Any, inputs: Any = None, *, wait: bool) -> list[Change]:
+        """Without `wait` the search runs beside the caller, so a change may come a call late."""
+        if self._finished:
+            raise InputError("This stream has been finished. Make a new Detector for another.")
+        rows = as_samples(samples, self._channels, started=self._stream is not None)
+        if not len(rows):
+            return []
+        points = as_inputs(inputs, len(rows), self._n_inputs if self._stream else None)
+        if self._channels is None:
+            self._channels = tuple(f"ch{number}" for number in range(rows.shape[1]))
+        stream = self._stream or self._begin(points.shape[1])
+        self._saw_values = self._saw_values or (not is_gap(rows) and bool(np.isfinite(rows).any()))
+        self._n_samples += len(rows)
+        columns = np.hstack([rows, points]) if points.size else rows
+        return self._declare(stream.feed(columns, wait=wait))
+
+    def _settle(self) -> None:
+        if self._stream:
+            self._declare(self._stream.settle())
 
     def _begin(self, n_inputs: int) -> "Stream":
         from .assembly import assemble
@@ -211,6 +223,7 @@ class Detector:
         return self._changes[known:]
 
     def _snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        self._settle()
         header = {
             "rate": self._rate,
             "channels": self._channels,

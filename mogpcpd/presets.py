@@ -29,7 +29,7 @@ class Preset:
     least_step: float = 0.0
     multiple: float
     persistence: int = 1
-    rest: float = 0.0
+    rest: float = 0.85
     stricter: float = 1.0
     """Multiplies the interval for several channels, whose changes have evidence to spare."""
 
@@ -81,7 +81,6 @@ PRESETS = {
         min_segment=12,
         least_gain=0.744,
         multiple=0.425,
-        rest=0.85,
         stricter=5,
     ),
 }

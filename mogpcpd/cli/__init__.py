@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 
 __all__ = ["main"]
@@ -9,6 +11,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run `mogpcpd` with these arguments, or the process's own, and return its exit status."""
     from .app import app
 
+    if arguments is None:
+        # Python would spend its last half second looking through TensorFlow's objects for garbage.
+        atexit.register(gc.freeze)
     try:
         app(args=arguments, prog_name="mogpcpd")
     except SystemExit as end:

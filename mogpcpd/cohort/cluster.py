@@ -21,11 +21,10 @@ except ImportError as error:
         "--jobs and --scheduler need Dask. Install it with: pip install 'dask[distributed]'"
     ) from error
 
-# Each local worker keeps to one core, and takes only the GPU memory that it needs.
+# Each local worker keeps to one core.
 _WORKER_ENVIRONMENT = {
     "TF_NUM_INTRAOP_THREADS": "1",
     "TF_NUM_INTEROP_THREADS": "1",
-    "TF_FORCE_GPU_ALLOW_GROWTH": "true",
 }
 # In bytes: twice what a recording usually takes.
 _LEAST_MEMORY = 2e9

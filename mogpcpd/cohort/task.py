@@ -63,9 +63,9 @@ def _examine(task: Task) -> Outcome:
         with _ONE_THREAD, warnings.catch_warnings(record=True) as early:
             warnings.simplefilter("always", UserWarning)
             analysis = Analysis(task.job, recording, start)
-            analysis.update(next(chunks, recording.read(0, 0)))
+            analysis.update(next(chunks, recording.read(0, 0)), wait=True)
         for chunk in chunks:
-            analysis.update(chunk)
+            analysis.update(chunk, wait=False)
         with _ONE_THREAD, warnings.catch_warnings(record=True) as late:
             warnings.simplefilter("always", UserWarning)
             findings = analysis.findings(recording)

@@ -6,12 +6,19 @@ import numpy as np
 
 Carry = dict[str, np.ndarray]
 """What a model keeps from one chunk's rows for the next."""
+_WIDE = 256
+"""From so many columns, a loop over the rows beats `accumulate`, which goes column by column."""
 
 
 def accumulate(operation: np.ufunc, values: np.ndarray, carry: Carry, name: str) -> np.ndarray:
     """A running sum or maximum from 0, along the frames, that goes on from the last chunk's."""
     before = carry.get(name, np.zeros(values.shape[1:]))
-    running = operation.accumulate(np.concatenate([before[None], values]))[1:]
+    if before.size < _WIDE:
+        running = operation.accumulate(np.concatenate([before[None], values]))[1:]
+    else:
+        running = np.empty(values.shape)
+        for row, total in zip(values, running, strict=True):
+            before = operation(before, row, out=total)
     carry[name] = running[-1]
     return running
 

@@ -1,8 +1,10 @@
 """The loop over steps, as one TensorFlow graph that is traced once however long the stream."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
+from .cache.function import CachedFunction
+from .cache.keys import key_of
 from .method import Candidate, Method, Verdict
 from .model import OpenSegment, Table
 from .runtime import tf
@@ -13,7 +15,12 @@ COLUMNS = ("start", "split", *Verdict._fields)
 
 @lru_cache(maxsize=32)
 def traced_loop(method: Method, options: Any, page_shape: tuple[int, int], n_channels: int) -> Any:
-    """A concrete function: it is cheap to call, and cannot trace again. `options` is a type."""
+    """The loop as a function of four tensors, which cannot trace again. `options` is a type."""
+    trace = partial(_trace, method, options, page_shape, n_channels)
+    return CachedFunction(key, trace) if (key := key_of(*trace.args)) else trace()
+
+
+def _trace(method: Method, options: Any, page_shape: tuple[int, int], n_channels: int) -> Any:
     model, n_rows = method.model, page_shape[0]
 
     def advance(

@@ -8,8 +8,8 @@ from .model import Model, OpenSegment
 from .runtime import tf
 from .search import bracket, ternary_search
 
-RESTING_STEPS = 2
-"""A change that begins within them is not yet old enough to declare."""
+LONGEST_REST = 2
+"""Steps that are skipped while no split is near passing. With five, some changes come late."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,9 @@ class Greedy:
             streak = tf.where(found > 1, tf.where(stayed, tf.maximum(saved.streak, 0) + 1, 1), 0)
             declared = streak >= tf.cast(rule.persistence, tf.int32)
             verdict = Verdict(declared, found, probed.high - probed.low - 1, best.evaluations)
-            streak = tf.where(best.score < rule.rest, -RESTING_STEPS, streak)
+            # A change that begins within the rest must still be too young to declare.
+            rest = tf.minimum(min_steps - 1, LONGEST_REST)
+            streak = tf.where(best.score < rule.rest, -rest, streak)
             return Candidate(best.split, streak), verdict, model.refit(segment, best.split, stop)
 
         def skip() -> Outcome:

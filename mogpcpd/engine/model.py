@@ -65,6 +65,11 @@ class Model(ABC):
         return self.window
 
     @property
+    def old_rows(self) -> int:
+        """The rows that stay on the page when it turns."""
+        return self.window + self.lag
+
+    @property
     def least(self) -> int:
         """The fewest rows that determine a fit."""
         return 1

@@ -1,5 +1,6 @@
 """TensorFlow, started quickly and without its noise, and the choice of device."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -7,7 +8,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import numpy as np
+
 from mogpcpd.data.errors import InputError
+
+EXECUTABLES = "ram://mogpcpd"
+"""Where XLA leaves what it compiles, and looks first. It is in memory, because XLA fails on a
+damaged file or a full disk. `cache` fills it and empties it."""
+_WANTED = {
+    # The older code generator compiles our loops in 60% of the time, and they run no slower.
+    "XLA_FLAGS": "--xla_cpu_use_fusion_emitters=false",
+    "TF_XLA_FLAGS": f"--tf_xla_persistent_cache_directory={EXECUTABLES} "
+    "--tf_xla_persistent_cache_device_types=CPU",
+}
+_FLAGS = {
+    k: v for k, v in _WANTED.items() if k not in os.environ and "tensorflow" not in sys.modules
+}
+XLA_FLAGS = [_FLAGS.get(name, os.environ.get(name)) for name in _WANTED]
+"""Those in force."""
+_ALIGNMENT = 64
 
 
 @contextmanager
@@ -37,22 +56,32 @@ def _held_back_stderr() -> Iterator[None]:
 
 
 @contextmanager
-def _quick_compiler() -> Iterator[None]:
-    """Choose XLA's older code generator, which compiles our loops in 60% of the time.
+def _our_compiler_flags() -> Iterator[None]:
+    """Set `_FLAGS`, unless a program has imported TensorFlow itself or set them its own way.
 
-    XLA reads its flags at its first use. They are then taken back, as JAX would read them too.
-    A program that has imported TensorFlow itself, or set the flags, keeps its own choice.
+    XLA reads them at its first use. They are then taken back, as JAX would read them too.
     """
-    if "tensorflow" in sys.modules or "XLA_FLAGS" in os.environ:
-        yield
-        return
-    os.environ["XLA_FLAGS"] = "--xla_cpu_use_fusion_emitters=false"
+    os.environ.update(_FLAGS)
     try:
         yield
-        with tf.device("cpu"):
-            tf.function(lambda x: -x, jit_compile=True, autograph=False)(tf.constant(0.0))
+        if _FLAGS:
+            with tf.device("cpu"):
+                tf.function(lambda x: -x, jit_compile=True, autograph=False)(tf.constant(0.0))
     finally:
-        del os.environ["XLA_FLAGS"]
+        for name in _FLAGS:
+            del os.environ[name]
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Pause the garbage collector, which would find nothing and take a quarter of the import."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @contextmanager
@@ -88,12 +117,12 @@ def _ask_for_memory_growth() -> None:
 
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-with _held_back_stderr(), _quick_compiler(), _without_keras():
+with _held_back_stderr(), _without_collections(), _our_compiler_flags(), _without_keras():
     import tensorflow as tf
 
     _ask_for_memory_growth()
 
-__all__ = ["choose_device", "tf"]
+__all__ = ["EXECUTABLES", "XLA_FLAGS", "choose_device", "shareable", "shared", "tf"]
 
 
 def choose_device(name: str | None) -> str:
@@ -109,3 +138,20 @@ def choose_device(name: str | None) -> str:
     if wanted not in present:
         raise InputError(f"TensorFlow sees no device {name!r}. Choose from: {', '.join(present)}.")
     return f"/device:{wanted.upper()}"
+
+
+def shareable(values: np.ndarray) -> np.ndarray:
+    """A float64 copy that is aligned as TensorFlow's own tensors are."""
+    memory = np.empty(8 * values.size + _ALIGNMENT, np.uint8)
+    aligned: np.ndarray = np.ndarray(
+        values.shape, np.float64, memory, -memory.ctypes.data % _ALIGNMENT
+    )
+    aligned[...] = values
+    return aligned
+
+
+def shared(values: np.ndarray) -> tf.Tensor:
+    """A `shareable` array as a tensor, with no copy. It must not change while that is in use."""
+    if values.ctypes.data % _ALIGNMENT:  # as after a deep copy
+        return tf.constant(values)
+    return tf.experimental.dlpack.from_dlpack(values.__dlpack__())

@@ -9,6 +9,8 @@ from mogpcpd.data.errors import InputError
 
 from .carry import Carry
 from .model import Model
+from .recent import Recent
+from .runtime import shareable
 
 NEW_ROWS = 256
 _CARRY = "carry/"
@@ -27,7 +29,7 @@ class State:
     """The step that each row stands for. They leap across a gap."""
     memory: np.ndarray
     carry: Carry
-    recent: np.ndarray
+    recent: Recent
     """The samples of the last rows, for the next frame and to place a change within its block."""
     pending: np.ndarray
     """Samples that do not fill a block yet."""
@@ -39,18 +41,21 @@ class State:
     candidate: int = 0
     streak: int = 0
 
+    def __post_init__(self) -> None:
+        self.page = shareable(self.page)
+
     @classmethod
     def initial(cls, model: Model, n_columns: int) -> Self:
         carry: Carry = {}
         blank = np.full(((model.overlap + 1) * model.block, n_columns), np.nan)
-        n_rows = model.window + model.lag + NEW_ROWS
+        n_rows = model.old_rows + NEW_ROWS
         n_features = model.summarize(model.transform(blank), carry).size
         return cls(
             page=np.full((n_rows, n_features), np.nan),
             steps=np.zeros(n_rows, np.int64),
             memory=np.asarray(model.initial_memory()),
             carry=carry,
-            recent=blank[model.block :],
+            recent=Recent(blank[model.block :]),
             pending=blank[:0],
         )
 
@@ -77,4 +82,4 @@ class State:
             )
         values: dict[str, Any] = {k: v.copy() if v.ndim else int(v) for k, v in arrays.items()}
         carry = {name: values.pop(_CARRY + name) for name in self.carry}
-        return type(self)(carry=carry, **values)
+        return type(self)(carry=carry, recent=Recent(values.pop("recent")), **values)

@@ -1,21 +1,18 @@
-"""Feeding samples to a method's graph, in chunks of any size."""
+"""Running a method's graph over a stream of samples."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mogpcpd.data.gaps import gap, is_gap
+from mogpcpd.data.gaps import gap
 
+from .batches import Batch, batches
 from .graph import COLUMNS, traced_loop
-from .holes import bridge_holes
 from .method import Method
-from .refinement import REACH
-from .runtime import tf
+from .runtime import shared, tf
 from .state import State
-
-MOST_VALUES = 2**19
-"""Taken in at once, so that they stay in the cache."""
 
 
 class Finding(NamedTuple):
@@ -29,7 +26,7 @@ class Finding(NamedTuple):
 
 
 class Stream:
-    """Cuts samples into blocks, steps over gaps, and runs the graph on the blocks' rows."""
+    """Runs the graph on the rows of each batch, and places what it declares."""
 
     def __init__(
         self, method: Method, options: Any, n_channels: int, n_inputs: int, device: str
@@ -42,6 +39,8 @@ class Stream:
         self.trace: list[np.ndarray] | None = None
         self.observer: Callable[[np.ndarray, Any], None] | None = None
         """Is given the steps of new rows, and what the model's `transform` made of them."""
+        self._worker: ThreadPoolExecutor | None = None
+        self._running: Future[list[Finding]] | None = None
 
     def begin_at(self, index: int) -> None:
         """Count the samples before this one as past. The first block is then short of some."""
@@ -49,50 +48,68 @@ class Stream:
         state.n_steps, lacking = divmod(index, self.model.block)
         state.pending = np.full((lacking, state.pending.shape[1]), np.nan)
 
-    def feed(self, samples: np.ndarray) -> list[Finding]:
-        """Take in samples [time, columns]."""
-        state, block = self.state, self.model.block
-        findings: list[Finding] = []
-        most = max(MOST_VALUES // (block * samples.shape[1]), 1) + 1
-        while n_steps := (len(state.pending) + len(samples)) // block:
-            within_gap = state.missing > self.model.longest_gap and not len(state.pending)
-            if within_gap and is_gap(samples):
-                state.n_steps, state.missing = state.n_steps + n_steps, state.missing + n_steps
-                samples = samples[n_steps * block :]
-                break
-            if state.filled == len(state.page):
-                state.turn_page()
-            taken = min(n_steps, most, len(state.page) - state.filled) * block - len(state.pending)
-            findings += self._advance(samples[:taken])
-            state.pending, samples = state.pending[:0], samples[taken:]
-        state.pending = np.concatenate([state.pending, samples])
+    def feed(self, samples: np.ndarray, *, wait: bool = True) -> list[Finding]:
+        """Take in samples [time, columns], and return the changes declared.
+
+        Without `wait`, the last batch is still being searched on a second thread, while the caller
+        reads on. Its changes come from the next call, or from `settle`.
+        """
+        findings = self.settle() if wait else []
+        for batch in batches(samples, self.model, self.state, self.n_channels):
+            findings += self._collect()
+            if not len(batch.steps):
+                continue
+            if wait:
+                findings += self._search(batch)
+            else:
+                self._worker = self._worker or ThreadPoolExecutor(1, "mogpcpd-search")
+                self._running = self._worker.submit(self._search, batch)
         return findings
+
+    def settle(self) -> list[Finding]:
+        """Wait for the search to catch up. Only then are the state, trace and observer whole."""
+        worker, self._worker = self._worker, None
+        if worker:
+            worker.shutdown()
+        return self._collect()
 
     def finish(self, last_look: Any) -> list[Finding]:
         """Judge the rows that were waiting for later ones, with the options of a last look."""
-        model, pending = self.model, self.state.pending
+        model, pending, findings = self.model, self.state.pending, self.settle()
         n_steps = model.lag + (len(pending) > 0 and not model.whole_blocks)
         n_steps, self.options = max(n_steps, last_look != self.options), last_look
-        return self.feed(gap(max(n_steps * model.block - len(pending), 0), pending.shape[1]))
+        n_samples = max(n_steps * model.block - len(pending), 0)
+        return findings + self.feed(gap(n_samples, pending.shape[1]))
 
-    def _advance(self, samples: np.ndarray) -> Iterator[Finding]:
-        state, model = self.state, self.model
-        held, steps = self._admit(samples)
-        if not len(steps):
-            return
-        done, state.filled = state.filled, state.filled + len(steps)
-        transformed = model.transform(held[-(model.overlap + len(steps)) * model.block :])
-        state.page[done : state.filled] = model.summarize(transformed, state.carry)
+    def _collect(self) -> list[Finding]:
+        running, self._running = self._running, None
+        return running.result() if running else []
+
+    def _search(self, batch: Batch) -> list[Finding]:
+        """Write the batch's rows on the page, and run the graph each time that fills."""
         if self.observer:
-            self.observer(steps, transformed)
-        state.steps[done : state.filled] = steps
-        if model.block > 1:
-            state.recent = held[-(model.reach + model.overlap + REACH) * model.block :]
+            self.observer(batch.steps, batch.transformed)
+        state, steps, rows = self.state, batch.steps, batch.rows
+        findings: list[Finding] = []
+        while len(steps):
+            if state.filled == len(state.page):
+                state.turn_page()
+            done, count = state.filled, min(len(steps), len(state.page) - state.filled)
+            state.filled += count
+            state.page[done : state.filled], rows = rows[:count], rows[count:]
+            state.steps[done : state.filled], steps = steps[:count], steps[count:]
+            held = batch.samples[: len(batch.samples) - len(steps) * self.model.block]
+            findings.extend(self._advance(done, held))
+        return findings
 
+    def _advance(self, done: int, held: np.ndarray) -> Iterator[Finding]:
+        """Take the steps of the rows from `done` on. `held` ends with the last one's samples."""
+        state, model = self.state, self.model
         positions = done, state.filled, state.start, state.candidate, state.streak
+        page = shared(state.page)
         with tf.device(self.device):
             after, memory, log, shares = self.graph(
-                tf.constant(state.page),
+                page,
                 tf.constant(positions, tf.int32),
                 tf.constant(state.memory),
                 tf.constant(np.array(self.options, float)),
@@ -106,32 +123,13 @@ class Stream:
             self.trace.append(np.stack(sizes, 1)[stops > 0].astype(np.int32))
         for new in np.flatnonzero(logged["declared"]):
             bounds = int(logged["start"][new]), int(logged["split"][new]), int(stops[new])
-            own = shares[done + new].numpy()
+            own = np.asarray(shares)[done + new].copy()
             yield Finding(
-                declared_index=int(steps[new] + 1) * model.block - 1,
+                declared_index=int(state.steps[done + new] + 1) * model.block - 1,
                 first_index=self._locate(held, bounds, own),
                 score=float(logged["score"][new]),
                 shares=own,
             )
-
-    def _admit(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The recent samples with the new blocks that become rows, and those blocks' steps."""
-        state, block = self.state, self.model.block
-        held = np.concatenate([state.recent, state.pending, samples])
-        new = held[len(state.recent) :]
-        order = np.arange(len(new) // block)
-        steps, state.n_steps = state.n_steps + order, state.n_steps + len(order)
-        if np.isfinite(new).all():
-            state.missing = 0
-            return held, steps
-        if block > 1 and self.model.whole_blocks:
-            bridge_holes(new, block)
-        blocks = new.reshape(len(order), block, -1)
-        seen = np.isfinite(blocks[..., : self.n_channels])
-        present = (seen.all(1) if self.model.whole_blocks else seen.any(1)).any(1)
-        missing = order - np.maximum.accumulate(np.where(present, order, -1 - state.missing))
-        state.missing, kept = int(missing[-1]), missing <= self.model.longest_gap
-        return np.concatenate([state.recent, blocks[kept].reshape(-1, new.shape[1])]), steps[kept]
 
     def _locate(self, held: np.ndarray, bounds: tuple[int, int, int], shares: np.ndarray) -> int:
         """The change's first sample. `held` ends with the samples of the page's last row."""

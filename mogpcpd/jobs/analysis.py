@@ -43,8 +43,9 @@ class Analysis:
         """What a live run announces: the events so far, or else the changes."""
         return self._annotator.events if self._annotator else self.detector.changes
 
-    def update(self, samples: np.ndarray) -> Sequence[Change | Event]:
-        return (self._annotator or self.detector).update(samples)
+    def update(self, samples: np.ndarray, *, wait: bool) -> Sequence[Change | Event]:
+        """Without `wait` it is quicker, and a change may come a call late."""
+        return (self._annotator or self.detector)._update(samples, wait=wait)
 
     def snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         return (self._annotator or self.detector)._snapshot()

@@ -78,8 +78,7 @@ def annotate(
         )
         annotator = Annotator._around(detector, settings)
         for chunk in chunks_and_gaps(eeg, *span):
-            # Nobody waits for the news, so the annotator may take its spectra in long batches.
-            detector.update(chunk)
+            annotator._update(chunk, wait=False)
             if progress:
                 progress(annotator.n_samples, last - first)
         require_values(detector, eeg)

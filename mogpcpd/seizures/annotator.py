@@ -20,8 +20,6 @@ from .saving import restore, snapshot
 from .settings import SeizureSettings, gather
 
 LOWEST_RATE = 20
-MOST_WAITING = 2**18
-"""Values of spectra that may gather before they are judged. Longer batches are quicker."""
 
 
 class Annotator:
@@ -76,6 +74,7 @@ class Annotator:
     @property
     def events(self) -> list[Event]:
         """Every event so far, once. The last may be ongoing."""
+        self._settle()
         if not self._finder:
             return []
         if self._finder.ongoing:
@@ -94,21 +93,12 @@ class Annotator:
 
     def update(self, samples: Any) -> list[Event]:
         """Take in samples [time, channel], NaN where missing. Return what began or ended."""
-        if self._detector._finished:
-            raise InputError("This stream has been finished. Make a new Annotator for another.")
-        self._detector.update(samples)
-        self._judge()
-        news = self._news.copy()
-        self._news.clear()
-        if self._finder:
-            news += self._finder.wait(self.n_samples // round(self._rate) - 1)
-        return news
+        return self._update(samples, wait=True)
 
     def finish(self) -> list[Event]:
         """End the stream, and return the event that was under way, now ended."""
         if self._detector._finished:
             return []
-        self._judge()
         least = FIRST + self._settings.age.shortest + SMOOTHING
         with warnings.catch_warnings():
             # What is too short for a change may yet hold an event.
@@ -150,21 +140,28 @@ class Annotator:
         self._rate = checked_rate(detector._rate)
         self._detector, self._settings = detector, settings
         self._finder: Finder | None = None
-        self._pieces: list[tuple[np.ndarray, np.ndarray]] = []
         self._news: list[Event] = []
         detector._observe(self._take)
+
+    def _update(self, samples: Any, *, wait: bool) -> list[Event]:
+        """Without `wait` the spectra are judged beside the caller, and no news is given."""
+        if self._detector._finished:
+            raise InputError("This stream has been finished. Make a new Annotator for another.")
+        self._detector._update(samples, wait=wait)
+        return self._settle() if wait else []
+
+    def _settle(self) -> list[Event]:
+        """Judge all that has come in. Return the events that began or ended since the last call."""
+        self._detector._settle()
+        news, self._news = self._news, []
+        if self._finder:
+            news += self._finder.wait(self.n_samples // round(self._rate) - 1)
+        return news
 
     def _take(self, steps: np.ndarray, transformed: Any) -> None:
         from .spectra import waves_in
 
-        self._pieces.append((steps, waves_in(transformed, self._rate)))
-        if sum(waves.size for _, waves in self._pieces) > MOST_WAITING:
-            self._judge()
-
-    def _judge(self) -> None:
-        if pieces := self._pieces:
-            self._pieces = []
-            self._news += self._begun().update(*map(np.concatenate, zip(*pieces, strict=True)))
+        self._news += self._begun().update(steps, waves_in(transformed, self._rate))
 
     def _begun(self) -> Finder:
         """The finder, which waits for the first samples to tell the channels."""
@@ -175,6 +172,7 @@ class Annotator:
         return self._finder
 
     def _close_event(self) -> list[Event]:
+        self._settle()
         return self._finder.finish(self._now) if self._finder else []
 
     @property
@@ -182,6 +180,7 @@ class Annotator:
         return (self._detector._first_index + self.n_samples) / self._rate
 
     def _snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        self._settle()
         header, arrays = self._detector._snapshot()
         if not self._finder:
             return header | {ANNOTATOR: {"settings": self._settings.plain()}}, arrays

@@ -80,8 +80,8 @@ def meddle(monkeypatch):
 
     update, plans = Analysis.update, []
 
-    def watched(analysis, samples):
-        changes = update(analysis, samples)
+    def watched(analysis, samples, **options):
+        changes = update(analysis, samples, **options)
         if plans and analysis.reached >= plans[0][0]:
             plans.pop(0)[1]()
         return changes

@@ -6,14 +6,18 @@ import pytest
 from tensorflow.python.framework import op_def_registry
 from tensorflow.python.framework.kernels import get_registered_kernels_for_op
 
+from mogpcpd.engine.cache.function import CachedFunction
 from mogpcpd.engine.runtime import tf
 
 
-def ops_without_gpu_kernel(concrete_function):
+def ops_without_gpu_kernel(function):
     """Such as ["Rank(T=string)"], from the graph and from every loop, branch and call in it."""
     if not tf.test.is_built_with_gpu_support():
         pytest.skip("this build of TensorFlow registers no GPU kernels")
-    graph = concrete_function.graph.as_graph_def()
+    if isinstance(function, CachedFunction):
+        graph = tf.compat.v1.GraphDef(library=function.library)
+    else:
+        graph = function.graph.as_graph_def()
     nodes = [*graph.node, *(node for body in graph.library.function for node in body.node_def)]
     return sorted({_signature(node) for node in nodes if not _has_gpu_kernel(node)})
 

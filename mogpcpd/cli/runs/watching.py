@@ -37,7 +37,7 @@ class Watcher:
         with CtrlC() as ctrl_c:
             self._announce_and_save(self.analysis.found)
             for piece in in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks):
-                found = self.analysis.update(piece)
+                found = self.analysis.update(piece, wait=bool(self.announcer))
                 if self.bookmark:
                     self.bookmark.add(piece)
                 self._announce_and_save(found)

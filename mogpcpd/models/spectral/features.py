@@ -68,7 +68,7 @@ class Features:
         """[frame, features]: every channel's own, then every channel's coherences."""
         mean, waves = frames
         power = self.spectra.power(waves)
-        variance = power[..., 0] if self.spectra.moments else power.sum(-1)
+        variance = power[..., 0] if self.spectra.moments else np.einsum("fcq->fc", power)
         scale = self.sensors.scales(mean, variance, carry)
         floor = self.framing.floor * scale[..., None] ** 2
         parts = [self._own(mean, power, scale, floor, carry)]
@@ -97,7 +97,8 @@ class Features:
             # A signal that was flat has no scale yet.
             tilt = shift / (np.maximum(scale, 1e-4 * np.abs(shift)) + 1e-300)
             moves = np.concatenate([moves, self.framing.level * tilt[..., None]], -1)
-        return accumulate(np.add, np.nan_to_num(moves), carry, "own") + 0 * mean[..., None]
+        moves[np.isnan(moves)] = 0
+        return accumulate(np.add, moves, carry, "own") + 0 * mean[..., None]
 
     def _coherence(self, waves: np.ndarray, power: np.ndarray, carry: Carry) -> np.ndarray:
         """[frame, channel, matrix, mixture], NaN where it involves a missing channel."""

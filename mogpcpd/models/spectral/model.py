@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry
+from mogpcpd.engine.carry import Carry, accumulate
 from mogpcpd.engine.model import NAN, Aspect, Model, OpenSegment, chi_squared_bound
 from mogpcpd.engine.runtime import tf
-from mogpcpd.models.sums import observed, scanned_sums
+from mogpcpd.models.sums import observed
 
 from .features import Features, Layout
 from .framing import Framing
@@ -20,7 +20,11 @@ from .spectra import Frames
 
 @dataclass(frozen=True)
 class SpectralModel(Model):
-    """A table is prefix sums [rows + 1, 2, features] of the counts and the values."""
+    """A row holds the stream's running totals: how often each feature was seen, and its sum.
+
+    So the page is its own table, and a call of the graph costs nothing for its old rows. The
+    features are logarithms and ratios, whose totals keep their precision for years of steps.
+    """
 
     layout: Layout
     framing: Framing
@@ -50,31 +54,35 @@ class SpectralModel(Model):
         """Half the window, so that the old side always has rows to measure chance on."""
         return self.window // 2
 
+    @property
+    def old_rows(self) -> int:
+        """One more than the window, for the totals before its first row."""
+        return self.window + 1
+
     def transform(self, samples: np.ndarray) -> Frames:
         return self.features.spectra.transform(samples)
 
     def summarize(self, frames: Frames, carry: Carry) -> np.ndarray:
-        return self.features.rows(frames, carry)
+        return running_totals(self.features.rows(frames, carry), carry)
 
     def tabulate(self, rows: tf.Tensor) -> tf.Tensor:
-        return scanned_sums(tf.stack(observed(rows)[::-1], 1))
+        return rows
 
     def initial_memory(self) -> tf.Tensor:
         return tf.zeros([2 * sum(self._sizes)], tf.float64)
 
     def absorb(self, segment: OpenSegment, start: tf.Tensor) -> tf.Tensor:
-        leaving = tf.gather(segment.table, start) - tf.gather(segment.table, segment.start)
-        return segment.memory + tf.reshape(leaving, [-1])
+        leaving = _before(segment.table, start) - _before(segment.table, segment.start)
+        return segment.memory + leaving
 
     def gains(
         self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         """For each feature, twice the log likelihood ratio of two means to one, at variance 1."""
-        first, middle, last = (tf.gather(segment.table, at) for at in (starts, splits, stop))
-        whole = tf.cast(starts == segment.start, tf.float64)[..., None, None]
-        older = whole * tf.reshape(segment.memory, [2, -1])
+        first, middle, last = (_before(segment.table, at) for at in (starts, splits, stop))
+        older = tf.cast(starts == segment.start, tf.float64)[..., None] * segment.memory
         (n_old, old), (n_new, new) = (
-            tf.unstack(side, axis=1) for side in (middle - first + older, last - middle)
+            tf.split(side, 2, -1) for side in (middle - first + older, last - middle)
         )
         step = self._at_rank(new / n_new) - self._at_rank(old / n_old)
         return tf.where(n_old * n_new > 0, step**2 * n_old * n_new / (n_old + n_new), NAN)
@@ -148,3 +156,16 @@ class SpectralModel(Model):
         """Of one channel. Its coherence with itself is left at 0."""
         size, width = self.layout.mixtures.shape
         return self.layout.n_matrices * min(width, size - 1)
+
+
+def running_totals(features: np.ndarray, carry: Carry) -> np.ndarray:
+    """[frame, 2 * features]: the count of each feature so far, and then its sum."""
+    seen = np.isfinite(features)
+    values = features if seen.all() else np.where(seen, features, 0)
+    return accumulate(np.add, np.hstack([seen, values]), carry, "totals")
+
+
+def _before(totals: tf.Tensor, rows: tf.Tensor | int) -> tf.Tensor:
+    """The totals before each of these rows. Only a stream's first page is asked for row 0."""
+    earlier = tf.gather(totals, tf.maximum(rows - 1, 0))
+    return tf.where(tf.expand_dims(rows > 0, -1), earlier, tf.zeros_like(earlier))

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import zip_longest
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mogpcpd.engine.carry import Carry, accumulate
 
@@ -51,7 +52,7 @@ class Sensors:
         before = carry.get("sizes", np.full((SUSTAINED - 1, len(self.groups)), np.nan))
         lately = np.concatenate([before, sizes])
         carry["sizes"] = lately[len(sizes) :]
-        sustained = np.fmin.reduce(sliding_window_view(lately, SUSTAINED, axis=0), -1)
+        sustained = reduce(np.fmin, (lately[at : at + len(sizes)] for at in range(SUSTAINED)))
         loudest = accumulate(np.fmax, sustained, carry, "loudest")
         scales = GRAVITY_OVER_MOVEMENT * loudest
         if self.gravity:
@@ -61,12 +62,22 @@ class Sensors:
             field *= accumulate(np.fmax, sizes, carry, "peak") > QUIETEST * field
             headroom = field[:, :1] / np.maximum(loudest[:, :1], QUIETEST * field[:, :1] + 1e-300)
             scales = np.maximum(np.maximum(scales, field), headroom * loudest)
-        sensor_of = np.repeat(range(len(self.groups)), list(map(len, self.groups)))
-        return scales[:, sensor_of[np.argsort(np.concatenate(self.groups))]]
+        return scales.take(self._sensor_of, 1)
 
     def _norms(self, squares: np.ndarray, missing: float = np.nan) -> np.ndarray:
         """[frame, channel] -> [frame, sensor], over the axes that are present."""
-        ordered = squares[:, np.concatenate(self.groups)]
-        firsts = np.cumsum([0, *map(len, self.groups[:-1])])
-        seen = np.logical_or.reduceat(np.isfinite(ordered), firsts, axis=1)
-        return np.where(seen, np.sqrt(np.add.reduceat(np.nan_to_num(ordered), firsts, 1)), missing)
+        # A sensor with fewer axes than another is padded with a channel that is always missing.
+        padded = np.column_stack([squares, np.full(len(squares), np.nan)])
+        axes = [padded.take(channels, 1) for channels in self._axes]
+        total = sum(np.fmax(axis, 0) for axis in axes)
+        return np.where(np.isnan(reduce(np.fmax, axes)), missing, np.sqrt(total))
+
+    @cached_property
+    def _axes(self) -> np.ndarray:
+        """[axis, sensor]: the channel, or -1 for none."""
+        return np.array(list(zip_longest(*self.groups, fillvalue=-1)))
+
+    @cached_property
+    def _sensor_of(self) -> np.ndarray:
+        sensors = np.repeat(range(len(self.groups)), list(map(len, self.groups)))
+        return sensors[np.argsort(np.concatenate(self.groups))]

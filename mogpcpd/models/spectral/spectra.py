@@ -15,6 +15,8 @@ from mogpcpd.engine.holes import LARGEST
 
 Band = tuple[float, float]
 """In cycles a sample."""
+VALUES_AT_ONCE = 2**16
+"""A transform of no more stays in the processor's cache, and is three times as quick."""
 
 
 class Frames(NamedTuple):
@@ -47,20 +49,30 @@ class Spectra:
         """The tapered Fourier transform of each frame, NaN where a channel is missing."""
         window, response = self._taper
         frames = sliding_window_view(samples, len(window), axis=0)[:: self.block]
+        mean = np.empty(frames.shape[:2])
+        waves = np.empty((*mean.shape, len(response) - 1), complex)
+        # NumPy's loop is slow over a few channels, unless both factors have them.
+        windows = np.repeat(window[:, None], samples.shape[1], 1)
+        count = max(VALUES_AT_ONCE // windows.size, 1)
         with np.errstate(invalid="ignore", over="ignore"):
-            waves = fft.rfft(frames * window)[..., : len(response)]
-            mean = waves[..., 0].real / response[0].real
-            waves = waves[..., 1:] - mean[..., None] * response[1:]
-            largest = np.abs(waves.view(float)).max(-1)
+            for some in (slice(at, at + count) for at in range(0, len(frames), count)):
+                whole = fft.rfft(frames[some].swapaxes(1, 2) * windows, axis=1)
+                mean[some], waves[some] = (
+                    whole[:, 0].real,
+                    whole[:, 1 : len(response)].swapaxes(1, 2),
+                )
+            mean /= response[0].real
+            waves -= mean[..., None] * response[1:]
+            size = np.sqrt(_squared_norms(waves))
         # Rounding leaves a constant a trace of power, and a huge value would overflow a square.
-        waves[largest < 1e-14 * np.abs(mean)] = 0
-        unusable = ~(largest + np.abs(mean) < LARGEST)
+        waves[size < 1e-14 * np.abs(mean)] = 0
+        unusable = ~(size + np.abs(mean) < LARGEST)
         waves[unusable], mean[unusable] = np.nan, np.nan
         return Frames(mean, waves)
 
     def power(self, waves: np.ndarray) -> np.ndarray:
         """The diagonal of each B_q: [frame, channel, latent]."""
-        return (waves.real**2 + waves.imag**2) @ self.weights.T
+        return np.square(waves.view(float)) @ self.weights.T.repeat(2, 0)
 
     def coherence(
         self, waves: np.ndarray, power: np.ndarray, mixtures: np.ndarray, *, pooled: bool
@@ -73,17 +85,28 @@ class Spectra:
         gains = np.divide(1, power, out=np.zeros_like(power), where=power > 0)
         if pooled:
             shares = self.weights.sum(1, keepdims=True) / self.weights.sum()
-            units = [(waves * np.sqrt(gains @ (shares * self.weights))).view(float)]
+            units = [waves.view(float) * self._scaled(gains, (shares * self.weights).repeat(2, 1))]
         else:
             units = [
-                waves[..., own > 0] * np.sqrt(gains[..., q, None] * own[own > 0])
-                for q, own in enumerate(self.weights)
+                waves[..., bins] * np.sqrt(gains[..., q, None] * self.weights[q, bins])
+                for q, bins in enumerate(self._bins)
             ]
         products = []
         for unit in units:
-            own = (unit.conj() * unit).real.sum(-1, keepdims=True)
-            products.append(unit @ (mixtures.T @ unit).conj().swapaxes(1, 2) - own * mixtures)
+            mixed = unit if len(mixtures) == mixtures.shape[1] else mixtures.T @ unit
+            # Of an array and its own transpose, NumPy takes a route that is slow at this size.
+            product = unit @ np.conjugate(mixed.swapaxes(1, 2), order="C")
+            products.append(product - _squared_norms(unit)[..., None] * mixtures)
         return np.stack(products, 2)
+
+    def _scaled(self, gains: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The root of `gains @ weights`. Bands do not overlap, so they need only a root each."""
+        return np.sqrt(gains @ weights) if self.moments else np.sqrt(gains) @ np.sqrt(weights)
+
+    @cached_property
+    def _bins(self) -> list[slice]:
+        """The frequencies that each latent has any weight in."""
+        return [slice(own.argmax(), len(own) - own[::-1].argmax()) for own in self.weights > 0]
 
     @cached_property
     def _taper(self) -> tuple[np.ndarray, np.ndarray]:
@@ -95,3 +118,9 @@ class Spectra:
         window = np.sin(np.pi / 2 * np.minimum(from_end / ramp, 1)) ** (1 if self.blocks > 1 else 2)
         window *= np.sqrt(2 / size / (window**2).sum())
         return window, fft.rfft(window)[: self.weights.shape[1] + 1]
+
+
+def _squared_norms(values: np.ndarray) -> np.ndarray:
+    """Along the last axis. On so short an axis, `einsum` is several times faster than `sum`."""
+    parts = values.view(float)
+    return np.einsum("...i,...i->...", parts, parts)

@@ -21,7 +21,8 @@ def plain_cross_spectra(frame, window):
 
 
 @both
-def test_power_and_coherence_are_those_of_the_cross_spectra(blocks):
+def test_power_and_coherence_are_those_of_the_cross_spectra(blocks, monkeypatch):
+    monkeypatch.setattr("mogpcpd.models.spectral.spectra.VALUES_AT_ONCE", 400)
     random, spectra = np.random.default_rng(0), Spectra(BLOCK, blocks, tuple(pairwise(EDGES)))
     samples, mixtures = random.normal(40, 1, (6 * BLOCK, 3)), random.normal(size=(3, 2))
     _, waves = spectra.transform(samples)
@@ -36,6 +37,8 @@ def test_power_and_coherence_are_those_of_the_cross_spectra(blocks):
         np.testing.assert_allclose(by_band[row], coherence.swapaxes(0, 1))
         mean = np.average(coherence.real, 0, spectra.weights.sum(1))
         np.testing.assert_allclose(pooled[row, :, 0], mean)
+        pairs = spectra.coherence(waves, power, np.eye(3), pooled=False)[row]
+        np.testing.assert_allclose(pairs @ mixtures, by_band[row])
 
 
 @both

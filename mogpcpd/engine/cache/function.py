@@ -1,0 +1,71 @@
+"""A traced function as a cache entry, and back.
+
+An entry holds the graph, which saves tracing, and XLA's executable, which saves compiling.
+"""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+from mogpcpd.engine.runtime import EXECUTABLES, tf
+
+from .folder import Entry, read_entry, write_entry
+
+# isort: split
+# A SavedModel, the public way, takes longer to load than these graphs take to trace.
+from tensorflow.core.framework.function_pb2 import FunctionDefLibrary
+from tensorflow.python.eager.context import context, ensure_initialized
+
+_GRAPH = "graph"
+
+
+class CachedFunction:
+    """Takes and returns flat tensors, as the concrete function that `trace` gives would."""
+
+    def __init__(self, key: str, trace: Callable[[], Any]) -> None:
+        self._key, self._stored = key, read_entry(key)
+        self._graph = self._stored.get(_GRAPH) or _serialized(trace())
+        self.library = FunctionDefLibrary.FromString(self._graph)
+        self._signature, self._called = self.library.function[0].signature, False
+        ensure_initialized()
+        for function in self.library.function:
+            if not context().has_function(function.signature.name):
+                context().add_function_def(function)
+        tf.io.gfile.makedirs(EXECUTABLES)
+        for name in self._stored.keys() - {_GRAPH, *tf.io.gfile.listdir(EXECUTABLES)}:
+            with tf.io.gfile.GFile(f"{EXECUTABLES}/{name}", "wb") as file:
+                file.write(self._stored[name])
+
+    def __call__(self, *tensors: tf.Tensor) -> list[tf.Tensor]:
+        name, n_outputs = self._signature.name.encode(), len(self._signature.output_arg)
+        outputs = context().call_function(name, list(tensors), n_outputs)
+        if not self._called:
+            self._called, entry = True, self._stored | {_GRAPH: self._graph} | self._executables()
+            if entry.keys() != self._stored.keys():
+                write_entry(self._key, entry)
+            self._stored = {}
+        return outputs
+
+    def _executables(self) -> Entry:
+        """What XLA has made of this function. The rest is other functions', perhaps the user's."""
+        found = {}
+        for name in tf.io.gfile.listdir(EXECUTABLES):
+            if name.endswith(".pb") and name not in self._stored:
+                with tf.io.gfile.GFile(f"{EXECUTABLES}/{name}", "rb") as file:
+                    if self._signature.name.encode() in (content := file.read()):
+                        found[name] = content
+        return found
+
+
+def _serialized(concrete: Any) -> bytes:
+    """The function and then all that it calls, under names that no other process gives out."""
+    library = FunctionDefLibrary()
+    library.function.append(concrete.function_def)
+    library.function.extend(concrete.graph.as_graph_def().library.function)
+    prefix = f"mogpcpd_{hashlib.sha256(library.SerializeToString()).hexdigest()[:16]}_"
+    for function in library.function:
+        function.signature.name = prefix + function.signature.name
+        for attribute in (value for node in function.node_def for value in node.attr.values()):
+            for called in [attribute.func] if attribute.HasField("func") else attribute.list.func:
+                called.name = prefix + called.name
+    return library.SerializeToString()
