@@ -79,7 +79,7 @@ def sniff(path: Path, *, as_hdf5: bool = False) -> Format:
             for offset in (0, *(512 << power for power in range(12))):
                 file.seek(offset)
                 if file.read(8) == _HDF5:
-                    return "mne" if ending(path) in NAMES and not as_hdf5 else "hdf5"
+                    return "hdf5" if as_hdf5 or ending(path) not in NAMES else _store_or_mne(path)
     if not head:
         raise InputError(f"{path} is empty. Copy or export it again.")
     marked = next((format for mark, format in _MARKS.items() if head.startswith(mark)), None)
@@ -105,6 +105,12 @@ def sniff(path: Path, *, as_hdf5: bool = False) -> Format:
             "Copy or export it again."
         )
     return "text"
+
+
+def _store_or_mne(path: Path) -> Format:
+    from .hdf5.store_layout import is_store
+
+    return "hdf5" if is_store(path) else "mne"
 
 
 def _sniff_archive(path: Path) -> Format:

@@ -16,12 +16,13 @@ from mogpcpd.data.atomic import atomic_write, check_writable
 from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.channels.choice import Channels, as_list, choose, positions
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.formats.hdf5.store_layout import check_store_name, describe_part, describe_store
+from mogpcpd.data.formats.hdf5.store_layout import describe_part, describe_store
 from mogpcpd.data.opening import check_has_values, open_source
 from mogpcpd.data.recording import CHUNK_VALUES, Packing, Recording
 from mogpcpd.data.source import Source
 from mogpcpd.data.views import Columns, Span
 
+from .naming import check_store_name
 from .output import new_hdf5
 
 # Whole rows in chunks of this size inflate about twice as fast as a chunk for each channel.

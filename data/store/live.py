@@ -20,7 +20,6 @@ from mogpcpd.data.channels.choice import Channels, choose, usual_channels
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.hdf5.store_layout import (
     StoreRecording,
-    check_store_name,
     describe_part,
     describe_store,
 )
@@ -28,6 +27,7 @@ from mogpcpd.data.limits import check_size, checked_rate
 from mogpcpd.data.opening import open_source
 from mogpcpd.data.recording import CHUNK_VALUES, Packing
 
+from .naming import check_store_name
 from .output import new_hdf5
 
 CHUNK_BYTES = 2**17

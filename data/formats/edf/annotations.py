@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from mogpcpd.data.errors import InputError, read_errors
 from mogpcpd.data.limits import MAX_GAP_SECONDS
 from mogpcpd.data.recording import Label
 
-from .header import Header, decode, read_header
+from .header import Header, decode
 
 _TIMED_TEXTS = re.compile(rb"([+-]\d+[.,]?\d*)(?:\x15(\d+[.,]?\d*)?)?\x14([^\x00]*)")
 
@@ -22,11 +21,6 @@ class Timeline:
     runs: tuple[tuple[int, float], ...]
     labels: tuple[Label, ...]
     notes: tuple[str, ...]
-
-
-def read_edf_labels(path: Path) -> tuple[Label, ...]:
-    """The annotations of an EDF+ or BDF+ file, which need not have any signal."""
-    return read_timeline(read_header(path)).labels
 
 
 def read_timeline(header: Header) -> Timeline:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -11,18 +11,15 @@ import h5py
 import numpy as np
 
 from mogpcpd.data.errors import InputError, read_errors
-from mogpcpd.data.formats.mne_io.names import NAMES
 from mogpcpd.data.limits import checked_rate
 from mogpcpd.data.recording import Label, Packing, Recording
 from mogpcpd.data.source import Source
 
-from .dataset import DatasetRecording, hdf5_errors, text
+from .dataset import DatasetRecording, hdf5_errors, open_file, text
 
 FORMAT = "mogpcpd-store"
 VERSION = 2
 VISITING = threading.RLock()
-_OTHER_SUFFIXES = [".edf", ".bdf", ".nwb", ".mat", ".npy", ".csv", ".tsv", ".txt", ".gz", ".json"]
-_OTHER_SUFFIXES += (".cwa", ".gt3x", ".bin", ".parquet", ".xlsx", ".arff", ".eeg", *NAMES)
 
 
 class StoreRecording(DatasetRecording):
@@ -111,12 +108,10 @@ def read_store(path: Path, file: h5py.File) -> Source:
     return Source(f"HDF5 store, version {version}", parts, ordered, usual, parts[0].growing)
 
 
-def check_store_name(path: str | os.PathLike[str]) -> None:
-    """`convert *.edf` on two files would take the second for the store."""
-    if (suffix := Path(path).suffix.lower()) in _OTHER_SUFFIXES:
-        raise InputError(
-            f"A store is HDF5, and cannot be named {path}. End it in .h5, not {suffix}."
-        )
+def is_store(path: Path) -> bool:
+    with suppress(InputError), VISITING, hdf5_errors(path), open_file(path) as file:
+        return text(file.attrs.get("format", "")) == FORMAT
+    return False
 
 
 def describe_store(file: h5py.File, recording: Recording, usual: Sequence[int]) -> None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mogpcpd import InputError
 from mogpcpd.data import Label, open_recording
 from mogpcpd.data.formats.edf import reader as edf
-from mogpcpd.data.formats.edf.annotations import read_edf_labels
+from mogpcpd.data.labels import read_labels
 from tests.data.recordings import integers, noise, write_edf, write_eeg
 
 
@@ -182,7 +182,7 @@ def test_a_file_of_annotations_only_is_named_and_gives_its_labels(path):
     write_edf(path, [], records=1, stamps=[0.25], texts=texts, seconds=0)
     with pytest.raises(InputError, match="annotations only"):
         open_recording(path)
-    assert read_edf_labels(path) == (Label(30, 60, "Sleep stage W"),)
+    assert list(read_labels(path)) == [Label(30, 60, "Sleep stage W")]
 
 
 @pytest.mark.parametrize(

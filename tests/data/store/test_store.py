@@ -178,6 +178,19 @@ def test_nothing_is_replaced_without_a_request_and_never_the_source(tmp_path, pa
         convert(path, write_night(tmp_path), overwrite=True)
 
 
+@pytest.mark.parametrize("suffix", [".bin", ".data", ".cwa", ".set", ".con"])
+def test_a_store_may_have_another_formats_ending_but_replaces_no_such_file(tmp_path, suffix):
+    path = tmp_path / f"walk{suffix}"
+    convert(noise(9), path)
+    convert(noise(5), path, overwrite=True)
+    with open_recording(path) as store:
+        assert store.n_samples == 5
+    path.write_bytes(b"a device's own")
+    with pytest.raises(InputError, match=r"End it in \.h5"):
+        convert(noise(5), path, overwrite=True)
+    assert path.read_bytes() == b"a device's own"
+
+
 def test_an_interrupted_conversion_leaves_the_old_file_and_no_other(path):
     def interrupt(done, total):
         raise KeyboardInterrupt
