@@ -9,6 +9,7 @@ from typing import Any
 from .data.channels.electrodes import is_eeg
 from .data.errors import InputError
 from .data.recording import Recording
+from .data.units import microvolts_in
 from .models.families import Bands, Dense, Family, Separable, Series
 from .models.spectral.framing import Framing
 from .settings import Settings
@@ -160,7 +161,7 @@ _MOTION_NAME = re.compile(r"acc|gyr|(^|[^a-z])[ag]?[xyz]([^a-z]|$)", re.IGNORECA
 def choose_preset(recording: Recording) -> tuple[str, str]:
     """The preset's name and the reason for it. The samples play no part."""
     suffix = recording.path.suffix.lower() if recording.path else ""
-    in_microvolts = all(unit in ("uV", "µV", "μV") for unit in recording.units)
+    in_microvolts = all(microvolts_in(unit) == 1 for unit in recording.units)
     hint = "the channels are in microvolts" if in_microvolts else ""
     hint = "the file is EDF or BDF" if suffix in (".edf", ".bdf") else hint
     return preset_for(recording.rate, recording.channels, sign_of_eeg=hint)

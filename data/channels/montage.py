@@ -8,6 +8,7 @@ import numpy as np
 from mogpcpd.data.arrays import distinct
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.recording import Recording
+from mogpcpd.data.units import microvolts_in
 from mogpcpd.data.views import Columns, View
 
 from .electrodes import EARS, RENAMED, electrodes, is_eeg, respelled
@@ -19,7 +20,6 @@ CHAINS = (
     ("Fp2", "F8", "T8", "P8", "O2"),
     ("Fz", "Cz", "Pz"),
 )
-_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "\u00b5v": 1e-6, "\u03bcv": 1e-6, "nv": 1e-9}
 
 # A derived channel, as the weight of each column in it.
 Terms = dict[int, float]
@@ -35,8 +35,8 @@ class Derived(View):
         self.channels, self.units = tuple(channels), (base.units[0],) * len(channels)
         self.notes += (note,)
         self._packing = None
-        volts = np.array([_VOLTS.get(unit.lower(), np.nan) for unit in base.units])
-        self._factors = np.nan_to_num(volts / volts[0], nan=1.0)
+        sizes = np.array([microvolts_in(unit) for unit in base.units], float)
+        self._factors = np.nan_to_num(sizes / sizes[0], nan=1.0)
 
 
 class Bipolar(Derived):

@@ -6,24 +6,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from mogpcpd.data.channels import montage
 from mogpcpd.data.channels.electrodes import EARS, electrodes, kind
+from mogpcpd.data.units import microvolts_in
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result
 
 # The longitudinal bipolar montage ("double banana"), left before right.
-CHAINS = (
-    ("Fp1", "F7", "T7", "P7", "O1"),
-    ("Fp2", "F8", "T8", "P8", "O2"),
-    ("Fp1", "F3", "C3", "P3", "O1"),
-    ("Fp2", "F4", "C4", "P4", "O2"),
-    ("Fz", "Cz", "Pz"),
-)
+CHAINS = [montage.CHAINS[at] for at in (0, 3, 1, 2, 4)]
 LINKS = {pair: group for group, chain in enumerate(CHAINS) for pair in pairwise(chain)}
 MIDLINE, OTHER_EEG, NOT_EEG = 4, 5, 6
 FRONT_TO_BACK = ("N", "Fp", "AF", "F", "Sp", "FT", "FC", "T", "C", "TP", "CP", "P", "PO", "O", "I")
-MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "µv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
-SPELT_OUT = {"nano": "n", "micro": "u", "milli": "m", "volts": "v", "volt": "v"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,8 +134,7 @@ def _brain_channels(names: tuple[str, ...], units: tuple[str, ...]) -> list[int]
 
 
 def _display_unit(unit: str) -> tuple[str, float]:
-    short = re.sub("|".join(SPELT_OUT), lambda word: SPELT_OUT[word[0]], unit.strip().lower())
-    return ("µV", MICROVOLTS[short]) if short in MICROVOLTS else (unit, 1.0)
+    return ("µV", size) if (size := microvolts_in(unit)) else (unit, 1.0)
 
 
 def _place(pair: tuple[str, str] | None, common: set[str]) -> tuple[tuple[int, int, int], str]:

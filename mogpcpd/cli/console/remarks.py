@@ -1,6 +1,7 @@
 """The sentences that tell a user what was chosen."""
 
 from mogpcpd.data import Recording
+from mogpcpd.data.calendars import DAY, HOUR
 from mogpcpd.data.errors import listing
 from mogpcpd.event import NOTICE
 from mogpcpd.jobs.job import Job
@@ -9,8 +10,7 @@ from mogpcpd.jobs.wording import count_of
 
 def introduce(job: Job, recording: Recording) -> list[str]:
     """The channels, the reader's notes and the preset."""
-    rate = f" at {recording.rate:.6g} Hz" if recording.rate else ", no rate (times are samples)"
-    channels = f"{count_of(len(recording.channels), 'channel')}{rate}"
+    channels = f"{count_of(len(recording.channels), 'channel')}{_pace(recording.rate)}"
     preset, reason = job.preset(recording)
     lines = [f"{channels}: {listing(recording.channels, 24)}", *recording.notes]
     if job.age:
@@ -19,3 +19,12 @@ def introduce(job: Job, recording: Recording) -> list[str]:
         weights = ", your own weights" * ("weights" in chosen)
         return [*lines, f"Preset {preset}, age {job.age}{sensitivity}{weights}.", NOTICE]
     return [*lines, f"Preset {preset}, because {reason}." if reason else f"Preset {preset}."]
+
+
+def _pace(rate: float | None) -> str:
+    if not rate:
+        return ", no rate (times are samples)"
+    for unit, seconds in (("minute", 60), ("hour", HOUR), ("day", DAY), ("week", 7 * DAY)):
+        if rate < 1 and round(rate * seconds, 3) >= 1:
+            return f" at {rate * seconds:.4g} per {unit}"
+    return f" at {rate:.6g} Hz"

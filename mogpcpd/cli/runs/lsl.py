@@ -48,9 +48,9 @@ def record(
 ) -> None:
     """Write the stream to a store that others may follow, until --stop or Ctrl-C."""
     from mogpcpd.data.channels.choice import row_filter
-    from mogpcpd.data.formats.hdf5.store_layout import check_store_name
     from mogpcpd.data.recording import CHUNK_VALUES
     from mogpcpd.data.store.live import StoreWriter
+    from mogpcpd.data.store.naming import check_store_name
 
     if reading.dataset:
         raise InputError("A live stream has no datasets. Leave --dataset out.")
