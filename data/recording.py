@@ -22,8 +22,11 @@ class Label:
     """A marked span, in seconds from the first sample. An instant has no duration."""
 
     onset: float
+    """When it begins."""
     duration: float
+    """How long it lasts."""
     text: str
+    """Its name, such as "sz" or "walk"."""
 
 
 @dataclass(frozen=True)
@@ -76,18 +79,25 @@ class Recording(ABC):
     """
 
     channels: tuple[str, ...]
+    """The channels' names."""
     units: tuple[str, ...]
+    """Each channel's unit, or "" where the source names none."""
     n_samples: int
+    """The length, gaps included."""
     rate: float | None = None
+    """Samples a second, or None where the source has no clock."""
     start_time: datetime | None = None
-    # The first sample's time stamp, in seconds on the source's own clock.
+    """The first sample's date and time, or None."""
     clock_start: float | None = None
+    """The first sample's time stamp, in seconds on the source's own clock, or None."""
     path: Path | None = None
-    # Runs of samples (start, stop) that the source's clock skipped. They read as NaN.
+    """The file, or None for a source in memory."""
     gaps: tuple[tuple[int, int], ...] = ()
+    """Runs of samples (start, stop) that the clock skipped. They read as NaN."""
     labels: tuple[Label, ...] = ()
-    # What the reader chose or mended, a sentence each, for the user to see.
+    """The source's own annotations."""
     notes: tuple[str, ...] = ()
+    """What the reader chose or mended, a sentence each."""
     # Where it is known, the store keeps this form, which is exact and smaller than float64.
     _packing: Packing | None = None
     # Where the clock departs from an even step. See `calendars`.

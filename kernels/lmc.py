@@ -119,16 +119,19 @@ class LMC(MultioutputKernel):
 
     @property
     def num_latent_gps(self) -> int:
+        """The columns of all the W_q, each of which is a latent process in an SVGP."""
         return sum(matrix.shape[1] for matrix in self.mixing)
 
     @property
     def latent_kernels(self) -> tuple[Kernel, ...]:
+        """The kernels k_q."""
         return tuple(self.kernels)
 
     @inherit_check_shapes
     def K(
         self, X: TensorType, X2: TensorType | None = None, full_output_cov: bool = True
     ) -> tf.Tensor:
+        """The covariance [N, channel, N2, channel], or each channel's own, [channel, N, N2]."""
         matrices = self.coregionalization()
         latents = tf.stack([kernel(X, X2) for kernel in self.kernels])
         if X2 is None and self.noise is not None:
@@ -144,6 +147,7 @@ class LMC(MultioutputKernel):
 
     @inherit_check_shapes
     def K_diag(self, X: TensorType, full_output_cov: bool = True) -> tf.Tensor:
+        """The covariance at each input [N, channel, channel], or its diagonal, [N, channel]."""
         latents = tf.stack([kernel(X, full_cov=False) for kernel in self.kernels])
         blocks = tf.tensordot(latents, self.coregionalization(), [[0], [0]])
         if self.noise is not None:

@@ -18,15 +18,17 @@ class _OfDifference(Kernel):
         self.variance = Parameter(variance, transform=positive())
 
     def correlation(self, difference: tf.Tensor) -> tf.Tensor:
-        """[..., dimensions] -> [...]."""
+        """The correlation [...] of two inputs that differ by [..., dimensions]."""
         raise NotImplementedError
 
     @inherit_check_shapes
     def K(self, X: TensorType, X2: TensorType | None = None) -> tf.Tensor:
+        """The covariance [N, N2]."""
         return self.variance * self.correlation(difference_matrix(X, X2))
 
     @inherit_check_shapes
     def K_diag(self, X: TensorType) -> tf.Tensor:
+        """The variance at each input, [N]."""
         return tf.fill(tf.shape(X)[:-1], tf.squeeze(self.variance))
 
 

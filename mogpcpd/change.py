@@ -15,9 +15,11 @@ class Change:
     index: int
     """The first sample of the new segment."""
     time: float
+    """The time of `index`."""
     declared_index: int
     """The newest sample that the detector had used when it declared the change."""
     declared_time: float
+    """The time of `declared_index`."""
     score: float
     """The evidence for the change: larger is surer."""
     channels: tuple[str, ...]

@@ -14,7 +14,9 @@ class Event:
     """A seizure candidate. Times are seconds from the recording's first sample."""
 
     onset: float
+    """When it began, to about a second."""
     duration: float
+    """How long it lasted, or has so far."""
     confidence: float
     """It ranks events, and is no probability. At the default sensitivity it is from 0.5 to 1."""
     channels: tuple[str, ...]

@@ -25,12 +25,17 @@ class Result:
     """The changes of one recording. Segments, tables and plots read the recording again."""
 
     changes: list[Change]
+    """In order of time."""
     settings: Settings
+    """Those that were used, with every default filled in."""
     span: tuple[int, int]
     """The samples that were watched: the first, and one past the last."""
     recording: Recording = field(repr=False)
+    """The source, with the channels that were watched."""
     kernel: Any = field(default=None, repr=False)
+    """The kernel that was given, or None."""
     inputs: np.ndarray | None = field(default=None, repr=False)
+    """The inputs that were given, [time, dimension], or None."""
     trace: dict[str, np.ndarray] | None = field(default=None, repr=False)
     """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
 

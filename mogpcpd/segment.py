@@ -29,7 +29,9 @@ class Segment:
     """Samples `start` to `stop`, the latter left out. Its model is fitted on first use."""
 
     start: int
+    """Its first sample."""
     stop: int
+    """One past its last sample."""
     _stretch: Stretch = field(repr=False)
     _kernel: Any = field(repr=False)
     _settings: Settings = field(repr=False)
@@ -46,11 +48,11 @@ class Segment:
 
     @property
     def mean(self) -> np.ndarray:
-        """[channel]. NaN for a channel that has no value."""
+        """The fitted mean of each channel. NaN for a channel that has no value."""
         return self._fitted.mean.copy()
 
     def predict(self, points: Any) -> Prediction:
-        """Predict from this segment's samples alone: within it, or as a forecast after it.
+        """The `mean` and `variance` [point, channel] of a new observation, in or after the segment.
 
         `points` are seconds from the recording's first sample, or sample numbers where it has no
         rate. If `detect` was given `inputs`, they are such inputs, [point, dimension].

@@ -15,9 +15,10 @@ class LabelFile:
     """Labels, and what their file says of them. Times count from the recording's first sample."""
 
     labels: tuple[Label, ...]
+    """The marked instants and spans."""
     kind: Literal["marks", "changes", "events", "activities"] = "marks"
-    """Events lie on a background. Activities fill the time, so a gap between two is unlabelled.
-    Marks are instants and spans of which the file says no more."""
+    """One of "changes"; "events", which lie on a background; "activities", which fill the time;
+    and "marks", of which the file says no more."""
     declared: tuple[float, ...] | None = None
     """When a detector declared each label."""
     span: tuple[float, float] | None = None
@@ -29,3 +30,4 @@ class LabelFile:
     serves_many: bool = False
     """The file holds the labels of many recordings, and these are one's."""
     notes: tuple[str, ...] = ()
+    """What the reader guessed or passed over, a sentence each."""

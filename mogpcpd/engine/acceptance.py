@@ -16,27 +16,30 @@ MOST_BLOCKS = 8
 
 
 class Rule(NamedTuple):
-    """Numbers in Python, and float64 scalars in a graph: a new value traces nothing."""
+    """The rule's parameters. A graph takes them as inputs, so a new value needs no new trace."""
 
     surprise: tf.Tensor
-    """The log of the steps between false alarms."""
+    """-log of the probability of a false alarm at one step."""
     least_gain: tf.Tensor
+    """The least effect that matters, as a multiple of the gain expected under no change."""
     least_step: tf.Tensor
     """A squared difference between the sides that is no change however long it lasts."""
     multiple: tf.Tensor
+    """The weight of the chance gain, which is measured on the stream."""
     min_steps: tf.Tensor
+    """The shortest segment."""
     persistence: tf.Tensor
     """Steps in a row for which a candidate must pass."""
     patience: tf.Tensor = 1.0
-    """The share of the usual wait that the new side needs."""
+    """The share of `min_steps` that the new side must hold. It is under 1 at a stream's end."""
     rest: tf.Tensor = 0.0
-    """After a step whose best split scores under this, a few are skipped: none can pass yet."""
+    """If no split's `most_evidence` reaches this, the next few steps are skipped for speed."""
 
 
 def most_evidence(
     model: Model, rule: Rule, segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor
 ) -> tf.Tensor:
-    """What each split would reach if the stream gained nothing anyway: under 1 it cannot pass."""
+    """An upper bound on each split's `evidence`, with a chance gain of 0. The search climbs it."""
     expected = model.expect(segment, splits, stop)
     gains = model.gains(segment, segment.start, splits, stop) / expected.gain / expected.inflation
     counted = tf.cast(splits - segment.start, tf.float64)[:, None] >= expected.wait
@@ -46,7 +49,7 @@ def most_evidence(
 def evidence(
     model: Model, rule: Rule, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor
 ) -> tf.Tensor:
-    """Above 1 if the split is a change."""
+    """The split's test statistic over its threshold. Above 1, the split is a change."""
     sizes = tf.stack([split - segment.start, stop - split])
     expected = model.expect(segment, split[None], stop)
     block = tf.maximum(tf.reduce_min(sizes) // BLOCKS_IN_SHORTER_SIDE, model.least)
@@ -72,7 +75,7 @@ def _strength(model: Model, rule: Rule, parts: tf.Tensor) -> tf.Tensor:
 def chance_gain(
     model: Model, segment: OpenSegment, start: tf.Tensor, stop: tf.Tensor, block: tf.Tensor
 ) -> tf.Tensor:
-    """What the blocks of one side gain against each other: [parts], NaN with fewer than two.
+    """The mean gain of splits between the blocks of one side: [parts], NaN with under two blocks.
 
     Each block is set against all that follow it (Helmert's contrasts). For a mean, that gives the
     batch means estimate of the long-run variance. The oldest block takes all that is left over.

@@ -10,7 +10,7 @@ from .model import OpenSegment, Table
 from .runtime import tf
 
 COLUMNS = ("start", "split", *Verdict._fields)
-"""Of the log, which has a row for each step."""
+"""The columns of the log that the loop returns, which has a row for each step."""
 
 
 @lru_cache(maxsize=32)
@@ -59,7 +59,10 @@ def _trace(method: Method, options: Any, page_shape: tuple[int, int], n_channels
         return tf.stack([start, *saved]), memory, log, explain_all(table, log)
 
     def explain_all(table: Table, log: tf.Tensor) -> tf.Tensor:
-        """[page rows, channels, aspects]. A loop of its own keeps this tensor out of every step."""
+        """What changed at each row that declared: [page rows, channels, aspects].
+
+        A loop of its own keeps this large tensor out of every step.
+        """
         starts, splits, declared = tf.unstack(tf.cast(log[:, :3], tf.int32), axis=1)
         rows = tf.range(n_rows)
 

@@ -28,11 +28,11 @@ class Greedy:
 
         def examine() -> Outcome:
             probed = bracket(score, saved.split, first, last, model.reach // 2)
-            best = ternary_search(score, probed, worth=tf.maximum(rule.rest, 0.5))
+            best = ternary_search(score, probed, least_score=tf.maximum(rule.rest, 0.5))
             # A strong change that is still too young pins the candidate to `last`.
-            ripe = (best.split <= stop - wait) & (best.split < last)
+            old_enough = (best.split <= stop - wait) & (best.split < last)
             found = tf.cond(
-                ripe & (best.score > 1),
+                old_enough & (best.score > 1),
                 lambda: evidence(model, rule, segment, best.split, stop),
                 lambda: tf.zeros((), tf.float64),
             )

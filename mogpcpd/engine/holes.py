@@ -1,4 +1,4 @@
-"""Missing samples: which count as such, and keeping a block's spectrum when it has a few."""
+"""Filling short runs of missing samples, so that a block with a few keeps its spectrum."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ LARGEST = 1e100
 
 
 def plausible(samples: np.ndarray) -> np.ndarray:
-    """NaN in place of a value whose square would overflow a sum."""
+    """The samples, with NaN in place of a value whose square would overflow a sum."""
     return np.where(np.abs(samples) < LARGEST, samples, np.nan)
 
 
@@ -34,7 +34,7 @@ def bridge_holes(samples: np.ndarray, block: int) -> None:
 
 
 def _predict(runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of runs [..., time]: the holes' predictions, and the errors of such predictions elsewhere.
+    """Predictions of the holes in runs [..., time], and the residuals of the samples present.
 
     The first are NaN in a long hole, and the second in and beside every hole.
     """
@@ -59,7 +59,7 @@ def _predict(runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _likely_errors(errors: np.ndarray) -> np.ndarray:
-    """A draw for each cell of [block, channel, time], given the other channels' known errors.
+    """A random residual for each cell of [block, channel, time], given the other channels' own.
 
     Independent draws would weaken the channels' coherence.
     """

@@ -13,7 +13,7 @@ class Candidate(NamedTuple):
     split: tf.Tensor
     """A row of the page. It may lie before the segment's start."""
     streak: tf.Tensor
-    """Steps for which it has passed, or minus the steps to skip if it is far from that."""
+    """The steps in a row at which it has passed the test. If negative, the steps left to skip."""
 
 
 class Verdict(NamedTuple):
@@ -30,7 +30,7 @@ class Verdict(NamedTuple):
 
 
 Outcome = tuple[Candidate, Verdict, tf.Tensor]
-"""The last is the segment's memory after the step."""
+"""What a step returns: the new candidate, the verdict, and the segment's new memory."""
 
 
 class Method(Hashable, Protocol):

@@ -1,4 +1,9 @@
-"""All that the engine knows of a model."""
+"""The interface of a model, which is all that the engine knows of it.
+
+A *row* holds the statistics of one step's samples. The *gain* of a split is twice the log
+likelihood ratio of two segments to one, and is given for each *part* of the model, such as one
+channel's power in one band. A *view* is a set of parts that are tested together.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
@@ -27,7 +32,7 @@ class OpenSegment(NamedTuple):
 
 
 class Expectation(NamedTuple):
-    """What a model knows of chance in its parts. Each field broadcasts to [probes, parts]."""
+    """The null distribution of a model's gains. Each field broadcasts to [probes, parts]."""
 
     gain: tf.Tensor = np.float64(1)
     """What a split gains where nothing changes, if the model is right."""
@@ -48,11 +53,11 @@ class Model(ABC):
     overlap: int = 0
     """Earlier blocks that a row is made from, beside its own."""
     lag: int = 0
-    """Later rows that the table looks at. A step waits for them."""
+    """How many rows late the model's statistics are. The engine waits for those rows."""
     window: int = 0
-    """The rows that are kept one by one."""
+    """How many of the newest rows are kept singly. Older ones are summed into the memory."""
     widens: bool = True
-    """Whether a longer window is affordable, for a long least segment."""
+    """Whether the window may be lengthened to suit a long `min_segment`."""
     longest_gap: int = 0
     """Of a run of missing blocks, this many become rows. The rest are stepped over."""
     whole_blocks: bool = True
@@ -80,7 +85,7 @@ class Model(ABC):
         return True
 
     def transform(self, samples: np.ndarray) -> Any:
-        """What rows are made from, such as spectra, which a stream's observer may share.
+        """The first stage of making rows, such as a Fourier transform. The annotator shares it.
 
         The samples are [(overlap + steps) * block, columns]: the channels, then any inputs. NaN is
         missing.
@@ -96,7 +101,7 @@ class Model(ABC):
 
     @abstractmethod
     def tabulate(self, rows: tf.Tensor) -> Table:
-        """Index rows [rows, features], of static shape, so that a run of them is quick to sum.
+        """A table, such as prefix sums, in which any run of rows [rows, features] is quick to sum.
 
         Rows that hold no data yet are NaN. No answer may depend on a row past its `stop + lag`.
         """
@@ -112,11 +117,11 @@ class Model(ABC):
         """
 
     def expect(self, segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Expectation:
-        """What to hold the gains of these splits of the whole segment against."""
+        """What these splits of the whole segment would gain if nothing had changed."""
         return Expectation()
 
     def pool(self, parts: tf.Tensor) -> tf.Tensor:
-        """Gains [..., parts] as one for each view: a set of parts that may change together."""
+        """The gain of each view, [..., views], from those of the parts [..., parts]."""
         return parts
 
     @abstractmethod
@@ -151,7 +156,7 @@ class Model(ABC):
 
 
 class Likelihood(NamedTuple):
-    """What the best fit to each probe reaches. Each field is [probes]."""
+    """The maximum likelihood fit to each run of rows that is probed. Each field is [probes]."""
 
     value: tf.Tensor
     """The maximum of the log likelihood."""
@@ -206,9 +211,9 @@ NAN = np.float64("nan")
 
 
 def chi_squared_bound(freedom: Any, surprise: tf.Tensor) -> tf.Tensor:
-    """What a mean of squared standard normals passes with probability under exp(-surprise).
+    """An upper bound on the quantile 1 - exp(-surprise) of chi-squared / `freedom`.
 
-    It is the bound of Laurent and Massart, for each number of squares in `freedom`.
+    It is the bound of Laurent and Massart, for each number of degrees of freedom.
     """
     share = surprise / freedom
     return 1 + 2 * tf.sqrt(share) + 2 * share

@@ -3,6 +3,7 @@
 import numpy as np
 
 ORDER = 4
+"""Of the autoregression."""
 REACH = 5
 """Blocks on each side of a split that serve to place it."""
 
@@ -31,7 +32,10 @@ def refine(samples: np.ndarray, split: int, block: int) -> int:
 
 
 def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.ndarray:
-    """Of every row, under the regression fitted on some. Heavy tails outvote a spike."""
+    """Each row's log density under a regression on the `fitted` rows.
+
+    The errors are Student's t, so that a spike does not decide.
+    """
     inputs, outputs = past[fitted], target[fitted]
     gram = inputs.T @ inputs + 1e-6 * len(inputs) * np.eye(past.shape[1])
     errors = target - past @ (_inverse(gram) @ (inputs.T @ outputs))
@@ -44,6 +48,6 @@ def _log_densities(past: np.ndarray, target: np.ndarray, fitted: slice) -> np.nd
 
 
 def _inverse(symmetric: np.ndarray) -> np.ndarray:
-    """`solve` and `inv` would wake OpenBLAS's threads, which then spin on TensorFlow's cores."""
+    """The inverse, by eigenvalues: `inv` would wake OpenBLAS's threads, which then spin."""
     values, vectors = np.linalg.eigh(symmetric)
     return vectors / values @ vectors.T

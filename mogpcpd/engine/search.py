@@ -21,8 +21,9 @@ class Best(NamedTuple):
 
 
 def bracket(score: Score, saved: tf.Tensor, first: tf.Tensor, last: tf.Tensor, reach: int) -> Best:
-    """Probe the saved candidate, and 0, 1, 2, 4, ... `reach` steps back from `last`.
+    """The best of a few probes, with its neighbours among them as the bounds of a finer search.
 
+    The probes are the saved candidate, and 0, 1, 2, 4, ... `reach` steps back from `last`.
     Noise gives the score many peaks, so a ternary search alone would climb any of them.
     """
     steps_back = [0, *(2**power for power in range(reach.bit_length()))]
@@ -39,11 +40,14 @@ def bracket(score: Score, saved: tf.Tensor, first: tf.Tensor, last: tf.Tensor, r
     )
 
 
-def ternary_search(score: Score, best: Best, worth: tf.Tensor | float = -math.inf) -> Best:
-    """Drop the worse third of the bracket until none is left. Skipped below the score `worth`."""
+def ternary_search(score: Score, best: Best, least_score: tf.Tensor | float = -math.inf) -> Best:
+    """The best split in the bracket, by dropping its worse third until none is left.
+
+    A bracket whose best score is under `least_score` is not searched.
+    """
 
     def unfinished(best: Best) -> tf.Tensor:
-        return (best.high - best.low > 1) & (best.score >= worth)
+        return (best.high - best.low > 1) & (best.score >= least_score)
 
     def narrow(best: Best) -> tuple[Best]:
         third = tf.maximum((best.high - best.low) // 3, 1)

@@ -13,20 +13,23 @@ from .recent import Recent
 from .runtime import shareable
 
 NEW_ROWS = 256
+MISFIT = "The checkpoint's state does not fit its settings. Delete it to start again."
 _CARRY = "carry/"
 
 
 @dataclass
 class State:
-    """The page has a fixed shape: the model's window of old rows, and room for new ones.
+    """The page of rows, the search's place on it, and the samples that are not rows yet.
 
-    It turns at fixed rows, so the arithmetic is the same however the samples are cut.
+    The page has a fixed shape: the model's window of old rows, and room for new ones. When it is
+    full it *turns*, dropping its oldest rows. That happens at fixed rows,
+    so the arithmetic is the same however the samples are cut.
     """
 
     page: np.ndarray
     """[rows, features], NaN from row `filled` on."""
     steps: np.ndarray
-    """The step that each row stands for. They leap across a gap."""
+    """Each row's block number in the stream. The numbers skip a gap, which has no rows."""
     memory: np.ndarray
     carry: Carry
     recent: Recent
@@ -77,9 +80,7 @@ class State:
         own = self.arrays()
         fixed = own.keys() - {"recent", "pending"}
         if own.keys() != arrays.keys() or any(own[k].shape != arrays[k].shape for k in fixed):
-            raise InputError(
-                "The checkpoint's state does not fit its settings. Delete it to start again."
-            )
+            raise InputError(MISFIT)
         values: dict[str, Any] = {k: v.copy() if v.ndim else int(v) for k, v in arrays.items()}
         carry = {name: values.pop(_CARRY + name) for name in self.carry}
         return type(self)(carry=carry, recent=Recent(values.pop("recent")), **values)

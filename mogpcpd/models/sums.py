@@ -9,7 +9,7 @@ def prefix_sums(rows: tf.Tensor) -> tf.Tensor:
 
 
 def scanned_sums(rows: tf.Tensor) -> tf.Tensor:
-    """The same for a compiled graph, where a loop beats `cumsum` several times over."""
+    """`prefix_sums` for a compiled graph, where a loop beats `cumsum` several times over."""
 
     def add(row: tf.Tensor, total: tf.Tensor, sums: tf.Tensor) -> tuple[tf.Tensor, ...]:
         total += tf.gather(rows, row)
@@ -42,7 +42,7 @@ def observed(values: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
 
 
 def first_values(values: tf.Tensor) -> tf.Tensor:
-    """The first value in each column of [rows, columns]: an origin that swamps no square."""
+    """The first value in each column of [rows, columns]. Sums about it keep their precision."""
     size, seen = values.shape[0], tf.math.is_finite(values)
     places = tf.where(seen, tf.range(size)[:, None], size)
     first = seen & (places == tf.reduce_min(places, 0))

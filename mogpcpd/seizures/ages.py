@@ -18,7 +18,7 @@ class Age:
     gap: int
     """Events closer than this are one."""
     latitude: float
-    """How far the threshold falls from a sensitivity of 0 to one of 1. Scores differ in range."""
+    """How far the threshold falls as the sensitivity goes from 0 to 1."""
 
 
 AGES = {

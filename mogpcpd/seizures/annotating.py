@@ -59,6 +59,13 @@ def annotate(
     This is a research aid, not a medical device. It is an `Annotator` run over the recording, and
     gives the events as they were when they ended.
 
+    >>> import numpy as np
+    >>> times = np.arange(200 * 100) / 100
+    >>> eeg = np.random.default_rng(0).normal(size=len(times))
+    >>> eeg += 5 * np.sin(2 * np.pi * 4 * times) * ((100 <= times) & (times < 130))
+    >>> [(event.onset, event.duration) for event in annotate(eeg, rate=100).events]
+    [(100.0, 30.0)]
+
     Args:
         age, sensitivity, false_alarm_interval, min_segment, config: As for `Annotator`.
 

@@ -16,15 +16,15 @@ ROWS, THINNING = 150, 4
 LONGEST_SEIZURE = 3600
 """Seconds. What lasts longer is more likely a new state of things, and becomes background."""
 WHITE, COME_TO_LIFE = 2.0, 1.5
-"""A dead lead's log powers from 2 Hz up differ by less than the first. Connected, they all rise by
-more than the second."""
+"""A dead lead's log band powers from 2 Hz up lie within `WHITE` of each other. Once it is
+connected, they all rise by more than `COME_TO_LIFE`."""
 _FEWEST = 5
 _EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96, 128, 192), 128
 
 
 @dataclass
 class Background:
-    """It is revised at fixed seconds of the stream, so that chunks never matter."""
+    """Each channel's typical spectrum, revised at fixed seconds so that chunks never matter."""
 
     learnt: np.ndarray
     """Log powers [second, channel, band or bin]."""
@@ -33,7 +33,7 @@ class Background:
     ictal: np.ndarray
     """Whether each of those lies in a seizure."""
     median: np.ndarray
-    """Of each log band power, [channel, band]. Like the next two, NaN with too little to go by."""
+    """The median log band power, [channel, band]. It and the next two are NaN until known."""
     spread: np.ndarray
     """How far the 90th percentile lies above it."""
     spectrum: np.ndarray
@@ -55,7 +55,7 @@ class Background:
         return next((n for n in _EARLY_REVISIONS if n > self.n_seconds), later) - self.n_seconds
 
     def add(self, powers: np.ndarray, ictal: np.ndarray, span: int) -> None:
-        """Take at most `room` seconds. With each that is `ictal`, so are the `span` up to it."""
+        """Add at most `room` seconds. An `ictal` one keeps the `span` up to it unlearnt."""
         full = len(powers) == self.room
         self.n_seconds += len(powers)
         self.waiting = np.concatenate([self.waiting, powers])

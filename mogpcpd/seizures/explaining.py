@@ -12,7 +12,7 @@ DECIBELS = 10 / np.log(10)
 OPENING = 5
 """The seconds after an onset that decide which channels lead."""
 NAMED_WITHIN = 8
-"""Decibels below the strongest channel, down to which those with two thirds of its rise lead."""
+"""A leading channel is within this many decibels of the strongest, with two thirds of its rise."""
 RHYTHMIC = 0.2
 """The mean ridge from which a peak counts as steady. Noise has 0."""
 
@@ -40,7 +40,7 @@ def leading(pattern: dict[str, float]) -> tuple[str, ...]:
 
 
 def reason_of(measures: np.ndarray) -> str:
-    """From the leading channels' measures [second, channel, measure] up to the announcement."""
+    """A sentence on why an event was marked, from its leading channels' measures so far."""
     recent = measures[-SHORT:].reshape(-1, m.N_MEASURES)
     recent = recent[np.isfinite(recent[:, 0])]
     typical = np.median(recent, 0)

@@ -17,7 +17,7 @@ STALE = 600
 SUSPECT = -1.0
 """A second that scores above this is kept out of the background."""
 LEAST_CHANGE = 0.05
-"""Of the power in the bands, from one second to the next. EEG changes by a third or more."""
+"""The least relative change of band power between seconds. EEG changes by a third or more."""
 Judge = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Steps [second] and features [second, feature] -> a score for each, above 0 in a seizure."""
 
@@ -33,10 +33,12 @@ class Seconds(NamedTuple):
 
 
 @dataclass
-class Watch:
+class Extractor:
+    """Turns spectra into features, and keeps the background that they are relative to."""
+
     background: Background
     slow: np.ndarray
-    """The waves of the last seconds, which the next looks back on, as on the next two."""
+    """The slow waves of the last seconds. The next second looks back on them and the two below."""
     powers: np.ndarray
     measures: np.ndarray
     last_step: int = 0

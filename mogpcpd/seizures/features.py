@@ -15,7 +15,7 @@ MOST_LEADERS = 3
 LARGEST = 8
 """No feature counts for more than this, so that one wild value cannot decide."""
 LEAST_RISE = 0.7
-"""Of some band over the long span, 3 dB. Most seconds have less, and need no features."""
+"""The log power, 3 dB, that some band must gain over the long span for a second to be scored."""
 LEAST_RESHAPED = 0.2, 0.3
 """A change of gain or contact moves all the bands alike. So the standard deviation of their rises
 must be a tenth of their mean, within these limits."""
@@ -68,7 +68,7 @@ def _comes_to_life(features: np.ndarray, rise: np.ndarray) -> np.ndarray:
 
 
 def _span_sums(values: np.ndarray) -> np.ndarray:
-    """Of each `LONG` seconds of [..., second, channel], by doubling. It is a power of two."""
+    """Moving sums over `LONG` seconds of [..., second, channel]. `LONG` must be a power of two."""
     for step in (1 << power for power in range(LONG.bit_length() - 1)):
         values = values[..., step:, :] + values[..., :-step, :]
     return values
@@ -89,7 +89,7 @@ def _leaders(rises: np.ndarray, alive: np.ndarray, age: Age) -> tuple[np.ndarray
 
 
 def _filled(spans: np.ndarray) -> np.ndarray:
-    """A missing second is taken to be like the others, except that it shows no rise."""
+    """The spans with each missing second set to the mean of the others, and to no rise."""
     if not (missing := np.isnan(spans)).any():
         return spans
     usual = np.where(missing, 0, spans).sum(0) / np.maximum(LONG - missing.sum(0), 1)
@@ -98,7 +98,7 @@ def _filled(spans: np.ndarray) -> np.ndarray:
 
 
 def _summarize(spans: np.ndarray, age: Age) -> np.ndarray:
-    """[LONG, ..., measure] -> [..., feature], in the order of `NAMES`."""
+    """The features [..., feature] of spans [LONG, ..., measure], in the order of `NAMES`."""
     whole, recent = spans.mean(0), spans[-SHORT:].mean(0)
     # Low quantiles: an artefact is loud for a moment only.
     rises = np.sort(spans[..., m.RISE], 0)

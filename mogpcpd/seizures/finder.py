@@ -10,10 +10,10 @@ from mogpcpd.event import Event
 
 from . import measures as m
 from .explaining import leading, pattern_of, reason_of
+from .extractor import Extractor, Seconds
 from .features import LONG
 from .placing import REACH, place_end, place_onset
 from .settings import SeizureSettings
-from .watch import Seconds, Watch
 from .weights import LOWEST
 
 SMOOTHING = 3
@@ -21,9 +21,9 @@ SMOOTHING = 3
 HOLD = 2.0
 """An event goes on while the score stays within this of the threshold."""
 DIP = 5
-"""After more seconds than this below that, the score must pass the threshold itself again."""
+"""The most seconds for which the score may fall further, before it must pass the threshold anew."""
 SETTLED = 4
-"""The fewest seconds after an onset, and the seconds after the last high score, to search in."""
+"""The fewest seconds of a seizure, and half the most after it, in which its edges are placed."""
 CONFIDENCE_SCALE = 3.0
 
 
@@ -31,9 +31,9 @@ CONFIDENCE_SCALE = 3.0
 class FinderState:
     """All that a finder remembers, beside its events. Times are steps of about a second."""
 
-    watch: Watch
+    extractor: Extractor
     steps: np.ndarray
-    """Of the last seconds, as are the `measures` and `scores`."""
+    """The steps of the last seconds, to which the `measures` and `scores` belong."""
     measures: np.ndarray
     scores: np.ndarray
     leaders: np.ndarray
@@ -47,7 +47,7 @@ class FinderState:
     @classmethod
     def empty(cls, n_channels: int) -> Self:
         return cls(
-            watch=Watch.empty(n_channels),
+            extractor=Extractor.empty(n_channels),
             steps=np.empty(0, np.int64),
             measures=np.empty((0, n_channels, m.N_MEASURES), np.float32),
             scores=np.full(SMOOTHING - 1, LOWEST),
@@ -56,7 +56,7 @@ class FinderState:
 
 
 class Finder:
-    """Takes the spectra of a stream that began at the sample `first_index` of its recording."""
+    """Turns spectra into events. Its stream began at the sample `first_index` of the recording."""
 
     def __init__(
         self,
@@ -77,11 +77,11 @@ class Finder:
     def update(self, steps: np.ndarray, waves: np.ndarray) -> list[Event]:
         """Take waves [second, channel, hertz], and return the events that began or ended."""
         age, weights = self.settings.age, self.settings.weights
-        batches = self.state.watch.take(steps, waves, age, lambda _, rows: weights.scores(rows))
+        batches = self.state.extractor.take(steps, waves, age, lambda _, rows: weights.scores(rows))
         return [event for seconds in batches for event in self._follow(seconds)]
 
     def wait(self, step: int) -> list[Event]:
-        """The stream has reached this step, with or without a signal. Return what that ends."""
+        """End the event under way if the stream has gone on to `step` with no high score."""
         over = self.ongoing and step - self.state.last_high > self.settings.age.gap
         return [self._end(len(self.state.steps))] if over else []
 
@@ -169,7 +169,7 @@ class Finder:
         return round(float(1 / (1 + np.exp(-self.state.evidence / CONFIDENCE_SCALE))), 3)
 
     def _time(self, step: Any) -> Any:
-        """Of a step's first sample, or of each step's."""
+        """The time in the recording of a step's first sample, or of each step's."""
         return (self._first_index + step * round(self._rate)) / self._rate
 
 

@@ -15,7 +15,7 @@ N_SLOW = 9
 EARLIER = 2
 """The seconds before its own that a second is compared with."""
 LEAST_FLUX = 0.12
-"""Living EEG moves its excess spectrum by about 0.45 a second. A dead lead or a test signal: 0."""
+"""The least spectral flux of a live channel. EEG has about 0.45, and a test signal has 0."""
 
 _HERTZ = np.arange(1, N_BINS + 1)
 _NEIGHBOURS = np.clip(np.arange(N_BINS)[:, None] + np.arange(-3, 4), 0, N_BINS - 1)
@@ -23,7 +23,7 @@ _DETREND = (np.eye(N_BINS) - np.eye(N_BINS)[_NEIGHBOURS].mean(1)).T.astype(np.fl
 
 
 def measure(slow: np.ndarray, powers: np.ndarray, background: Background) -> np.ndarray:
-    """[second, channel, measure], NaN for a channel that is missing, dead or has no background.
+    """The measures [second, channel, measure]. NaN if missing, dead or with no background yet.
 
     The `slow` waves and the `powers` begin `EARLIER` seconds before those measured, which get:
 
@@ -83,7 +83,7 @@ def _entropy(ratios: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Along the last axis. On so short an axis, `einsum` is several times faster than `sum`."""
+    """Inner products along the last axis. On so short a one, `einsum` is faster than `sum`."""
     return np.einsum("...i,...i->...", first, second)
 
 

@@ -17,7 +17,7 @@ BACKGROUND_ROWS = 16
 
 
 def place_onset(rises: np.ndarray, least: int) -> int:
-    """The first row of rises [second, channel, band] that end in `least` or more of a seizure."""
+    """The row at which a seizure begins in rises [second, channel, band], `least` or more back."""
     rises = np.nan_to_num(rises)
     rows = np.clip(rises, -SATURATION, SATURATION).mean(1)
     # A band counts as far as it rose in the seconds that were scored. The others are only noise.

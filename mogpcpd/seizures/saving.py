@@ -22,11 +22,11 @@ def snapshot(finder: Finder) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 def restore(finder: Finder, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
     """Bring a new finder to where the checkpoint stands."""
+    from mogpcpd.engine.state import MISFIT
+
     for path, owner, name in _leaves(finder.state, ANNOTATOR):
         if path not in arrays or arrays[path].shape[1:] != np.shape(getattr(owner, name))[1:]:
-            raise InputError(
-                "The checkpoint's state does not fit its settings. Delete it to start again."
-            )
+            raise InputError(MISFIT)
         setattr(owner, name, arrays[path].copy() if arrays[path].ndim else arrays[path].item())
     for stored in header[ANNOTATOR]["events"]:
         finder.events.append(Event(**stored | {"channels": tuple(stored["channels"])}))

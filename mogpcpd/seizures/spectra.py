@@ -24,14 +24,14 @@ def spectra_at(rate: float) -> Spectra:
 
 
 def waves_in(transformed: Any, rate: float) -> np.ndarray:
-    """From what a model made of some blocks. The printed method's has no spectra to share."""
+    """The waves in a model's transform. The printed method has none, so they are computed here."""
     if isinstance(transformed, Frames):
         return transformed.waves
     return spectra_at(rate).transform(transformed).waves
 
 
 def read_spectra(recording: Recording, start: int, stop: int) -> Iterator[Piece]:
-    """Of the whole seconds from sample `start` to `stop`, as a stream of those samples has them."""
+    """The spectra of the whole seconds from sample `start` to `stop`, as a stream has them."""
     spectra = spectra_at(recording.rate or 0)
     block = spectra.block
     most, done = max(CHUNK_VALUES // (block * len(recording.channels)), 1), 0

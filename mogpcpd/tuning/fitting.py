@@ -23,6 +23,8 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
+    """What `tune` and `calibrate` return. A score has `tpr`, `fdr`, `f1` and `false_per_hour`."""
+
     settings: Settings
     """Chosen on all the data."""
     held_out: ChangeScore
@@ -30,9 +32,11 @@ class Tuning:
     fitted: ChangeScore
     """`settings` on the data that chose them, which flatters."""
     untuned: ChangeScore
+    """The score of the defaults."""
     parts: int
     """How many recordings, or parts of the only one, were held out in turn."""
     tried: int
+    """How many settings were tried."""
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the settings as the TOML file that `config=` and `--config` read."""

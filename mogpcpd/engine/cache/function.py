@@ -4,6 +4,7 @@ An entry holds the graph, which saves tracing, and XLA's executable, which saves
 """
 
 import hashlib
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,8 @@ from tensorflow.core.framework.function_pb2 import FunctionDefLibrary
 from tensorflow.python.eager.context import context, ensure_initialized
 
 _GRAPH = "graph"
+# XLA must never meet an executable that another thread is still writing.
+_LOADING = threading.Lock()
 
 
 class CachedFunction:
@@ -27,14 +30,8 @@ class CachedFunction:
         self._graph = self._stored.get(_GRAPH) or _serialized(trace())
         self.library = FunctionDefLibrary.FromString(self._graph)
         self._signature, self._called = self.library.function[0].signature, False
-        ensure_initialized()
-        for function in self.library.function:
-            if not context().has_function(function.signature.name):
-                context().add_function_def(function)
-        tf.io.gfile.makedirs(EXECUTABLES)
-        for name in self._stored.keys() - {_GRAPH, *tf.io.gfile.listdir(EXECUTABLES)}:
-            with tf.io.gfile.GFile(f"{EXECUTABLES}/{name}", "wb") as file:
-                file.write(self._stored[name])
+        with _LOADING:
+            self._load()
 
     def __call__(self, *tensors: tf.Tensor) -> list[tf.Tensor]:
         name, n_outputs = self._signature.name.encode(), len(self._signature.output_arg)
@@ -45,6 +42,16 @@ class CachedFunction:
                 write_entry(self._key, entry)
             self._stored = {}
         return outputs
+
+    def _load(self) -> None:
+        ensure_initialized()
+        for function in self.library.function:
+            if not context().has_function(function.signature.name):
+                context().add_function_def(function)
+        tf.io.gfile.makedirs(EXECUTABLES)
+        for name in self._stored.keys() - {_GRAPH, *tf.io.gfile.listdir(EXECUTABLES)}:
+            with tf.io.gfile.GFile(f"{EXECUTABLES}/{name}", "wb") as file:
+                file.write(self._stored[name])
 
     def _executables(self) -> Entry:
         """What XLA has made of this function. The rest is other functions', perhaps the user's."""

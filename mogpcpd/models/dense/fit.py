@@ -53,11 +53,11 @@ class DenseFit:
 
     @property
     def n_shape_parameters(self) -> int:
-        """The noise adds one, and the scale makes one of the kernel's idle."""
+        """The kernel's free parameters: one more for the noise, and one fewer for the scale."""
         return max(len(self.function.start), 1)
 
     def window(self, rows: tf.Tensor) -> Window:
-        """Of rows [row, column], which hold the channels and then any inputs."""
+        """The window of rows [row, column], which hold the channels and then any inputs."""
         samples, inputs = rows[:, : self.form.n_channels], rows[:, self.form.n_channels :]
         if self.n_inputs:
             inputs = observed(inputs)[0]
@@ -87,7 +87,7 @@ class DenseFit:
 
     @cached_property
     def statistics_both_ways(self) -> Callable[[tf.Tensor, Window], tf.Tensor]:
-        """[2, row, ...]: of each row given the earlier ones, and given the later ones."""
+        """Each row's statistics given the earlier rows, and given the later: [2, row, ...]."""
 
         def both_ways(vector: tf.Tensor, window: Window) -> tf.Tensor:
             covariance = self.covariance(vector, window, window.inputs)
@@ -145,7 +145,7 @@ class DenseFit:
     def posterior_distances(
         self, vector: tf.Tensor, mean: tf.Tensor, scale: tf.Tensor, window: Window, split: tf.Tensor
     ) -> tf.Tensor:
-        """Squared, of the rows before `split` and the rest, as new observations given them all."""
+        """Equation 3, squared, for the rows before `split` and the rest, given them all."""
         kernel, level, _ = self.parts(vector, window)
         covariance = self.covariance(vector, window, window.inputs)
         signal = covariance_matrix(kernel, window.inputs, beside(window.inputs)) / level
@@ -185,7 +185,7 @@ class DenseFit:
         return starts
 
     def _traced_once(self, function: Callable[..., Any], *more: tf.TensorSpec) -> Any:
-        """For windows of any length. Copies inlined at each call would take long to optimize."""
+        """A function traced once for any window. Copies at each call would be slow to optimize."""
         widths = max(self.n_inputs, 1), self.form.n_channels
         window = Window(*(tf.TensorSpec([None, width], tf.float64) for width in widths))
         traceable = tf.function(

@@ -52,7 +52,7 @@ class SeparableForm:
         return values
 
     def statistics(self, covariance: tf.Tensor | None, values: tf.Tensor) -> tf.Tensor:
-        """With no covariance, of the values as they are."""
+        """Each row's statistics, whitened by the covariance if there is one."""
         values, present = observed(values)
         apart = tf.reduce_max(present, 1, keepdims=True) - present
         units, log_gain = present, tf.zeros_like(present)
@@ -68,7 +68,7 @@ class SeparableForm:
         return Whitened(*rows).summed(coupled=self.coupled)
 
     def profile(self, sums: tf.Tensor, window: tf.Tensor) -> Profile:
-        """Of sums [run, ...]. The window's values set the least variance."""
+        """The best mean and scale for sums [run, ...]. The window sets the least variance."""
         reference = tf.reduce_sum(self.statistics(None, window), 0, keepdims=True)
         fitted = estimates.fit(tf.concat([sums, reference], 0)[:, None])
         likelihood = Likelihood(*(field[:-1, 0] for field in fitted.likelihood))
@@ -79,7 +79,7 @@ class SeparableForm:
         return tf.transpose(values)
 
     def squared_distance(self, white: tf.Tensor, scale: tf.Tensor) -> tf.Tensor:
-        """Of whitened groups from zero."""
+        """The squared Mahalanobis distance of whitened groups from zero."""
         white = tf.reshape(white, [self.n_channels // self._size, self._size, -1])
         return tf.reduce_sum(estimates.inverse(scale) * tf.matmul(white, white, transpose_b=True))
 
@@ -108,7 +108,7 @@ class JointForm:
         return samples
 
     def informative(self, values: tf.Tensor) -> tf.Tensor:
-        """Without a channel that earlier ones determine: its likelihood would have no maximum."""
+        """The samples less any channel that earlier ones determine, which has no best fit."""
         filled, present = observed(values)
         products = tf.matmul(filled, filled, transpose_a=True)
         count = tf.maximum(tf.reduce_sum(present, 0), 1.0)

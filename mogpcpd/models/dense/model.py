@@ -26,8 +26,9 @@ WHOLE, BEFORE, AFTER = range(3)
 
 @dataclass(frozen=True, kw_only=True)
 class DenseModel(GaussianProcess):
-    """Its memory holds the last fits to the whole window and to the candidate's two sides.
+    """An exact GP on the window.
 
+    Its memory holds the last fits to the whole window and to the candidate's two sides.
     Its likelihood is no sum over rows, so it forgets those that leave the window.
     """
 
@@ -70,7 +71,7 @@ class DenseModel(GaussianProcess):
     def log_likelihood(
         self, segment: OpenSegment, starts: tf.Tensor, stops: tf.Tensor
     ) -> Likelihood:
-        """A probe from the first row is given the rows before each, and any other those after."""
+        """Each run's best fit. Runs share a first or a last row, so two factorizations do."""
         table, _, memory = segment
         window, runs = self._window_of(table, starts, stops)
         value, optimism, count = self._best(window, memory, runs)[1].likelihood
@@ -86,7 +87,7 @@ class DenseModel(GaussianProcess):
         return self.fit.posterior_distances(vectors[0], means[0], scales[0], window, split - start)
 
     def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """A kernel's own parameters belong to no channel, so the grid of RBF kernels answers."""
+        """What changed, by the grid of RBF kernels: a dense kernel's parameters name no channel."""
         model = SampleModel(n_channels=self.fit.form.n_channels, whitening=Whitening())
         return model.explain(segment._replace(table=model.tabulate(segment.table)), split, stop)
 

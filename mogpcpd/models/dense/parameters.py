@@ -65,7 +65,7 @@ class KernelFunction:
 
 
 def _is_positive(parameter: Parameter) -> bool:
-    """Such a parameter is fitted by its logarithm, in which its units do not matter."""
+    """Whether a parameter is positive, and so is fitted by its logarithm, free of its units."""
     transform: Any = parameter.transform
     return type(transform) is bijectors.Softplus and transform.low is None
 

@@ -56,7 +56,7 @@ def _centred_excerpt(stretch: Stretch, values: int) -> tuple[np.ndarray, np.ndar
 
 
 def _complete_rows(samples: np.ndarray) -> np.ndarray:
-    """Only complete rows show the coupling, so the others go unless too little would be left."""
+    """The samples with incomplete rows blanked, unless too few would remain to show coupling."""
     present = np.isfinite(samples)
     empty = ~present.reshape(-1, samples.shape[-1]).any(0)
     complete = (present | empty).all(-1, keepdims=True)
@@ -138,7 +138,7 @@ def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
 
 
 def _fit_dense(stretch: Stretch, kernel: Any) -> Fitted:
-    """To the last samples that have a value, which matter most to a forecast."""
+    """A dense fit to the last samples that have a value, which matter most to a forecast."""
     from mogpcpd.models.dense.fit import Window, dense_fit, moments_of
 
     recording, n_channels = stretch.recording, len(stretch.recording.channels)

@@ -36,7 +36,7 @@ class ClosedFormModel(GaussianProcess):
 
     n_channels: int
     ranks: tuple[int, ...] | None = None
-    """Of the first groups' covariances, each of which is then W W' plus a diagonal."""
+    """The ranks of the first groups' covariances, each of which is then W W' plus a diagonal."""
 
     @property
     def coupled(self) -> bool:
@@ -48,7 +48,7 @@ class ClosedFormModel(GaussianProcess):
         return self.group_size <= estimates.SMALL and not self._is_low_rank
 
     def moments(self, table: Sums, starts: tf.Tensor, stops: tf.Tensor) -> tf.Tensor:
-        """Packed, [probe, candidate, group, ...]."""
+        """The packed `Moments` of each run of rows: [probe, candidate, group, ...]."""
         return table.moments.between(starts, stops)
 
     def remembered(self, segment: OpenSegment, starts: tf.Tensor) -> tf.Tensor | float:
@@ -80,7 +80,7 @@ class ClosedFormModel(GaussianProcess):
         return Chosen(best, mean, covariance, tf.gather(fitted.used, best))
 
     def distances(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """Rows are independent here, so conditioning on them leaves the fitted prior as it is."""
+        """Equation 3 under the fitted prior, which is also the posterior of independent rows."""
         table, start, _ = segment
         chosen = self.choose(table, start[None], stop[None])
         sides = self.moments(table, tf.stack([start, split]), tf.stack([split, stop]))
@@ -89,7 +89,7 @@ class ClosedFormModel(GaussianProcess):
         return tf.reduce_sum(chosen.used * parts, [-2, -1])
 
     def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """Under the whitening that suits the first segment."""
+        """Each channel's gain in each aspect, under the whitening that suits the old segment."""
         table, start, _ = segment
         before = self.choose(table, start[None], split[None]).candidate[0]
         sides = self.moments(table, tf.stack([start, split]), tf.stack([split, stop]))

@@ -80,7 +80,7 @@ class SampleModel(ClosedFormModel):
         return self.whitening.moments(head, coupled=self.coupled) + rest
 
     def distances(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """With noise r and P the inverse of K, the residual is r P y, of covariance 2r - r^2 P."""
+        """Equation 3. With noise r and P = K^-1, the residual r P y has covariance 2r - r^2 P."""
         if not self.whitening.reach:
             return super().distances(segment, split, stop)
         table, start, _ = segment

@@ -48,7 +48,7 @@ class Whitening:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """[candidate, lag]"""
+        """The autocovariance, noise included: [candidate, lag]."""
         lengthscale, ratio = np.array(self.candidates).T[..., None]
         lags = np.arange(self.reach + 1)
         covariance = (lengthscale > 0) * SHAPES[self.shape](lags / np.maximum(lengthscale, 1e-9))
@@ -88,7 +88,7 @@ class Whitening:
         return _product(tf.cast(allowed, tf.float64), largest), pattern
 
     def moments(self, samples: tf.Tensor, *, coupled: bool, by_row: bool = False) -> tf.Tensor:
-        """Of a run [..., time, channel], NaN where missing: packed [..., candidate, group, ...].
+        """Packed moments [..., candidate, group, ...] of a run [..., time, channel] with holes.
 
         With `by_row` each row keeps its own, along the axis of time.
         """
@@ -131,7 +131,7 @@ class Whitening:
         return _candidates_first(tf.concat([tf.stack(sums, -3), products], -3))[..., None, :, :]
 
     def precision(self, candidate: tf.Tensor, present: tf.Tensor) -> "Banded":
-        """Of one candidate, for a run [time, channel] of a whole number of `TILE`s."""
+        """One candidate's precision matrix, for a run [time, channel] of whole `TILE`s."""
         filters = tf.gather(self.filters[:, ::-1], candidate, axis=2)
         bridges = tf.gather(self.bridges[:, ::-1], candidate, axis=2)
         bridges = tf.pad(bridges, [[0, 0], [self.reach + 1 - bridges.shape[1], 0]])
@@ -152,7 +152,7 @@ class Banded(NamedTuple):
     """[channel, tile, row, column]. The columns are the tile before, and then the tile itself."""
 
     def times(self, vectors: tf.Tensor) -> tf.Tensor:
-        """[channel, time, vector] in and out."""
+        """The product with vectors [channel, time, vector], in the same shape."""
         own = tf.reshape(vectors, [*self.tiles.shape[:3], -1])
         earlier = tf.pad(own[:, :-1], [[0, 0], [1, 0], [0, 0], [0, 0]])
         white = tf.matmul(self.tiles, tf.concat([earlier, own], 2))

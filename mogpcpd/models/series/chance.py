@@ -1,4 +1,4 @@
-"""What each part of a series gains by chance, where its channel has no cycle and where it has."""
+"""The gain that each part of a series expects under no change, with a cycle and without."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ RECENT, RECENT_COST = 24, 1.5
 """A new level or energy is also set against these last rows before it, and then needs so much
 more evidence. Otherwise one old dip, too short to be a segment, would hide it."""
 SHORT_CONTRAST, SHORT_MEAN, SHORT_SHAPE, SHORT_CYCLE = 1.0, 2.0, 7.0, 20.0
-"""In rows. A side this short doubles what such a part gains by chance."""
+"""Small-sample corrections: with n rows on the shorter side, a gain is 1 + this / n as large."""
 
 
 def without_cycle(segment: OpenSegment, splits: tf.Tensor, stop: tf.Tensor) -> Parts:
@@ -58,12 +58,12 @@ def _of_means(both: table.Sides, features: slice) -> tuple[tf.Tensor, tf.Tensor]
 
 
 def _lesser(usual: tf.Tensor, other: tf.Tensor) -> tf.Tensor:
-    """Unlike `tf.minimum`, it passes over a NaN in the second."""
+    """The minimum of the two, or `usual` where `other` is NaN."""
     return tf.where(other < usual, other, usual)
 
 
 def _of_contrasts(segment: OpenSegment, both: table.Sides, stop: tf.Tensor) -> tf.Tensor:
-    """[probes]: how much more the sides vary than the whitening knew, as after a change.
+    """The contrasts' expected gain [probes]: the sides' variance over that of the whitening.
 
     As in Welch's test, the shorter side weighs more.
     """
@@ -87,6 +87,6 @@ def _shorter_side(both: table.Sides) -> tf.Tensor:
 
 
 def _rounding(segment: OpenSegment, stop: tf.Tensor) -> tf.Tensor:
-    """[channel]: a squared error that is above the rounding of the prefix sums, and above 0."""
+    """A floor under each channel's squared error, above the rounding of its prefix sums."""
     sums = level.Sums.of(tf.gather(segment.table.level.sums, stop) + table.recall(segment).level)
     return 1e-13 * (sums.level_squared + sums.squared_move) + 1e-200

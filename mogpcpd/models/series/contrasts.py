@@ -7,12 +7,12 @@ from mogpcpd.engine.carry import Carry
 MOST_CHANNELS = 32
 """Past this the matrix would cost more than all else in a row."""
 MOVES = 256
-"""The last differences, which give the covariance."""
+"""How many of the last differences give the covariance."""
 EVERY = 16
 """Samples between two estimates of it."""
 SPAN, WHITE, POWER = 12, 1.2, 2.5
-"""Where means of so many samples wander more than so many times as those of white noise, the
-contrasts are distrusted by this power of the excess: longer means may wander more still."""
+"""Where the Allan variance over `SPAN` samples is r > `WHITE` times that of white noise, the
+contrasts' gains are divided by (r / `WHITE`) ** `POWER`. Longer means may wander more still."""
 RIDGE = 0.005
 """Added to the correlations' eigenvalues, so that a copy of a channel stays finite."""
 
@@ -40,9 +40,10 @@ def whitening(moves: np.ndarray, carry: Carry, block: int) -> np.ndarray:
 
 
 def _estimate(moves: np.ndarray) -> np.ndarray:
-    """From differences [estimate, channel, time], by the symmetric root of their correlations.
+    """The variances and the whitening matrix of each set of differences [estimate, channel, time].
 
-    That root (ZCA) makes contrast i what is left of channel i, given the others.
+    The symmetric root of the correlations (ZCA)
+    makes contrast i what is left of channel i, given the others.
     """
     n_channels, seen, moves = moves.shape[1], np.isfinite(moves), np.nan_to_num(moves)
     counts = seen.any(1).sum(1)[:, None] + 1e-9

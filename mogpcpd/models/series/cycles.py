@@ -10,9 +10,9 @@ FIRST_LOOK, LONGEST_PAUSE = 32, 512
 HELD = 8192
 """Samples for which a period is kept after it was last seen."""
 SURE, BRIEF = 1.5, 1024
-"""A cycle under this many times the least score may be chance, and is kept only so long."""
+"""A cycle that scores under `SURE` times its threshold may be chance, and is held for `BRIEF`."""
 LEAST_CORRELATION = 0.15
-"""Noise that merely alternates has dips too, and a cycle so faint misleads no test."""
+"""The least autocorrelation at the period. Noise that alternates in sign has fainter dips."""
 DIFFERENCE = 8
 """Differences over this many samples show a cycle that rides on a trend or a drift."""
 SIGNIFICANT = (9.5, 13.0)
@@ -41,7 +41,7 @@ def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
 
 
 def _next_look(after: int) -> int:
-    """Eight looks in each doubling of the stream, and then at even pauses."""
+    """When the period is next estimated: eight times as the stream doubles, then at even pauses."""
     pause = min(max(1 << max(after.bit_length() - 4, 0), 8), LONGEST_PAUSE)
     return max((after // pause + 1) * pause, FIRST_LOOK)
 

@@ -12,7 +12,7 @@ from . import contrasts, cycles
 from .spikes import REACH, without_spikes
 
 BLOCK = REACH
-"""Samples in a row. The filter of spikes thus makes the rows exactly one late."""
+"""Samples in a row. It equals the spike filter's delay, so that the rows come exactly one late."""
 DILATIONS = (1, 2, 4, 8, 16)
 """A window of shape holds four samples, this far apart."""
 FREQUENCIES = 16
@@ -88,7 +88,7 @@ def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: C
 
 
 def _log_energies(past: dict[int, np.ndarray], move: np.ndarray) -> np.ndarray:
-    """[rows, channel, 3], of differences: they show spread and roughness, and no level."""
+    """The log mean squares of three differences, [rows, channel, 3]. A level does not move them."""
     differences = [past[0] - past[1], *(past[0] - 2 * past[k] + past[2 * k] for k in (1, 2))]
     floor = ENERGY_FLOOR * move * move + np.finfo(float).tiny
     return np.log(_row_means(np.stack(differences, -1) ** 2 + floor[..., None]))

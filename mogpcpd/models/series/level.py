@@ -9,9 +9,9 @@ from mogpcpd.models.sums import first_values, observed, scanned_sums, shifted
 from .features import Basics
 
 LINE_HANDICAP, DRIFT_HANDICAP = 10.0, 3.0
-"""By how much less a step may beat a straight line, or slow drift, than it beats a constant."""
+"""Added to the likelihood ratio statistic of a step against a straight line, and against drift."""
 SHORT_TREND = 4.7
-"""In rows. A side this short doubles what a turn of the trend gains by chance."""
+"""With n rows on the shorter side, a turn gains 1 + (this / n)² times as much by chance."""
 
 
 class Sums(NamedTuple):
@@ -107,7 +107,7 @@ def contrast_gains(left: tf.Tensor, right: tf.Tensor, whitening: tf.Tensor) -> t
 def expected_gains(
     left: tf.Tensor, right: tf.Tensor, jumps: tf.Tensor, floor: tf.Tensor
 ) -> tuple[tf.Tensor, tf.Tensor]:
-    """Each of those gains over its likelihood ratio statistic under AR(1) errors.
+    """The divisors that turn `gains` into likelihood ratio statistics under AR(1) errors.
 
     A step must beat a constant, a line, and a drift that is slow enough to show only in the rows'
     means. `floor` is a squared error that the sums' rounding cannot reach.

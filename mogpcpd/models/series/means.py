@@ -59,6 +59,6 @@ def gains(left: tf.Tensor, right: tf.Tensor) -> tf.Tensor:
 
 
 def expected_gains(gain: tf.Tensor, whole: Sums) -> tf.Tensor:
-    """The gain over its likelihood ratio statistic, with the variance unknown."""
+    """The divisor that turns a gain into a likelihood ratio statistic with the variance unknown."""
     share = gain / whole.rows + 1e-12
     return share / tf.math.log1p(share / whole.long_run_variance(gain))

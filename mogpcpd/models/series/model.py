@@ -15,21 +15,25 @@ from .features import BLOCK, rows_of, widths
 from .parts import Parts, owners, sizes
 
 THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.0, energy=0.9, coupling=1.14, shape=0.6)
-"""As multiples of the bound for Gaussian rows. Real series bend far more often than they step."""
+"""Each kind's threshold, as a multiple of the chi-squared bound. The trend's is high because real
+series bend far more often than they step."""
 SHAPE_FREEDOM = 6.0
 """The shapes overlap, and vary as this many independent features would."""
 
 CYCLE_SHARE = Parts(level=0.005, trend=1, contrast=1, energy=0.04, coupling=0.04, shape=0.005)
-"""Of the variance. Whole cycles cancel, so the rule must measure nearly all of chance itself."""
+"""The expected gain under a cycle, as a share of the variance. It is small, since whole cycles
+cancel in a mean, and so the measured chance gain decides."""
 CYCLE_INFLATION = Parts(
     level=30, trend=math.inf, contrast=math.inf, energy=30, coupling=30, shape=3.8
 )
-"""A few blocks measure it poorly, and only the shapes are many enough to average that out."""
+"""Multiplies the threshold under a cycle, where the chance gain comes from few blocks and is noisy.
+The shapes are many, which averages that noise out."""
 CYCLE_WAIT, STEP_WAIT = 300, 24
 """The fewest samples on each side under a cycle: of any change, and of a step in the level."""
 LONGEST_WAIT = 0.44
 """As a share of the window, which must hold both sides."""
 MOST_NUMBERS = 12_000_000
+"""In the rows and parts of a window. It bounds the memory that a long period takes."""
 
 
 @dataclass(frozen=True)
@@ -112,15 +116,15 @@ class SeriesModel(Model):
         return tf.stack(singly + jointly) * [factors[kind] for kind in self._singly + self._jointly]
 
     def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
-        """Under a cycle the model expects next to nothing, so the size of the effect decides."""
+        """Each channel's gain in each kind. Under a cycle it is scaled by the variance instead."""
         plain, _, wait = self.expect(segment, split[None], stop)
         effect = Parts(level=BLOCK, trend=NAN, contrast=NAN, energy=1, coupling=1, shape=1)
         spread = self._each(effect) * tf.concat(chance.variances(segment, split[None], stop), -1)
         gains = self.gains(segment, segment.start, split[None], stop) / tf.where(
             wait > 0, spread, plain
         )
-        ripe = 2 * tf.cast(stop - split, tf.float64) >= wait
-        own = self._by_kind(observed(tf.where(ripe, gains, NAN))[0][0])
+        old_enough = 2 * tf.cast(stop - split, tf.float64) >= wait
+        own = self._by_kind(observed(tf.where(old_enough, gains, NAN))[0][0])
         # A mean of many shapes passes its threshold at a quarter of what one part needs.
         shape = 4 * tf.reduce_mean(tf.reshape(own.shape, [self.n_channels, -1]), 1)
         best = [

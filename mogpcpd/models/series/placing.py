@@ -19,7 +19,7 @@ MOST_CHANNELS = 32
 
 
 def place(samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:
-    """As `Model.place`: the part that changed most says how."""
+    """`Model.place` for a series. The kind of part that changed most chooses the method."""
     channel, best = np.unravel_index(shares.argmax(), shares.shape)
     kind, size, samples = Parts._fields[best], len(shares), plausible(samples)
     own, whitening, _ = np.split(row, np.cumsum(widths(size)))
@@ -62,9 +62,9 @@ def by_likelihood(samples: np.ndarray, guess: int, doubt: int, order: int) -> in
 
 
 def _log_likelihood(values: np.ndarray, sides: np.ndarray, order: int) -> np.ndarray:
-    """Of the values in each of sides [candidate, time], by Burg's method.
+    """The log likelihood of an autoregression on each mask of `sides` [candidate, time].
 
-    Heavy tails outvote a stray sample.
+    It is fitted by Burg's method. The errors are Student's t, so a stray sample does not decide.
     """
 
     def mean(terms: np.ndarray, counted: np.ndarray) -> np.ndarray:

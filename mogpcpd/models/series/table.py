@@ -54,7 +54,7 @@ def tabulate(rows: tf.Tensor, n_channels: int) -> Table:
 
 
 def sides(segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor) -> Sides:
-    """A run from `segment.start` takes in the memory."""
+    """The sums on both sides of each split. A side from `segment.start` includes the memory."""
     whole = tf.cast(starts == segment.start, tf.float64)[..., None, None]
 
     def split(sums: tf.Tensor, older: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:

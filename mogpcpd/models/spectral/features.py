@@ -21,17 +21,17 @@ class Layout:
     n_latents: int
     level: bool
     ranks: tuple[int, ...] | None
-    """Of each coherence matrix. None leaves them whole."""
+    """The rank of each coherence matrix, or None for full rank."""
     n_matrices: int
 
     @property
     def n_own(self) -> int:
-        """A channel's features that involve no other."""
+        """How many of a channel's features involve no other channel."""
         return self.n_latents + self.level
 
     @cached_property
     def mixtures(self) -> np.ndarray:
-        """[channel, m]: what each channel's coherence is taken with. Few channels mix with none.
+        """The m combinations of channels that coherence is taken with. For few, the identity.
 
         A matrix of low rank shows in its product with a few fixed directions, as in Nystrom's
         method, so the cost grows with the channels and not with their pairs.
@@ -116,7 +116,7 @@ class Features:
 
     @property
     def _complex(self) -> bool:
-        """The W_q of an LMC are real, so a rank leaves no place for phases."""
+        """Whether coherence keeps its phase. Under a rank it cannot: an LMC's W_q are real."""
         return self.framing.phases and not self.ranks
 
     @property

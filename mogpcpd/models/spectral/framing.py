@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Framing:
-    """A step of 1 in a log power is the unit in which the other features are weighed."""
+    """A preset's frames and bands, and the weights of its features, of which a log power has 1."""
 
     block: float
     """Seconds in a step."""
@@ -24,7 +24,7 @@ class Framing:
     coupling_share: float
     """The share of coupling in the view of all the features."""
     most_freedom: float
-    """Features move together, so however many there are they count as fewer than this."""
+    """The limit of a view's effective degrees of freedom, since its features are correlated."""
     narrow_view: float
     """A view of one channel, or of coupling alone, must pass this multiple of its threshold."""
     phases: bool = False

@@ -65,7 +65,7 @@ class Sensors:
         return scales.take(self._sensor_of, 1)
 
     def _norms(self, squares: np.ndarray, missing: float = np.nan) -> np.ndarray:
-        """[frame, channel] -> [frame, sensor], over the axes that are present."""
+        """Each sensor's norm over its axes that are present, from squares [frame, channel]."""
         # A sensor with fewer axes than another is padded with a channel that is always missing.
         padded = np.column_stack([squares, np.full(len(squares), np.nan)])
         axes = [padded.take(channels, 1) for channels in self._axes]

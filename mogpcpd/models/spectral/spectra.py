@@ -37,7 +37,7 @@ class Spectra:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """Of each frequency's power in each latent, [latent, frequency]. The mean has none."""
+        """The weight of each frequency's power in each latent: [latent, frequency from 1]."""
         size = self.block * self.blocks
         frequencies = np.arange(1, (size + 1) // 2) / size
         if self.moments:
@@ -77,7 +77,7 @@ class Spectra:
     def coherence(
         self, waves: np.ndarray, power: np.ndarray, mixtures: np.ndarray, *, pooled: bool
     ) -> np.ndarray:
-        """Of each channel with mixtures [channel, m] of the others: [frame, channel, latent, m].
+        """Each channel's coherence with `mixtures` [channel, m]: [frame, channel, latent, m].
 
         It is complex, or if `pooled` the real part's mean over the latents. The waves must be 0
         where missing. A `power` above their own shrinks it, as noise in each channel would.
@@ -121,6 +121,6 @@ class Spectra:
 
 
 def _squared_norms(values: np.ndarray) -> np.ndarray:
-    """Along the last axis. On so short an axis, `einsum` is several times faster than `sum`."""
+    """Squared norms along the last axis. On so short a one, `einsum` is faster than `sum`."""
     parts = values.view(float)
     return np.einsum("...i,...i->...", parts, parts)

@@ -42,15 +42,18 @@ class TooFewLabels(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Adaptation:
-    """Scores are SzCORE's."""
+    """What `adapt` returns. Its scores are SzCORE's event scores."""
 
     age: str
+    """The age whose weights were adapted."""
     sensitivity: float | None
+    """The sensitivity that was given, or None."""
     weights: dict[str, Any] | None
     """Fitted to all the labels, as a settings file holds them. None if that gained nothing."""
     held_out: EventScore
     """Each part under the weights fitted without it: what to expect of new data."""
     shipped: EventScore
+    """The score of the shipped weights."""
     parts: int
     """How many groups of recordings, or parts of the only one with seizures, were held out."""
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from mogpcpd.evaluation.truth import Span
 from mogpcpd.seizures.ages import Age
+from mogpcpd.seizures.extractor import Extractor
 from mogpcpd.seizures.features import LONG, NAMES
 from mogpcpd.seizures.spectra import Piece
-from mogpcpd.seizures.watch import Watch
 
 SEIZURE = 100
 """What one seizure weighs, however long it is."""
@@ -55,10 +55,10 @@ def examples_of(
         inside = _within(steps, [(onset + LONG, end) for onset, end in seizures])
         return np.where(inside, np.inf, -np.inf)
 
-    watch, parts = None, []
+    extractor, parts = None, []
     for steps, waves in pieces:
-        watch = watch or Watch.empty(waves.shape[1])
-        for seconds in watch.take(steps, waves, age, labelled):
+        extractor = extractor or Extractor.empty(waves.shape[1])
+        for seconds in extractor.take(steps, waves, age, labelled):
             parts.append(_thinned(seconds.steps + 1.0, seconds.features, seizures, unsure))
     return join(parts)
 
