@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 from unittest import mock
 
-from mogpcpd import InputError
+from mogpcpd import assembly
 from mogpcpd.engine import acceptance, graph, greedy, search
 from mogpcpd.engine.cache.folder import VARIABLE
 from mogpcpd.engine.model import Model
@@ -19,6 +19,8 @@ from mogpcpd.models.spectral.model import SpectralModel
 from mogpcpd.presets import PRESETS, Preset
 
 from .accuracy import load, preset_of
+from .calibration import PROCESSES, count_alarms
+from .comparison.command import plain_errors
 from .comparison.tables import print_table
 from .datasets.corpus import Entry, pooled
 
@@ -89,6 +91,8 @@ VARIANTS = {
     "no coupling": Variant(FRAMED, _framed_with(coupling=0.0, coupling_share=0.0)),
     "no view of single channels": Variant(FRAMED, _framed_with(narrow_view=1e9)),
     "no memory past the window": Variant(FRAMED, _replacing(SpectralModel, "absorb", Model.absorb)),
+    "no bound on the freedom": Variant(FRAMED, _framed_with(most_freedom=1e9)),
+    "no phases": Variant(("motion",), _framed_with(phases=False)),
     "no rest": Variant(ALL, _presets_with(rest=0.0)),
     "no shape": _series_without("shape"),
     "no trend": _series_without("trend"),
@@ -97,6 +101,18 @@ VARIANTS = {
     "no look at the recent rows": Variant(("series",), _replacing(chance, "RECENT_COST", 1e9)),
     "no test against drift": Variant(("series",), _replacing(level, "DRIFT_HANDICAP", 1e9)),
     "no test against a line": Variant(("series",), _replacing(level, "LINE_HANDICAP", 1e9)),
+    **{
+        f"no cost of a short side: {name}": Variant(("series",), _replacing(module, name, 0.0))
+        for module, names in (
+            (chance, ("SHORT_CONTRAST", "SHORT_MEAN", "SHORT_SHAPE", "SHORT_CYCLE")),
+            (level, ("SHORT_TREND",)),
+        )
+        for name in names
+    },
+    "a faint cycle kept as long": Variant(("series",), _replacing(cycles, "SURE", 0.0)),
+    "no least correlation": Variant(("series",), _replacing(cycles, "LEAST_CORRELATION", 0.0)),
+    "no last look": Variant(("series",), _replacing(assembly, "LAST_LOOK", 0.0)),
+    "no stricter for several channels": Variant(("series",), _presets_with(stricter=1.0)),
     "spikes left in": Variant(("series",), _replacing(spikes, "MOVES", 1e9)),
 }
 
@@ -121,25 +137,30 @@ def summary(entries: Sequence[Entry], **options: Any) -> str:
     return f"{figures['F1']:.2f} / {figures['FDR']:.2f}"
 
 
+def noise_alarms() -> str:
+    """On one channel and on three, summed over the kinds of noise: 60 are asked for on each."""
+    counts = (sum(count_alarms("series", n, kind, 2000, 10) for kind in PROCESSES) for n in (1, 3))
+    return ", ".join(map(str, counts))
+
+
+@plain_errors
 def main(arguments: Sequence[str] | None = None) -> int:
     groups: dict[str, list[Entry]] = {}
     rows = []
-    try:
-        for entry in load("ablation", __doc__, arguments):
-            preset = preset_of(entry)
-            steady = preset == "motion" and entry.get("changes") == []
-            group = entry["suite"] if preset == "series" or steady else preset
-            groups.setdefault(group, []).append(entry)
-        for name, variant in VARIANTS.items():
-            print(name, file=sys.stderr)
-            with applied(variant):
-                concerned = [preset_of(group[0]) in variant.presets for group in groups.values()]
-                pairs = zip(groups.values(), concerned, strict=True)
-                rows.append([name, *(summary(group) if ran else "" for group, ran in pairs)])
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
-    print_table("F1 / FDR; for EEG, onsets found and false changes", ["", *groups], rows)
+    for entry in load("ablation", __doc__, arguments):
+        preset = preset_of(entry)
+        steady = preset == "motion" and entry.get("changes") == []
+        group = entry["suite"] if preset == "series" or steady else preset
+        groups.setdefault(group, []).append(entry)
+    for name, variant in VARIANTS.items():
+        print(name, file=sys.stderr)
+        with applied(variant):
+            concerned = [preset_of(group[0]) in variant.presets for group in groups.values()]
+            pairs = zip(groups.values(), concerned, strict=True)
+            rows.append([name, *(summary(group) if ran else "" for group, ran in pairs)])
+            rows[-1].append(noise_alarms() if "series" in variant.presets else "")
+            print(rows[-1], file=sys.stderr)
+    print_table("F1 / FDR; for EEG, onsets found and false changes", ["", *groups, "noise"], rows)
     return 0
 
 

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from mogpcpd import InputError
 from mogpcpd.presets import PRESETS
 
+from .comparison.command import plain_errors
 from .comparison.tables import print_table
 from .datasets.corpus import Entry, Tally, person, pooled, read_corpus, run, simulated_corpus
 
@@ -73,12 +73,9 @@ def load(name: str, description: str | None, arguments: Sequence[str] | None) ->
     return real + simulated_corpus(max(options.seeds, 1))
 
 
+@plain_errors
 def main(arguments: Sequence[str] | None = None) -> int:
-    try:
-        report(load("accuracy", __doc__, arguments))
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
+    report(load("accuracy", __doc__, arguments))
     return 0
 
 

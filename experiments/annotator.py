@@ -15,6 +15,7 @@ from mogpcpd.seizures.ages import AGES
 from mogpcpd.seizures.settings import DEFAULT_SENSITIVITY, SeizureSettings
 from mogpcpd.seizures.weights import SHIPPED, Weights, as_toml
 
+from .comparison.command import plain_errors
 from .comparison.tables import print_table
 from .datasets.corpus import read_corpus
 from .training.cases import Case, views
@@ -73,6 +74,7 @@ def run(data: Path, out: Path, n_simulated: int) -> None:
     report(cases, lambda case: left_out[case.person, case.age], title)
 
 
+@plain_errors
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m experiments.annotator", description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="a folder; see datasets/corpus.py")
@@ -81,14 +83,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--simulated", type=int, default=1600, help="episodes for each age")
     options = parser.parse_args(arguments)
-    try:
-        out = options.out.expanduser()
-        if out.is_file() and not out.read_bytes().startswith(PREAMBLE[:30].encode()):
-            raise InputError(f"{out} exists, and holds no weights. Choose another name with --out.")
-        run(options.data.expanduser(), out, options.simulated)
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
+    out = options.out.expanduser()
+    if out.is_file() and not out.read_bytes().startswith(PREAMBLE[:30].encode()):
+        raise InputError(f"{out} exists, and holds no weights. Choose another name with --out.")
+    run(options.data.expanduser(), out, options.simulated)
     return 0
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 import mogpcpd
-from mogpcpd import InputError
 from mogpcpd.presets import KERNEL_NAMES
 
 from .ablation import summary
 from .accuracy import load, preset_of
+from .comparison.command import plain_errors
 from .comparison.tables import print_table
 from .datasets.corpus import Entry, Tally, run, tally
 
@@ -47,19 +47,16 @@ def coupling_row(n_channels: int) -> list[str]:
     return [str(n_channels), *(f"{len(t.delays)}, {t.false} false" for t in tallies)]
 
 
+@plain_errors
 def main(arguments: Sequence[str] | None = None) -> int:
     suites: dict[str, list[Entry]] = {}
-    try:
-        for entry in load("kernel_choice", __doc__, arguments):
-            if preset_of(entry) != "series":
-                suites.setdefault(entry["suite"], []).append(entry)
-        rows = [
-            [suite, *(summary(entries, kernel=kernel) for kernel in KERNEL_NAMES)]
-            for suite, entries in suites.items()
-        ]
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
+    for entry in load("kernel_choice", __doc__, arguments):
+        if preset_of(entry) != "series":
+            suites.setdefault(entry["suite"], []).append(entry)
+    rows = [
+        [suite, *(summary(entries, kernel=kernel) for kernel in KERNEL_NAMES)]
+        for suite, entries in suites.items()
+    ]
     print_table(
         f"Changes of coupling found, of {N_SEGMENTS - 1} (simulated)",
         ["channels", "each channel alone", "the LMC", "rank 1"],

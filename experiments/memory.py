@@ -1,8 +1,5 @@
 """Peak memory and time on a short and a long simulated EEG recording, in three formats.
 
-    python -m experiments.memory
-    python -m experiments.memory --week    # a week of a wrist, from each maker's file
-
 Each figure comes from a process of its own. It needs Linux, and 2 GB in the temporary folder.
 """
 
@@ -11,18 +8,24 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from mogpcpd.data import convert, open_recording
 
-from .simulation.devices import WRITERS, simulate_days
 from .simulation.examples import EDF_RECORD_COUNT, simulate_eeg, write_eeg
 
 # Simulating is slow, so a piece of this length is repeated.
 PIECE_SECONDS = 600
 MOST_GROWTH = 0.1
+_COMMAND = """
+from mogpcpd.cli import main
+sys.argv.append("--quiet")
+if main():
+    sys.exit(1)
+"""
 _JOBS = {
     "read": """
 from mogpcpd.data import open_recording
@@ -35,11 +38,6 @@ if main(["detect", sys.argv[1], "--format", "json", "--quiet"]):
     sys.exit(1)
 """,
 }
-_PLOT = """
-from mogpcpd.cli import main
-if main(["detect", sys.argv[1], "--segments", "--plot", sys.argv[1] + ".png", "--quiet"]):
-    sys.exit(1)
-"""
 # The peak that `getrusage` gives a child is never below its parent's.
 _REPORT = """
 status = dict(line.split(":", 1) for line in open("/proc/self/status"))
@@ -51,6 +49,7 @@ print(json.dumps([int(status["VmHWM"].split()[0]) * 1024 / 1e6, time.process_tim
 class Cost:
     megabytes: float
     cpu_seconds: float
+    seconds: float = 0.0
 
 
 def write_files(folder: Path, seconds: int) -> dict[str, Path]:
@@ -76,27 +75,21 @@ def write_files(folder: Path, seconds: int) -> dict[str, Path]:
     return paths
 
 
-def measure_week() -> None:
-    print("A simulated week of three axes at 100 Hz. Times include starting Python.\n")
-    print("| File | Size | Read | Detect | With segments and plot |\n|---|--:|--:|--:|--:|")
-    for suffix, write in WRITERS.items():
-        with tempfile.TemporaryDirectory() as folder:
-            path = write(Path(folder, f"week{suffix}"), simulate_days(7 * 24))
-            costs = (_run(code, path) for code in (*_JOBS.values(), _PLOT))
-            cells = " | ".join(
-                f"{cost.megabytes:.0f} MB, {cost.cpu_seconds:.0f} s" for cost in costs
-            )
-            print(f"| `{suffix}` | {path.stat().st_size / 1e6:.0f} MB | {cells} |", flush=True)
-
-
 def measure(job: str, path: Path) -> Cost:
     return _run(_JOBS[job], path)
 
 
-def _run(job: str, path: Path) -> Cost:
-    code = f"import json, sys, time\n{job}{_REPORT}"
-    done = subprocess.run([sys.executable, "-c", code, path], stdout=subprocess.PIPE, check=True)
-    return Cost(*json.loads(done.stdout.splitlines()[-1]))
+def measure_command(*arguments: str | Path) -> Cost:
+    """Of `mogpcpd` with these arguments."""
+    return _run(_COMMAND, *arguments)
+
+
+def _run(job: str, *arguments: str | Path) -> Cost:
+    command = [sys.executable, "-c", f"import json, sys, time\n{job}{_REPORT}", *arguments]
+    began = time.perf_counter()
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=True)
+    megabytes, cpu_seconds = json.loads(done.stdout.splitlines()[-1])
+    return Cost(megabytes, cpu_seconds, time.perf_counter() - began)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -104,11 +97,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--hours", nargs=2, type=float, default=[1, 10], metavar=("SHORT", "LONG"))
     parser.add_argument("--jobs", nargs="+", choices=list(_JOBS), default=list(_JOBS))
-    parser.add_argument("--week", action="store_true", help="measure wearables' files instead")
     options = parser.parse_args(arguments)
-    if options.week:
-        measure_week()
-        return 0
     costs: dict[tuple[str, str], list[Cost]] = {}
     for hours in options.hours:
         with tempfile.TemporaryDirectory() as folder:

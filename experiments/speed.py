@@ -1,55 +1,79 @@
 """How fast the detector is, beside the floor, a peer and the printed method.
 
-The EEG is simulated: 19 channels at 256 Hz, with seizures and artefacts. Each warm time is the
-best of several runs. Run it on an idle machine.
+All data is simulated. The EEG has 19 channels at 256 Hz, with seizures and artefacts. Run it on an
+idle Linux machine, with 2 GB free in the temporary folder.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import h5py
 import numpy as np
 import scipy.fft
 
 import mogpcpd
-from mogpcpd.data import convert, open_recording
+from mogpcpd.data import convert
 
+from .comparison.command import plain_errors
 from .comparison.tables import print_table
 from .datasets.well_log import simulate_well_log
+from .memory import Cost, measure_command
+from .simulation.devices import WRITERS, simulate_days
 from .simulation.examples import simulate_eeg, write_eeg
 
 RATE = 256
 BAND_EDGES = (1, 4, 8, 13, 20, 31)
 Row = list[str | float]
 
-_COLD_START = """
-import sys, time
-times = [time.perf_counter()]
-import mogpcpd.detection, mogpcpd.engine.stream
-times.append(time.perf_counter())
-for _ in range(2):
-    mogpcpd.detect(sys.argv[1], device=sys.argv[2] or None)
-    times.append(time.perf_counter())
-print(*times)
-"""
+
+@dataclass
+class Bench:
+    folder: Path
+    device: str | None
+    quick: bool
+
+    @cached_property
+    def eeg(self) -> Any:
+        return simulate_eeg(seconds=60 if self.quick else 3600)
+
+    def plain_file(self, name: str, length: int = 1, width: int = 1) -> Path:
+        """The EEG as float32, that many times as long and as wide. Each copy has its own delay."""
+        samples, path = self.eeg.read().astype(np.float32), self.folder / f"{name}.h5"
+        wide = np.hstack([np.roll(samples, 7 * copy, 0) for copy in range(width)])
+        with h5py.File(path, "w") as file:
+            dataset = file.create_dataset("samples", (length * len(wide), wide.shape[1]), "f4")
+            dataset.attrs["rate"] = RATE
+            for first in range(0, len(dataset), len(wide)):
+                dataset[first : first + len(wide)] = wide
+        return path
+
+    def command(self, *arguments: str | Path) -> Cost:
+        return measure_command(*arguments, *(["--device", self.device] if self.device else []))
 
 
-def timed(work: Callable[[], Any], repeats: int = 5) -> float:
-    """The least seconds of some runs, after one that warms up."""
-    work()
-    seconds = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds)
+def timed(*jobs: Callable[[], Any], repeats: int = 7) -> np.ndarray:
+    """The median seconds [job, 2] on the clock and of CPU, after a run that warms up.
+
+    The jobs take turns, so that all meet a shared machine at the same pace.
+    """
+
+    def once(job: Callable[[], Any]) -> np.ndarray:
+        began = np.array([time.perf_counter(), time.process_time()])
+        job()
+        return [time.perf_counter(), time.process_time()] - began
+
+    return np.median([[once(job) for job in jobs] for _ in range(repeats + 1)][1:], 0)
 
 
 def floor(path: Path) -> np.ndarray:
@@ -66,134 +90,113 @@ def kernel_cpd(path: Path) -> list[int]:
     return ruptures.KernelCPD("linear", min_size=10).fit_predict(features, pen=300)
 
 
-def files(folder: Path, seconds: int) -> dict[str, Path]:
-    paths = {"plain float32": folder / "plain.h5", "the store (gzip)": folder / "store.h5"}
-    edf = write_eeg(simulate_eeg(seconds=seconds), folder / "eeg.edf")
-    convert(edf, paths["the store (gzip)"])
-    with open_recording(edf) as recording, h5py.File(paths["plain float32"], "w") as file:
-        file["samples"] = recording.read().astype(np.float32)
-    return paths
+def hour(bench: Bench) -> None:
+    store = bench.folder / "store.h5"
+    convert(write_eeg(bench.eeg, bench.folder / "eeg.edf"), store)
+    for title, path in (("plain float32", bench.plain_file("hour")), ("the store, gzip", store)):
+        jobs: dict[str, Callable[[], Any]] = {
+            "the floor": partial(floor, path),
+            "KernelCPD": partial(kernel_cpd, path),
+            "detect": partial(mogpcpd.detect, path, preset="eeg", device=bench.device),
+            "annotate": partial(mogpcpd.annotate, path, device=bench.device),
+        }
+        times = timed(*jobs.values(), repeats=1 if bench.quick else 7)
+        rows = [[name, *own, own[0] / times[0, 0]] for name, own in zip(jobs, times, strict=True)]
+        print_table(f"Simulated EEG from HDF5, warm: {title}", ["", "s", "CPU s", "floors"], rows)
 
 
-def cold_start(path: Path, device: str | None) -> Row:
-    command = [sys.executable, "-c", _COLD_START, str(path), device or ""]
-    printed = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-    imports, first, second = np.diff([float(word) for word in printed.split()]).tolist()
-    return [imports, first - second, second]
+def live(bench: Bench) -> None:
+    """The samples repeat ten times, and the last time shows whether a stream slows with age."""
+    seconds, rows = bench.eeg.read().reshape(-1, RATE, len(bench.eeg.channels)), []
+    options: dict[str, Any] = {"rate": RATE, "channels": bench.eeg.channels, "device": bench.device}
+    for stream in (mogpcpd.Detector(**options), mogpcpd.Annotator(**options)):
+        moments = [time.perf_counter()]
+        for second in range(10 * len(seconds)):
+            stream.update(seconds[second % len(seconds)])
+            moments.append(time.perf_counter())
+        first, *_, last = 1e3 * np.diff(moments).reshape(10, -1)
+        rows.append([type(stream).__name__, *np.percentile([first, last], [50, 99], 1).T.ravel()])
+    header = ["", *(f"{q}, {part} tenth" for part in ("first", "last") for q in ("median", "99%"))]
+    print_table("update with one second of simulated EEG (ms)", header, rows)
 
 
-def beside_the_floor(path: Path, device: str | None) -> Row:
-    ours = timed(lambda: mogpcpd.detect(path, rate=RATE, preset="eeg", device=device))
-    least, peer = timed(lambda: floor(path)), timed(lambda: kernel_cpd(path))
-    return [*(f"{seconds:.3f}" for seconds in (ours, least, peer)), ours / least, ours / peer]
-
-
-def annotating(samples: np.ndarray, device: str | None) -> Row:
-    """The two take turns, so that both meet a shared machine at the same pace."""
-    options: dict[str, Any] = {"rate": RATE, "device": device}
-    jobs = [
-        lambda: mogpcpd.detect(samples, preset="eeg", **options),
-        lambda: mogpcpd.annotate(samples, **options),
-    ]
-    detect, annotate = np.min([[timed(job, 1) for job in jobs] for _ in range(5)], axis=0).tolist()
-    return [samples.shape[1], f"{detect:.3f}", f"{annotate:.3f}", annotate / detect]
-
-
-def beside_the_paper(series: np.ndarray, n_dense: int, device: str | None) -> Row:
-    """Dense refits are timed on the first points, where the window is still short and cheap."""
+def series(bench: Bench) -> None:
+    """Dense refits are timed on a few points, where the window is still short and cheap."""
     import gpflow
 
     from mogpcpd.models.families import Dense
 
+    steps = np.random.default_rng(0).normal(np.arange(200_000) // 10_000 % 2 * 3)
     printed: dict[str, Any] = {"method": "paper", "kernel": Dense(gpflow.kernels.White())}
-    ours = timed(lambda: mogpcpd.detect(series, device=device)) / len(series)
-    dense = timed(lambda: mogpcpd.detect(series[:n_dense], device=device, **printed), 1) / n_dense
-    return [f"{1e3 * ours:.4f}", 1e3 * dense, f"{dense / ours:.0f}"]
+    well_log, rows = simulate_well_log(4050).recording.read(), []
+    for name, samples, options in (
+        ("200,000 samples", steps, {}),
+        ("a well-log", well_log, {}),
+        ("its first 400, as printed, with dense refits", well_log[:400], printed),
+    ):
+        job = partial(mogpcpd.detect, samples, device=bench.device, **options)
+        ((seconds, cpu),) = timed(job, repeats=1 if options else 3)
+        rows.append([name, seconds, cpu, 1e6 * seconds / len(samples)])
+    print_table("Simulated series, warm", ["", "s", "CPU s", "microseconds a sample"], rows)
 
 
-def update_times(samples: np.ndarray, seconds: int, device: str | None) -> Row:
-    """The samples repeat for as long as is needed.
-
-    A shared machine's pace wanders, so a new detector takes turns with the old one at the end.
-    """
-    old, new = (mogpcpd.Detector(rate=RATE, preset="eeg", device=device) for _ in range(2))
-    blocks = samples.reshape(-1, RATE, samples.shape[1])
-
-    def milliseconds(detector: mogpcpd.Detector, second: int) -> float:
-        began = time.perf_counter()
-        detector.update(blocks[second % len(blocks)])
-        return 1e3 * (time.perf_counter() - began)
-
-    turn = seconds - seconds // 24
-    early = [milliseconds(old, second) for second in range(turn)]
-    pairs = [(milliseconds(new, at), milliseconds(old, at)) for at in range(turn, seconds)]
-    first, last = zip(*pairs, strict=True)
-    return [float(np.percentile(t, q)) for t in ([*early, *last], first, last) for q in (50, 99)]
+def start(bench: Bench) -> None:
+    eeg, column = bench.plain_file("start"), bench.folder / "series.npy"
+    np.save(column, np.random.default_rng(0).normal(size=1000))
+    importing = [sys.executable, "-c", "import tensorflow"]
+    ((alone, _),) = timed(partial(subprocess.run, importing, capture_output=True), repeats=3)
+    rows: list[Row] = [["import tensorflow", "", alone]]
+    for name, arguments in (("a minute of EEG", [eeg, "--stop", "60"]), ("a series", [column])):
+        with mock.patch.dict(os.environ, MOGPCPD_CACHE=str(bench.folder / "cache")):
+            first, *later = (bench.command("detect", *arguments).seconds for _ in range(4))
+        rows.append([name, first, float(np.median(later))])
+    print_table("A command, from start to end (s)", ["", "empty cache", "after that"], rows)
 
 
-def streamed(samples: np.ndarray, repeats: int, device: str | None) -> Row:
-    def work() -> None:
-        detector = mogpcpd.Detector(rate=RATE, preset="eeg", device=device)
-        for _ in range(repeats):
-            detector.update(samples)
-
-    hours, seconds = repeats * len(samples) / RATE / 3600, timed(work, 1)
-    return [
-        samples.shape[1],
-        f"{hours:.3g}",
-        seconds,
-        seconds / hours,
-        f"{3600 * hours / seconds:.0f}",
-    ]
+def size(bench: Bench) -> None:
+    rows = []
+    for name, factors in {"usual": (1, 1), "10 times as long": (10, 1), "wide": (1, 10)}.items():
+        path = bench.plain_file("size", *factors)
+        bench.command("detect", path, "--stop", "30")
+        rows += [[name, job, *_cells(bench.command(job, path))] for job in ("detect", "annotate")]
+    print_table("Simulated EEG, by a command", ["", "", *_COSTS], rows)
 
 
-def measure(device: str | None, well_log: Path | None, quick: bool) -> None:
-    seconds = 60 if quick else 3600
-    with tempfile.TemporaryDirectory() as folder:
-        paths = files(Path(folder), seconds)
-        samples = open_recording(paths["plain float32"]).read()
-        title = f"{seconds} s of simulated EEG from HDF5"
-        rows = [[name, *beside_the_floor(path, device)] for name, path in paths.items()]
-        header = ["file", "detect", "floor", "KernelCPD", "over the floor", "over KernelCPD"]
-        print_table(f"{title}, warm (s)", header, rows)
-        if not quick:
-            row = cold_start(paths["the store (gzip)"], device)
-            print_table(f"{title}, cold (s)", ["imports", "tracing and compiling", "work"], [row])
-
-    rows = [annotating(samples[:, :count].copy(), device) for count in (1, 4, samples.shape[1])]
-    header = ["channels", "detect", "annotate", "ratio"]
-    print_table(f"{seconds} s of simulated EEG from memory (s)", header, rows)
-
-    header = [
-        f"{q}, {part}" for part in ("all", "first 24th", "last 24th") for q in ("median", "99%")
-    ]
-    row = update_times(samples, 24 * seconds, device)
-    print_table(f"update with one second, {24 * seconds} times (ms)", header, [row])
-
-    rows = [streamed(samples, repeats, device) for repeats in (1, 6, 24)]
-    for n_channels in () if quick else (3, 64, 128, 256):
-        wide = simulate_eeg(seconds=600, n_channels=n_channels).read()
-        rows.append(streamed(wide, 6, device))
-    header = ["channels", "hours", "seconds", "seconds an hour", "times real time"]
-    print_table("Simulated EEG from memory", header, rows)
-
-    if not quick:
-        recording = open_recording(well_log) if well_log else simulate_well_log(4050).recording
-        title = "The well-log" if well_log else "A simulated well-log"
-        row = beside_the_paper(recording.read(), 400, device)
-        print_table(f"{title} (ms a point)", ["default", "paper, dense refits", "ratio"], [row])
+def week(bench: Bench) -> None:
+    rows, plot = [], ["--segments", "--plot", str(bench.folder / "week.png"), "--overwrite"]
+    for suffix, write in list(WRITERS.items())[: 1 if bench.quick else None]:
+        path = write(bench.folder / f"week{suffix}", simulate_days(1 if bench.quick else 7 * 24))
+        megabytes = f"{path.stat().st_size / 1e6:.0f}"
+        rows.append([suffix, megabytes, "detect", *_cells(bench.command("detect", path))])
+        if not bench.quick:
+            rows.append(
+                ["", "", "and segments, plot", *_cells(bench.command("detect", path, *plot))]
+            )
+        path.unlink()
+    print_table("A simulated wrist, three axes at 100 Hz", ["file", "MB", "", *_COSTS], rows)
 
 
+_COSTS = ["s", "CPU s", "peak MB"]
+
+
+def _cells(cost: Cost) -> Row:
+    return [f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}", f"{cost.megabytes:.0f}"]
+
+
+TABLES = {table.__name__: table for table in (hour, live, series, start, size, week)}
+
+
+@plain_errors
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m experiments.speed", description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=list(TABLES), help="by default all")
     parser.add_argument("--device", help="cpu, gpu or gpu:N (default: a GPU where there is one)")
-    parser.add_argument("--well-log", type=Path, help="well_log.txt (default: a simulated one)")
     parser.add_argument("--quick", action="store_true", help="a check, not a measurement")
-    try:
-        measure(**vars(parser.parse_args(arguments)))
-    except mogpcpd.InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
+    options = parser.parse_args(arguments)
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.device, options.quick)
+        for name in options.tables or (["hour", "live", "week"] if options.quick else TABLES):
+            TABLES[name](bench)
     return 0
 
 

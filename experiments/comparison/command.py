@@ -3,11 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from functools import wraps
 from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 
 NAMES = ("bocpd", "gpcpd", "rbocpdms", "newma", "pelt", "paper", "default")
+Main = Callable[..., int]
 
 
 def expanded(text: str) -> Path:
@@ -49,6 +51,20 @@ def make_parser(name: str, description: str | None) -> argparse.ArgumentParser:
         "--quick", action="store_true", help="less data and tuning: a check, not a measurement"
     )
     return parser
+
+
+def plain_errors(main: Main) -> Main:
+    """Make bad input one line and the exit status 2, with no traceback."""
+
+    @wraps(main)
+    def guarded(arguments: Sequence[str] | None = None) -> int:
+        try:
+            return main(arguments)
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            return 2
+
+    return guarded
 
 
 def run_command(

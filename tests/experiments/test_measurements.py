@@ -96,7 +96,8 @@ def test_rough_noise_has_the_variance_of_its_law(name, variance):
 
 def test_the_speed_benchmark_runs(capsys):
     assert speed.main(["--quick", "--device", "cpu"]) == 0
-    assert "over the floor" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in ("KernelCPD", "Annotator", "| .cwa"))
 
 
 def test_a_shared_rhythm_is_found_by_the_lmc_and_by_no_channel_alone():
