@@ -72,9 +72,13 @@ def _unmeasured(model: Model, *_: Any) -> tf.Tensor:
     return tf.constant([float("nan")], tf.float64)
 
 
+def _series_with(module: Any, name: str, value: Any) -> Variant:
+    return Variant(("series",), _replacing(module, name, value))
+
+
 def _series_without(kind: str) -> Variant:
     thresholds = series.THRESHOLDS._replace(**{kind: 1e9})
-    return Variant(("series",), _replacing(series, "THRESHOLDS", thresholds))
+    return _series_with(series, "THRESHOLDS", thresholds)
 
 
 VARIANTS = {
@@ -97,23 +101,20 @@ VARIANTS = {
     "no shape": _series_without("shape"),
     "no trend": _series_without("trend"),
     "no contrasts": _series_without("contrast"),
-    "no cycle learnt": Variant(("series",), _replacing(cycles, "SIGNIFICANT", (1e9, 1e9))),
-    "no look at the recent rows": Variant(("series",), _replacing(chance, "RECENT_COST", 1e9)),
-    "no test against drift": Variant(("series",), _replacing(level, "DRIFT_HANDICAP", 1e9)),
-    "no test against a line": Variant(("series",), _replacing(level, "LINE_HANDICAP", 1e9)),
-    **{
-        f"no cost of a short side: {name}": Variant(("series",), _replacing(module, name, 0.0))
-        for module, names in (
-            (chance, ("SHORT_CONTRAST", "SHORT_MEAN", "SHORT_SHAPE", "SHORT_CYCLE")),
-            (level, ("SHORT_TREND",)),
-        )
-        for name in names
-    },
-    "a faint cycle kept as long": Variant(("series",), _replacing(cycles, "SURE", 0.0)),
-    "no least correlation": Variant(("series",), _replacing(cycles, "LEAST_CORRELATION", 0.0)),
-    "no last look": Variant(("series",), _replacing(assembly, "LAST_LOOK", 0.0)),
+    "no cycle learnt": _series_with(cycles, "SIGNIFICANT", (1e9, 1e9)),
+    "no look at the recent rows": _series_with(chance, "RECENT_COST", 1e9),
+    "no test against drift": _series_with(level, "DRIFT_HANDICAP", 1e9),
+    "no test against a line": _series_with(level, "LINE_HANDICAP", 1e9),
+    "no short side: energy, coupling": _series_with(chance, "SHORT_MEAN", 0.0),
+    "no short side: contrasts": _series_with(chance, "SHORT_CONTRAST", 0.0),
+    "no short side: shape": _series_with(chance, "SHORT_SHAPE", 0.0),
+    "no short side: shape under a cycle": _series_with(chance, "SHORT_CYCLE", 0.0),
+    "no short side: trend": _series_with(level, "SHORT_TREND", 0.0),
+    "a doubtful cycle held as long": _series_with(cycles, "SURE", 0.0),
+    "no least correlation": _series_with(cycles, "LEAST_CORRELATION", 0.0),
+    "no lower threshold at the end": _series_with(assembly, "LAST_LOOK", 0.0),
     "no stricter for several channels": Variant(("series",), _presets_with(stricter=1.0)),
-    "spikes left in": Variant(("series",), _replacing(spikes, "MOVES", 1e9)),
+    "spikes left in": _series_with(spikes, "MOVES", 1e9),
 }
 
 
@@ -159,7 +160,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             pairs = zip(groups.values(), concerned, strict=True)
             rows.append([name, *(summary(group) if ran else "" for group, ran in pairs)])
             rows[-1].append(noise_alarms() if "series" in variant.presets else "")
-            print(rows[-1], file=sys.stderr)
     print_table("F1 / FDR; for EEG, onsets found and false changes", ["", *groups, "noise"], rows)
     return 0
 

@@ -190,3 +190,10 @@ def test_a_label_that_is_left_out_of_the_plot_is_noted(run, steps, tmp_path):
     (tmp_path / "marks.tsv").write_text("onset\tduration\n40\t10\nn/a\t10\n")
     outcome = run("detect", steps, "--labels", tmp_path / "marks.tsv", "--plot", tmp_path / "a.png")
     assert "left out 1 of its rows, whose onset is n/a" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("seconds", "pace"), [(2, "30 per minute"), (3600, "1 per hour"), (86400, "1 per day")]
+)
+def test_a_slow_rate_is_not_given_in_hertz(run, steps, seconds, pace):
+    assert f"1 channel at {pace}: level" in run("detect", steps, "--rate", 1 / seconds).err

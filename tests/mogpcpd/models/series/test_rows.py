@@ -73,6 +73,11 @@ def test_a_cycle_is_found_on_a_trend_and_none_in_noise_or_a_walk():
     assert cycles.find_period(samples)[0].tolist() == [37, 37, 0, 0]
 
 
+def test_white_noise_seldom_passes_for_a_cycle():
+    draws = np.random.default_rng(1).normal(size=(100, 20_000, 1))
+    assert np.mean([cycles.periods(noise, {}) > 0 for noise in draws]) < 0.005
+
+
 def test_a_walk_that_rests_at_weekends_has_no_cycle():
     walk = holed(1400, 1, 0).cumsum(0)
     walk[np.arange(1400) % 7 > 4] = np.nan

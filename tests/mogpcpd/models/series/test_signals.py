@@ -100,6 +100,11 @@ def test_false_alarms_come_at_most_three_times_as_often_as_stated(name):
     assert sum(index >= learning for index in found) <= 3 * due, found
 
 
+def test_a_step_across_a_gap_is_declared_once():
+    mean = np.repeat([0, np.nan, 10], [500, 600, 500])
+    assert [len(mogpcpd.detect(x).changes) for x in draws(from_mean(mean))].count(1) >= 9
+
+
 def test_a_wide_table_names_the_columns_that_stepped():
     samples = np.random.default_rng(0).normal(size=(600, 300))
     samples[300:, :30] += 3
