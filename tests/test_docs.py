@@ -18,7 +18,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from experiments.simulation.examples import write_examples
+from experiments.examples import write_examples
 from mogpcpd.cli import main
 
 ROOT = Path(__file__).parents[1]

@@ -126,9 +126,3 @@ def write_motion(recording: SimulatedMotion, path: str | Path, *, overwrite: boo
     with atomic_write(path.with_suffix(".label"), overwrite=overwrite) as temporary:
         temporary.write_text("\n".join(rows) + "\n")
     return path
-
-
-def write_examples(folder: str | Path) -> None:
-    """Write the files that the docs' examples use: eeg.edf, eeg.tsv, walk.csv and walk.label."""
-    write_eeg(simulate_eeg(), Path(folder) / "eeg.edf")
-    write_motion(simulate_motion(), Path(folder) / "walk.csv")

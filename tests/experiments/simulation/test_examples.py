@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from experiments.simulation.examples import simulate_eeg, simulate_motion, write_eeg, write_examples
+from experiments import examples
+from experiments.simulation.examples import simulate_eeg, simulate_motion, write_eeg
 from mogpcpd import InputError
 from mogpcpd.data.recording import Label
 
@@ -71,8 +72,8 @@ def test_an_edf_written_in_pieces_holds_the_samples(tmp_path):
 
 
 def test_the_example_files_are_written_once(tmp_path):
-    write_examples(tmp_path)
+    assert examples.main([str(tmp_path)]) == 0
     names = {path.name for path in tmp_path.iterdir()}
-    assert names == {"eeg.edf", "eeg.tsv", "walk.csv", "walk.label"}
+    assert names == {"eeg.edf", "eeg.tsv", "walk.csv", "walk.label", "wrist.cwa"}
     with pytest.raises(InputError, match=r"eeg\.edf"):
-        write_examples(tmp_path)
+        examples.write_examples(tmp_path)
