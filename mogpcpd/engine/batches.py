@@ -29,7 +29,9 @@ class Batch(NamedTuple):
 def batches(samples: np.ndarray, model: Model, state: State, n_channels: int) -> Iterator[Batch]:
     """Of samples [time, columns]. Those that fill no block are left pending in the state."""
     block = model.block
-    most = min(CHUNK_VALUES // (block * samples.shape[1]) + 2, 4 * NEW_ROWS)
+    # Long batches are quicker, but take memory, and Ctrl-C waits for one to end.
+    n_pages = np.clip(4 * CHUNK_VALUES // state.page.size, 1, 16 if model.compilable else 1)
+    most = min(CHUNK_VALUES // (block * samples.shape[1]) + 2, int(n_pages) * NEW_ROWS)
     # A row of one sample has no need to place a change within it.
     looks_back = (model.reach + model.overlap + REACH) * block if block > 1 else 0
     while n_steps := (len(state.pending) + len(samples)) // block:

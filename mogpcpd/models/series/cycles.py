@@ -1,6 +1,9 @@
 """Learning each channel's period from its recent samples, by the dips of their variogram."""
 
+from itertools import groupby
+
 import numpy as np
+from scipy import fft
 
 from mogpcpd.engine.carry import Carry, previous
 
@@ -28,13 +31,19 @@ def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
     first = int(carry.get("samples", 0))
     period, until = carry.get("period", np.zeros((2, n_channels)))
     known = np.tile(period, (len(samples), 1))
-    look = _next_look(first)
-    while look <= first + len(samples):
-        end = HISTORY + look - first
-        found, strength = find_period(history[end - min(look, HISTORY) : end])
-        period = np.where(found > 0, found, np.where(look < until, period, 0))
-        until = np.maximum(until, (found > 0) * (look + np.where(strength > SURE, HELD, BRIEF)))
-        known[look - first - 1 :], look = period, _next_look(look)
+    looks = [_next_look(first)]
+    while looks[-1] <= first + len(samples):
+        looks.append(_next_look(looks[-1]))
+    # Looks at equally many samples are taken together, which saves most of NumPy's overhead.
+    for size, group in groupby(looks[:-1], lambda look: min(look, HISTORY)):
+        together = list(group)
+        ends = HISTORY + np.array(together) - first
+        windows = np.stack([history[end - size : end] for end in ends])
+        for look, (found, strength) in zip(together, np.stack(find_period(windows), 1), strict=True):
+            period = np.where(found > 0, found, np.where(look < until, period, 0))
+            held = np.where(strength > SURE, HELD, BRIEF)
+            until = np.maximum(until, (found > 0) * (look + held))
+            known[look - first - 1 :] = period
     carry["history"], carry["samples"] = history[-HISTORY:], np.array(first + len(samples))
     carry["period"] = np.stack([period, until])
     return known
@@ -47,20 +56,24 @@ def _next_look(after: int) -> int:
 
 
 def find_period(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each channel's best period in samples [time, channel] or 0, and its score over the least."""
-    size, n_channels = samples.shape
+    """Each channel's best period in samples [..., time, channel] or 0, and its score.
+
+    The score is a multiple of the least that counts.
+    """
+    *leading, size, n_channels = samples.shape
+    series = np.ascontiguousarray(samples.swapaxes(-1, -2)).reshape(-1, size)
     # A channel that began late is taken to have lain still until then.
-    firsts = samples[np.isfinite(samples).argmax(0), np.arange(n_channels)]
-    series = np.nan_to_num(samples - firsts).T
-    found = np.zeros(n_channels)
+    series = series - np.take_along_axis(series, np.isfinite(series).argmax(1)[:, None], 1)
+    series[np.isnan(series)] = 0
+    found = np.zeros(len(series))
     # Fewer looks have been taken at a young stream, so that chance has had fewer tries.
-    best = np.full(n_channels, min(size / 1024, 1) ** 0.15)
+    best = np.full(len(series), min(size / 1024, 1) ** 0.15)
     views = series, series[:, DIFFERENCE:] - series[:, :-DIFFERENCE]
     for view, significant in zip(views, SIGNIFICANT, strict=True):
         scores = (_dip_scores(view) - np.log(n_channels)) / significant
         found = np.where(scores.max(1) > best, scores.argmax(1) + 1, found)
         best = np.maximum(best, scores.max(1))
-    return found, best
+    return found.reshape(*leading, -1), best.reshape(*leading, -1)
 
 
 def _dip_scores(series: np.ndarray) -> np.ndarray:
@@ -94,8 +107,8 @@ def variogram(series: np.ndarray, n_lags: int) -> np.ndarray:
     """The mean squared difference of series [channel, time] at the lags 1 to `n_lags`."""
     size, lags = series.shape[1], np.arange(1, n_lags + 1)
     padded = -(-(size + n_lags) // 512) * 512
-    spectrum = np.fft.rfft(series, padded)
-    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, padded)[:, lags]
+    spectrum = fft.rfft(series, padded)
+    products = fft.irfft(spectrum.real**2 + spectrum.imag**2, padded)[:, lags]
     energy = np.cumsum(series * series, 1)
     both = energy[:, size - 1 - lags] + energy[:, -1:] - energy[:, lags - 1]
     return (both - 2 * products) / (size - lags)
