@@ -1,5 +1,6 @@
 import os
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,9 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory()
         os.environ["MOGPCPD_CACHE"] = folder.name
         config.add_cleanup(folder.cleanup)
+    if hasattr(config, "workerinput") or not config.option.numprocesses:
+        # Before any test imports GPflow, so that XLA has the flags that a command gives it.
+        import_module("mogpcpd.engine.runtime")
 
 
 @pytest.fixture(scope="session")

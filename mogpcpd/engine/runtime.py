@@ -17,9 +17,10 @@ EXECUTABLES = "ram://mogpcpd"
 damaged file or a full disk. `cache` fills it and empties it."""
 _WANTED = {
     # The older code generator compiles our loops in 60% of the time, and they run no slower.
-    # A loop under the threshold becomes one kernel, which halves the time of our many small ops.
+    # A loop that touches fewer bytes than this becomes one kernel, which halves the presets' time.
+    # The RBF grid's loop must stay above it: as one kernel it is four times as slow.
     "XLA_FLAGS": "--xla_cpu_use_fusion_emitters=false "
-    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1000000000",
+    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=48000000",
     "TF_XLA_FLAGS": f"--tf_xla_persistent_cache_directory={EXECUTABLES} "
     "--tf_xla_persistent_cache_device_types=CPU",
 }

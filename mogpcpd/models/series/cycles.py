@@ -39,7 +39,9 @@ def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
         together = list(group)
         ends = HISTORY + np.array(together) - first
         windows = np.stack([history[end - size : end] for end in ends])
-        for look, (found, strength) in zip(together, np.stack(find_period(windows), 1), strict=True):
+        for look, (found, strength) in zip(
+            together, np.stack(find_period(windows), 1), strict=True
+        ):
             period = np.where(found > 0, found, np.where(look < until, period, 0))
             held = np.where(strength > SURE, HELD, BRIEF)
             until = np.maximum(until, (found > 0) * (look + held))
