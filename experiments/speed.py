@@ -62,8 +62,8 @@ class Bench:
         return measure_command(*arguments, *(["--device", self.device] if self.device else []))
 
 
-def timed(*jobs: Callable[[], Any], repeats: int = 7) -> np.ndarray:
-    """The median seconds [job, 2] on the clock and of CPU, after a run that warms up.
+def timed(*jobs: Callable[[], Any], repeats: int, pick: Any = np.median) -> np.ndarray:
+    """The seconds [job, 2] on the clock and of CPU, over some runs after one that warms up.
 
     The jobs take turns, so that all meet a shared machine at the same pace.
     """
@@ -73,7 +73,7 @@ def timed(*jobs: Callable[[], Any], repeats: int = 7) -> np.ndarray:
         job()
         return [time.perf_counter(), time.process_time()] - began
 
-    return np.median([[once(job) for job in jobs] for _ in range(repeats + 1)][1:], 0)
+    return pick([[once(job) for job in jobs] for _ in range(repeats + 1)][1:], 0)
 
 
 def floor(path: Path) -> np.ndarray:
@@ -100,7 +100,8 @@ def hour(bench: Bench) -> None:
             "detect": partial(mogpcpd.detect, path, preset="eeg", device=bench.device),
             "annotate": partial(mogpcpd.annotate, path, device=bench.device),
         }
-        times = timed(*jobs.values(), repeats=1 if bench.quick else 7)
+        # Page faults can make the floor's median several times its best, which would flatter us.
+        times = timed(*jobs.values(), repeats=1 if bench.quick else 9, pick=np.min)
         rows = [[name, *own, own[0] / times[0, 0]] for name, own in zip(jobs, times, strict=True)]
         print_table(f"Simulated EEG from HDF5, warm: {title}", ["", "s", "CPU s", "floors"], rows)
 
