@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
+from typing import Any
 
 from mogpcpd.data.errors import InputError
 
@@ -57,9 +58,9 @@ def plain_errors(main: Main) -> Main:
     """Make bad input one line and the exit status 2, with no traceback."""
 
     @wraps(main)
-    def guarded(arguments: Sequence[str] | None = None) -> int:
+    def guarded(*arguments: Any, **options: Any) -> int:
         try:
-            return main(arguments)
+            return main(*arguments, **options)
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)
             return 2
@@ -67,6 +68,7 @@ def plain_errors(main: Main) -> Main:
     return guarded
 
 
+@plain_errors
 def run_command(
     parser: argparse.ArgumentParser, run: Callable[..., None], arguments: Sequence[str] | None
 ) -> int:
@@ -74,9 +76,6 @@ def run_command(
     options = parser.parse_args(arguments)
     try:
         run(**vars(options))
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return 2
     except KeyboardInterrupt:
         print("Stopped. Finished rows are saved: run the others with --methods.", file=sys.stderr)
         return 130

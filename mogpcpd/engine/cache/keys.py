@@ -5,11 +5,11 @@ import platform
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy
 
 from mogpcpd.engine.runtime import XLA_FLAGS, tf
 from mogpcpd.version import __version__
@@ -46,9 +46,7 @@ def _surroundings() -> list[Any]:
         path for part in ("engine", "models") for path in package.glob(f"{part}/**/*.py")
     )
     code = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    libraries = [__version__, tf.__version__, tf.version.GIT_VERSION, np.__version__]
-    with suppress(PackageNotFoundError):
-        libraries.append(version("scipy"))
+    libraries = [__version__, tf.version.GIT_VERSION, *(x.__version__ for x in (tf, np, scipy))]
     return [code, libraries, XLA_FLAGS, _processor()]
 
 
