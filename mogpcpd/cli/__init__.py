@@ -12,7 +12,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from .app import app
 
     if arguments is None:
-        # Python would spend its last half second looking through TensorFlow's objects for garbage.
+        # At its exit, Python would look through all of TensorFlow's objects for garbage.
         atexit.register(gc.freeze)
     try:
         app(args=arguments, prog_name="mogpcpd")

@@ -14,7 +14,7 @@ from mogpcpd.data.errors import InputError
 
 EXECUTABLES = "ram://mogpcpd"
 """Where XLA leaves what it compiles, and looks first. It is in memory, because XLA fails on a
-damaged file or a full disk. `cache` fills it and empties it."""
+damaged file or a full disk. `cache` copies its files from and to the disk."""
 _WANTED = {
     # The older code generator compiles our loops in 60% of the time, and they run no slower.
     # A loop that touches fewer bytes than this becomes one kernel, which halves the presets' time.

@@ -13,7 +13,7 @@ from mogpcpd.engine.runtime import EXECUTABLES, tf
 from .folder import Entry, read_entry, write_entry
 
 # isort: split
-# A SavedModel, the public way, takes longer to load than these graphs take to trace.
+# XLA finds an executable by its function's name, which `tf.function` gives anew each time.
 from tensorflow.core.framework.function_pb2 import FunctionDefLibrary
 from tensorflow.python.eager.context import context, ensure_initialized
 

@@ -15,7 +15,7 @@ HELD = 8192
 SURE, BRIEF = 1.5, 1024
 """A cycle that scores under `SURE` times its threshold may be chance, and is held for `BRIEF`."""
 LEAST_CORRELATION = 0.15
-"""The least autocorrelation at the period. Noise that alternates in sign has fainter dips."""
+"""The least autocorrelation at the period. White noise has fainter dips by chance."""
 DIFFERENCE = 8
 """Differences over this many samples show a cycle that rides on a trend or a drift."""
 SIGNIFICANT = (9.5, 13.0)
