@@ -17,6 +17,7 @@ _NAMES = {
     "declared": "declaredtime",
     "confidence": "confidence",
     "recording_duration": "recordingduration",
+    "recording_start": "datetime",
 }
 
 

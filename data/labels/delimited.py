@@ -13,6 +13,7 @@ from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.text.dates import is_stamp
 from mogpcpd.data.recording import Label
 
+from . import szcore
 from .cells import from_cell, is_empty, parse_time
 from .columns import Column, find_columns
 from .label_file import LabelFile
@@ -34,6 +35,8 @@ def read_table(path: Path, text: str, opener: Opener) -> LabelFile | None:
         if "onset" in columns and (delimiter != " " or len(columns) > 1):
             rows = split_rows(path, lines, delimiter, skip=number + 1)
             rows = [row for row in rows if row.cells != header]
+            if not text.endswith("\n"):
+                _refuse_cut(rows, header, lines, delimiter, columns)
             # BIDS allows an event whose onset is unknown.
             known = [row for row in rows if row.cell(columns["onset"].position) != "n/a"]
             file = _read_rows(path, known, header, columns, opener)
@@ -43,6 +46,24 @@ def read_table(path: Path, text: str, opener: Opener) -> LabelFile | None:
             rows = split_rows(path, lines, "\t", skip=number + 1)
             return _read_rows(path, rows, [line], columns, opener)
     return None
+
+
+def _refuse_cut(
+    rows: list[Row], header: list[str], lines: list[str], delimiter: str, columns: dict[str, Column]
+) -> None:
+    """Of a file with no line end at its end. Rows that were typed by hand may all be short."""
+    if not rows or rows[-1].line != len(lines):
+        return
+    *others, last = rows
+    is_regular = others and all(len(row.cells) == len(header) for row in others)
+    is_short = len(last.cells) < len(header) and lines[-1].count(delimiter) < len(header) - 1
+    if is_short and (is_regular or szcore.is_szcore(columns)):
+        raise last.error(
+            f"the last row has {len(last.cells)} of {len(header)} cells, so the file seems cut "
+            "short. Copy it again, or complete the row."
+        )
+    if szcore.is_szcore(columns):
+        szcore.check_rows(rows, columns)
 
 
 def read_time(row: Row, column: Column) -> float | None:
@@ -82,7 +103,11 @@ def _read_rows(
     labels = [_read_label(row, columns, moments) for row in rows]
     if len(header) > 1 and not columns.keys() & {"duration", "end", "declared"}:
         refuse_signal(path, labels)
-    return replace(_classify(labels, rows, columns), notes=moments.notes)
+    file = replace(_classify(labels, rows, columns), notes=moments.notes)
+    if "confidence" in columns:
+        stated = [not is_empty(row.cell(columns["confidence"].position)) for row in rows]
+        file = replace(file, by_detector=any(stated) or not file.labels)
+    return szcore.with_recording(file, labels, rows, columns) if szcore.is_szcore(columns) else file
 
 
 def _classify(labels: list[Label], rows: list[Row], columns: dict[str, Column]) -> LabelFile:
@@ -106,8 +131,7 @@ def _classify(labels: list[Label], rows: list[Row], columns: dict[str, Column]) 
     elif "confidence" in columns and not naming and "duration" in columns:
         named = tuple(replace(label, text="sz") for label in labels)
         return LabelFile(labels=named, kind="events", span=span)
-    is_szcore = naming == "eventtype" and "recording_duration" in columns
-    if is_szcore and all(label.duration for label in labels):
+    if szcore.is_szcore(columns) and all(label.duration for label in labels):
         return LabelFile(labels=tuple(labels), kind="events", span=span)
     return LabelFile(labels=tuple(labels), span=span)
 

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,10 @@ def read_json(path: Path, text: str) -> LabelFile:
     first = values[0]
     try:
         if len(values) == 1 and isinstance(first, list):
-            return _read_items(first, None, {})
+            return _read_items(path, first, None, {})
         name = next((name for name in _LISTS if name in first), None)
         if name is None:
-            return _read_items(values, None, {})
+            return _read_items(path, values, None, {})
         if len(values) > 1:
             raise InputError(f"{path} holds {len(values)} results. Give a file with one.")
         if first.get("version", JSON_VERSION) > JSON_VERSION:
@@ -30,7 +31,7 @@ def read_json(path: Path, text: str) -> LabelFile:
                 f"{path} has version {first['version']}, and this mogpcpd reads up to "
                 f"{JSON_VERSION}. Upgrade mogpcpd."
             )
-        return _read_items(first[name], name, first)
+        return _read_items(path, first[name], name, first)
     except InputError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
@@ -58,7 +59,7 @@ def _parse(path: Path, text: str) -> list[Any]:
     return values
 
 
-def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> LabelFile:
+def _read_items(path: Path, items: list[Any], name: str | None, about: dict[str, Any]) -> LabelFile:
     records = [item if isinstance(item, dict) else {"time": item} for item in items]
     # A live run gives an event twice. If it broke off, the first is all there is.
     records = [
@@ -66,7 +67,18 @@ def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> La
         for record, later in zip(records, [*records[1:], {}], strict=False)
         if not (record.get("ongoing") and later.get("onset") == record.get("onset"))
     ]
-    labels = tuple(_label(record) for record in records)
+    labels = []
+    for number, record in enumerate(records, 1):
+        try:
+            labels.append(_label(record))
+        except (TypeError, ValueError, OverflowError) as error:
+            # With no time in the first, the file is of something else.
+            if number == 1 and name is None:
+                raise
+            raise InputError(
+                f"{path}, label {number}: its times are missing, no numbers or in the wrong "
+                "order. Correct them."
+            ) from error
     span = (
         None if about.get("stop") is None else (_time(about.get("start", 0)), _time(about["stop"]))
     )
@@ -76,7 +88,16 @@ def _read_items(items: list[Any], name: str | None, about: dict[str, Any]) -> La
         return bool(records) and all(key in record for record in records)
 
     in_samples = "rate" in about and about["rate"] is None
-    file = LabelFile(labels=labels, span=span, source=source, in_samples=in_samples)
+    watched, start = about.get("watched"), about.get("start_time")
+    file = LabelFile(
+        labels=tuple(labels),
+        span=span,
+        source=source,
+        in_samples=in_samples,
+        watched=None if watched is None else tuple((_time(a), _time(b)) for a, b in watched),
+        start_time=datetime.fromisoformat(start) if start else None,
+        by_detector="mogpcpd" in about or all_have("confidence"),
+    )
     if name == "events" or (name is None and all_have("confidence") and all_have("duration")):
         return replace(file, kind="events")
     if name == "changes" or all_have("declared_time"):

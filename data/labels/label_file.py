@@ -1,6 +1,7 @@
 """What a label file holds."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -31,3 +32,9 @@ class LabelFile:
     """The file holds the labels of many recordings, and these are one's."""
     notes: tuple[str, ...] = ()
     """What the reader guessed or passed over, a sentence each."""
+    watched: tuple[tuple[float, float], ...] | None = None
+    """The parts of the span that were looked at, where the file tells them."""
+    start_time: datetime | None = None
+    """Of the recording's first sample, where the file states it."""
+    by_detector: bool = False
+    """It gives confidences, as a detector does, or has a column for them and no event."""

@@ -60,7 +60,9 @@ def read_label_file(
     if format == "edf":
         return _find_activities(_read_edf(path, opener))
     if format in ("hdf5", "mne") and (own := _open(path)):
-        return _find_activities(LabelFile(labels=own.labels, span=_span(own), source=path))
+        return _find_activities(
+            LabelFile(labels=own.labels, span=_span(own), source=path, start_time=own.start_time)
+        )
     if format == "npy":
         raise InputError(f"{path} is a NumPy file. Save the times as text, one a line.")
     raise InputError(
@@ -92,7 +94,9 @@ def _read_edf(path: Path, opener: Opener) -> LabelFile:
             raise InputError(f"{path} is plain EDF, with no annotations. Give its label file.")
         record, time = timeline.runs[-1]
         length = time + (header.n_records - record) * header.record_seconds
-        return LabelFile(labels=timeline.labels, span=(0.0, length), source=path)
+        return LabelFile(
+            labels=timeline.labels, span=(0.0, length), source=path, start_time=header.start_time
+        )
     file = LabelFile(labels=timeline.labels)
     if header.start_time is None:
         return file
