@@ -1,7 +1,7 @@
 """The streaming detector."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from os import PathLike
@@ -18,12 +18,12 @@ from .description import describe
 from .presets import preset_for
 from .samples import as_inputs, as_samples, kernel_identity
 from .settings import Settings, checked_number, read_config
-from .storage.checkpoint import ANNOTATOR, VERSION, read_checkpoint, write_checkpoint
+from .storage.checkpoint import ANNOTATOR, SAME_STATISTICS, read_checkpoint, write_checkpoint
 from .storage.migration import last_samples
 
 if TYPE_CHECKING:
     from .assembly import Assembly
-    from .engine.stream import Finding, Stream
+    from .engine.stream import Finding, Observer, Stream
 
 
 class Detector:
@@ -99,7 +99,7 @@ class Detector:
         self._kernel, self._device, self._keeps_trace = kernel, device, trace
         self._stream: Stream | None = None
         self._parts: Assembly | None = None
-        self._observer: Callable[[np.ndarray, Any], None] | None = None
+        self._observer: Observer | None = None
         self._changes: list[Change] = []
         self._first_index = self._n_samples = self._n_inputs = 0
         self._saw_values = self._finished = False
@@ -202,8 +202,8 @@ class Detector:
         self._stream.observer = self._observer
         return self._stream
 
-    def _observe(self, observer: Callable[[np.ndarray, Any], None]) -> None:
-        """Share each new row's step and spectra, so that they are computed once."""
+    def _observe(self, observer: "Observer") -> None:
+        """Share each new row's step, samples and spectra, so that they are computed once."""
         self._observer = observer
         if self._stream:
             self._stream.observer = observer
@@ -263,12 +263,12 @@ class Detector:
         for stored in header["changes"]:
             plain: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
             detector._changes.append(Change(**plain))
+        arrays = {name: own for name, own in arrays.items() if not name.startswith(ANNOTATOR)}
         if not arrays:
             return detector
         stream = detector._begin(header["n_inputs"])
-        if header["version"] == VERSION:
-            own = {name: array for name, array in arrays.items() if not name.startswith(ANNOTATOR)}
-            stream.state = stream.state.restored(own)
+        if header["version"] >= SAME_STATISTICS:
+            stream.state = stream.state.restored(arrays)
         elif not detector._finished:
             detector._rebuild(stream, recording, last_samples(arrays))
         return detector

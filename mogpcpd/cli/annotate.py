@@ -12,6 +12,7 @@ def annotate(
     workers: options.Workers,
     age: options.Age = "adult",
     sensitivity: options.Sensitivity = None,
+    min_duration: options.MinDuration = None,
     follow: options.Follow = False,
     wait: options.Wait = None,
 ) -> None:
@@ -32,7 +33,7 @@ def annotate(
         kind="events",
         settings=detecting.settings(options.Modelling(preset="eeg")),
         age=age,
-        annotating=gather(age, sensitivity, detecting.config),
+        annotating=gather(age, sensitivity, detecting.config, min_duration),
         device=detecting.device,
         **vars(reading) | vars(span),
     )

@@ -13,6 +13,7 @@ from .detect import detect
 from .info import info
 from .options import with_groups
 from .score import score
+from .summary import summary
 from .tune import tune
 
 app = typer.Typer(
@@ -41,5 +42,5 @@ def program(
     """Find changes in multichannel recordings, such as EEG and accelerometry, as they stream."""
 
 
-for command in (detect, annotate, convert, info, score, tune):
+for command in (detect, annotate, convert, info, score, summary, tune):
     app.command()(with_groups(with_plain_failures(command)))

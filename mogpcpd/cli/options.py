@@ -76,14 +76,18 @@ Wait = Annotated[
 ]
 Age = Annotated[
     Literal["adult", "neonate"],
-    typer.Option(
-        help="neonate takes slow, focal seizures of 10 s or more. Unmeasured on real ones."
-    ),
+    typer.Option(help="neonate takes a newborn's slow, focal seizures of 10 s or more."),
 ]
 Sensitivity = Annotated[
     float | None,
     typer.Option(
         metavar="0..1", help="More finds more seizures, and more false ones. Left out, 0.5."
+    ),
+]
+MinDuration = Annotated[
+    float | None,
+    _duration(
+        "--min-duration", "The shortest event, such as 2s for absences. Left out, 8s or 10s."
     ),
 ]
 Quiet = Annotated[

@@ -65,7 +65,6 @@ def tune(
     from mogpcpd.data import open_recording
     from mogpcpd.data.atomic import check_writable
     from mogpcpd.data.errors import InputError
-    from mogpcpd.seizures.settings import gather
     from mogpcpd.settings import Settings, write_config
     from mogpcpd.tuning.seizures.adaptation import TooFewLabels
 
@@ -95,14 +94,19 @@ def tune(
 
     adaptation = None
     if seizures or _are_of_seizures(truths, recordings, given.get("preset")):
-        chosen = gather(age, sensitivity, detecting.config).get("sensitivity")
         marks = [
             [replace(x, text="sz") if only and seizures else x for x in t.labels] for t in truths
         ]
         try:
             with progress_bar("Adapting the annotator", quiet=quiet) as progress:
                 adaptation = tuning.adapt(
-                    recordings, marks, age=age, sensitivity=chosen, progress=progress, **vars(span)
+                    recordings,
+                    marks,
+                    age=age,
+                    sensitivity=sensitivity,
+                    config=detecting.config,
+                    progress=progress,
+                    **vars(span),
                 )
         except TooFewLabels as error:
             if seizures or not any(truth.labels for truth in truths):

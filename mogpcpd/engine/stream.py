@@ -14,6 +14,9 @@ from .method import Method
 from .runtime import shared, tf
 from .state import State
 
+Observer = Callable[[np.ndarray, np.ndarray, Any], None]
+"""Is given the steps of new rows, their samples, and what the model's `transform` made of them."""
+
 
 class Finding(NamedTuple):
     """A change, in samples from the stream's first."""
@@ -37,8 +40,7 @@ class Stream:
         kind: Any = type(options)
         self.graph = traced_loop(method, kind, self.state.page.shape, n_channels)
         self.trace: list[np.ndarray] | None = None
-        self.observer: Callable[[np.ndarray, Any], None] | None = None
-        """Is given the steps of new rows, and what the model's `transform` made of them."""
+        self.observer: Observer | None = None
         self._worker: ThreadPoolExecutor | None = None
         self._running: Future[list[Finding]] | None = None
 
@@ -64,10 +66,13 @@ class Stream:
             else:
                 self._worker = self._worker or ThreadPoolExecutor(1, "mogpcpd-search")
                 self._running = self._worker.submit(self._search, batch)
+            if self.observer:
+                new = batch.samples[-len(batch.steps) * self.model.block :]
+                self.observer(batch.steps, new, batch.transformed)
         return findings
 
     def settle(self) -> list[Finding]:
-        """Wait for the search to catch up. Only then are the state, trace and observer whole."""
+        """Wait for the search to catch up. Only then are the state and trace whole."""
         worker, self._worker = self._worker, None
         if worker:
             worker.shutdown()
@@ -87,8 +92,6 @@ class Stream:
 
     def _search(self, batch: Batch) -> list[Finding]:
         """Write the batch's rows on the page, and run the graph each time that fills."""
-        if self.observer:
-            self.observer(batch.steps, batch.transformed)
         state, steps, rows = self.state, batch.steps, batch.rows
         findings: list[Finding] = []
         while len(steps):

@@ -10,9 +10,10 @@ from statistics import median
 from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
+from mogpcpd.data.spans import Span, merge
 
 from .events import ratio
-from .truth import Span, find_truth, merge
+from .truth import find_truth
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from mogpcpd.data.errors import InputError
-
-from .truth import merge
+from mogpcpd.data.spans import merge
 
 
 class Timed(Protocol):

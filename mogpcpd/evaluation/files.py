@@ -10,10 +10,11 @@ from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile, read_label_file, seizures
 from mogpcpd.data.labels.seizure_names import is_seizure
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.spans import Span, watched_spans
 
 from .changes import ChangeScore, default_margin, pool_changes, score_changes
 from .events import EventScore, pool_events, score_events
-from .truth import Span, events_among
+from .truth import events_among
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,11 +41,16 @@ def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile
         span=result.times,
         source=Path(result.source) if result.source else None,
         in_samples=result.rate is None,
+        start_time=result.start_time,
     )
     if result.events is None:
         return file
     events = tuple(Label(event.onset, event.duration, "sz") for event in result.events)
-    return replace(file, labels=events, kind="events", declared=None)
+    file = replace(file, labels=events, kind="events", declared=None, by_detector=True)
+    if result.scores is None:
+        return file
+    spans = [(label.onset, label.onset + label.duration) for label in events]
+    return replace(file, watched=tuple(watched_spans(result.scores, spans, result.times)))
 
 
 def _is_result(path: Path) -> bool:

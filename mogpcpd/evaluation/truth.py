@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from mogpcpd.data.labels.seizure_names import is_seizure, seizures
 from mogpcpd.data.recording import Label
+from mogpcpd.data.spans import Span, merge
 
-Span = tuple[float, float]
 # Ends and starts that differ by rounding alone are one instant.
 _ROUNDING = 0.011
 
@@ -66,17 +66,6 @@ def _around_marks(labels: Sequence[Label], span: Span) -> Truth:
     # A seizure evolves, so changes within it are real, though no label marks them.
     unjudged = tuple((fit.onset, fit.onset + fit.duration) for fit in fits if fit.duration)
     return Truth(transitions=tuple(merge(inside, _ROUNDING)), unjudged=unjudged, labelled=span)
-
-
-def merge(spans: Sequence[Span], slack: float = 0.0) -> list[Span]:
-    """The spans in order, with those that overlap or lie within `slack` joined."""
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1] + slack:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
-        else:
-            merged.append((start, end))
-    return merged
 
 
 def events_among(labels: Sequence[Label]) -> list[Label]:

@@ -14,7 +14,8 @@ from mogpcpd.detector import Detector
 from mogpcpd.event import Event
 from mogpcpd.presets import choose_preset
 from mogpcpd.result import Result
-from mogpcpd.seizures import Annotation, Annotator
+from mogpcpd.seizures.annotating import annotation_of
+from mogpcpd.seizures.annotator import Annotator
 from mogpcpd.seizures.settings import SeizureSettings
 from mogpcpd.storage.checkpoint import ANNOTATOR
 
@@ -55,7 +56,7 @@ class Analysis:
     ) -> bool:
         """Go on from a checkpoint, and say whether its findings are this job's.
 
-        If not, it is of `detect`, of version 1 or of another age or sensitivity, and the events
+        If not, it is of `detect`, of an earlier version or of other settings, and the events
         up to there are found anew.
         """
         device = self.job.device
@@ -90,11 +91,7 @@ class Analysis:
                 settings=self.detector.settings,
                 kernel=self.job.kernel,
             )
-        if not (annotator and self.job.age):
-            return Findings(self.job, result, None)
-        events = [dated(event, recording) for event in annotator.events]
-        annotation = Annotation(events=events, result=result, age=self.job.age)
-        return Findings(self.job, result, annotation)
+        return Findings(self.job, result, annotation_of(annotator, result) if annotator else None)
 
     def _use(self, detector: Detector) -> None:
         self.detector, self._annotator = detector, None

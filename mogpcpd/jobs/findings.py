@@ -7,6 +7,7 @@ from typing import Any
 
 from mogpcpd.data import Recording
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.spans import Span
 from mogpcpd.event import NOTICE
 from mogpcpd.result import Result
 from mogpcpd.seizures import Annotation
@@ -29,6 +30,10 @@ class Findings:
             return self.annotation.events
         return self.result.segment_table() if self.job.kind == "segments" else self.result.changes
 
+    @property
+    def watched(self) -> list[Span] | None:
+        return self.annotation.watched if self.annotation else None
+
     def text(self, format: str) -> str:
         return format_table(self.job.kind, self.items, format, **self._context())
 
@@ -43,6 +48,7 @@ class Findings:
                 events=events,
                 age=self.job.age,
                 annotating=self.job.annotating,
+                scores=self.annotation.scores if self.annotation else None,
                 overwrite=overwrite,
             )
         else:
@@ -59,7 +65,12 @@ class Findings:
             "channels": list(recording.channels),
             "notes": [*recording.notes, *[NOTICE] * (job.kind == "events")],
         }
-        return {"recording": recording, "span": self.result.span, "about": about}
+        return {
+            "recording": recording,
+            "span": self.result.span,
+            "about": about,
+            "watched": self.watched,
+        }
 
 
 def format_of_file(path: Path, kind: str) -> str:

@@ -32,7 +32,7 @@ class Job:
     age: str | None = None
     """Given for "events", and only then."""
     annotating: dict[str, Any] = field(default_factory=dict)
-    """The annotator's sensitivity and weights, where they were given."""
+    """The annotator's own settings and weights, where they were given."""
     device: str | None
 
     @contextmanager

@@ -31,7 +31,13 @@ function countOf(decision) {
 
 // Python wrote every line, so the file is the one that mogpcpd itself would write.
 function keptTable() {
-  const lines = REPORT.table.lines.filter((_, at) => review.decisions[at] === "kept");
+  const { background } = REPORT.table;
+  const isKept = (at) => review.decisions[at] === "kept";
+  const lines = REPORT.table.lines.filter((_, at) => isKept(at));
+  if (background) {
+    lines.push(...background.calm, ...background.dropped.filter((_, at) => !isKept(at)));
+    lines.sort((first, second) => parseFloat(first) - parseFloat(second));
+  }
   return lines.length ? REPORT.table.header + lines.join("") : REPORT.table.empty;
 }
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mogpcpd.change import Change
-from mogpcpd.data.calendars import DAY, is_daily, timestamp_of
+from mogpcpd.data.calendars import DAY, is_daily, time_of, timestamp_of
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.spans import Span, between
 from mogpcpd.tables.formats import format_table
 
 from .scalp import pattern_data
@@ -124,6 +125,27 @@ def saved_table(result: "Result", events: Sequence["Event"] | None) -> dict[str,
     header = empty[: empty.index("\n") + 1]
     lines = [text([item]).removeprefix(header) for item in items]
     return {"header": header, "lines": lines, "empty": empty}
+
+
+def background_lines(
+    result: "Result", events: Sequence["Event"], watched: Sequence[Span] | None
+) -> dict[str, list[str]] | None:
+    """What a saved table adds, to say that only a part was watched. None if all was.
+
+    The `calm` lines lie between the events, and each event has a line for when it is `dropped`.
+    """
+    recording = result.recording
+    if watched is None:
+        watched = [(time_of(recording, result.span[0]), time_of(recording, result.span[1]))]
+    if not between(watched, 0, time_of(recording, recording.n_samples)):
+        return None
+
+    def lines(some: Sequence["Event"], spans: Sequence[Span]) -> list[str]:
+        text = format_table("events", some, "szcore", recording=recording, watched=spans)
+        return [line for line in text.splitlines(keepends=True) if line.split("\t")[2] == "bckg"]
+
+    spans = [(event.onset, event.onset + event.duration) for event in events]
+    return {"calm": lines(events, watched), "dropped": [lines([], [x])[0] for x in spans]}
 
 
 def _listed(names: Sequence[str] | dict[str, None]) -> str:

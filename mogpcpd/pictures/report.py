@@ -19,7 +19,7 @@ from mogpcpd.event import NOTICE, Event
 from mogpcpd.version import __version__
 
 from .closeup import close_up, plan
-from .entries import Entry, change_entries, date_of, event_entries, saved_table
+from .entries import Entry, background_lines, change_entries, date_of, event_entries, saved_table
 from .montage import arrange, longitudinal_bipolar, referential
 from .overview import describe, draw_overview, title_of
 from .time_axis import on_even_time
@@ -43,15 +43,17 @@ def write_report(
     events: Sequence[Event] | None = None,
     labels: Sequence[Label] = (),
     title: str | None = None,
+    watched: Sequence[tuple[float, float]] | None = None,
     overwrite: bool = False,
 ) -> None:
     """Write a page for reviewing `events`, or the result's changes if `events` is None.
 
     `path` ends in .html. The page needs no network, and holds the signal around every entry.
+    With an annotation's `watched`, the table that the page saves also tells of the gaps.
     """
     check_report_name(path)
     with atomic_write(Path(path), overwrite=overwrite) as temporary, result.recording:
-        page = _render(result, events, labels, title_of(result, title), Path(path).stem)
+        page = _render(result, events, labels, title_of(result, title), Path(path).stem, watched)
         temporary.write_bytes(page.encode(errors="replace"))
 
 
@@ -61,14 +63,20 @@ def check_report_name(path: str | PathLike[str]) -> None:
 
 
 def _render(
-    result: "Result", events: Sequence[Event] | None, labels: Sequence[Label], title: str, stem: str
+    result: "Result",
+    events: Sequence[Event] | None,
+    labels: Sequence[Label],
+    title: str,
+    stem: str,
+    watched: Sequence[tuple[float, float]] | None,
 ) -> str:
     table = saved_table(result, events)
+    background = None if events is None else background_lines(result, events, watched)
     result, labels = on_even_time(result, labels)
     entries = change_entries(result) if events is None else event_entries(result, events, labels)
     data = _page_data(result, entries, labels)
     data["identity"] = _identity(table, data["entries"])
-    data["table"] = {**table, "name": f"{plain(stem)}_kept.tsv"}
+    data["table"] = {**table, "background": background, "name": f"{plain(stem)}_kept.tsv"}
 
     figure = draw_overview(result, events=events or (), labels=labels, title=title, compact=True)
     lanes, strip = (axes.get_position() for axes in figure.axes)

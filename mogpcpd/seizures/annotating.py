@@ -1,12 +1,16 @@
 """Running an annotator over a whole recording."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from mogpcpd.data import Label, open_recording
+from mogpcpd.data.calendars import time_of
 from mogpcpd.data.gaps import chunks_and_gaps
+from mogpcpd.data.spans import watched_spans
 from mogpcpd.dating import dated
 from mogpcpd.detection import conclude, detector_for, require_values, span_of
 from mogpcpd.event import Event
@@ -26,6 +30,18 @@ class Annotation:
     """The changes and segments, as `detect` gives them."""
     age: str = "adult"
     """The settings that were used: "adult" or "neonate"."""
+    scores: np.ndarray = field(
+        default_factory=lambda: np.empty(0, np.float32), compare=False, repr=False
+    )
+    """The score of each second from the recording's first sample, or NaN where it was not watched.
+    At the default sensitivity, events begin above 0."""
+
+    @property
+    def watched(self) -> list[tuple[float, float]]:
+        """The start and end of each stretch in which some channel had a signal, or an event."""
+        first, last = (time_of(self.result.recording, index) for index in self.result.span)
+        events = [(event.onset, event.onset + event.duration) for event in self.events]
+        return watched_spans(self.scores, events, (float(first), float(last)))
 
     def to_mne(self) -> Any:
         """The events as `mne.Annotations`, for `raw.set_annotations`, also after a crop."""
@@ -41,6 +57,7 @@ def annotate(
     *,
     age: str = "adult",
     sensitivity: float | None = None,
+    min_duration: float | None = None,
     rate: float | None = None,
     channels: Sequence[str | int] | None = None,
     exclude: Sequence[str | int] | None = None,
@@ -67,11 +84,12 @@ def annotate(
     [(100.0, 30.0)]
 
     Args:
-        age, sensitivity, false_alarm_interval, min_segment, config: As for `Annotator`.
+        age, sensitivity, min_duration, config: As for `Annotator`.
+        false_alarm_interval, min_segment: As for `Annotator`.
 
     The other options are those of `detect`.
     """
-    settings = SeizureSettings.of(age, **gather(age, sensitivity, config))
+    settings = SeizureSettings.of(age, **gather(age, sensitivity, config, min_duration))
     with open_recording(source, channels, dataset, rate, exclude=exclude, montage=montage) as eeg:
         first, last = span = span_of(eeg, start, stop)
         detector = detector_for(
@@ -90,5 +108,16 @@ def annotate(
                 progress(annotator.n_samples, last - first)
         require_values(detector, eeg)
         annotator.finish()
-        events = [dated(event, eeg) for event in annotator.events]
-        return Annotation(events=events, result=conclude(detector, eeg, span), age=age)
+        return annotation_of(annotator, conclude(detector, eeg, span))
+
+
+def annotation_of(annotator: Annotator, result: Result) -> Annotation:
+    """What the annotator has found so far in the result's recording."""
+    recording = result.recording
+    annotator._add_notes(recording)
+    return Annotation(
+        events=[dated(event, recording) for event in annotator.events],
+        result=result,
+        age=annotator._settings.age.name,
+        scores=annotator._scores(max(recording.n_samples, result.span[1])),
+    )

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from mogpcpd.detector import Detector
 from mogpcpd.event import Event
 from mogpcpd.storage.checkpoint import ANNOTATOR, read_checkpoint, write_checkpoint
 
-from .background import FIRST
-from .finder import SMOOTHING, Finder
-from .saving import restore, snapshot
 from .settings import SeizureSettings, gather
+from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from .finder import Finder
+    from .pipeline import Pipeline
 
 LOWEST_RATE = 20
 
@@ -38,10 +40,11 @@ class Annotator:
     Args:
         rate: Samples a second.
         channels: The channels' names.
-        age: "adult", or "neonate" for slow, focal seizures that last at least 10 s. That has not
-            been measured on a real newborn's seizures.
+        age: "adult", or "neonate" for a newborn's slow and often focal seizures.
         sensitivity: From 0 to 1, and 0.5 if left out. More finds more seizures, and more that
             are none.
+        min_duration: The shortest event, in seconds: 8 if left out, or 10 for a newborn. Under 8,
+            brief discharges are marked too, such as absences.
         false_alarm_interval, min_segment: As for `Detector`. They act on the `changes` alone.
         config: A TOML file of settings, which may hold weights from `mogpcpd tune`.
         device: As for `Detector`.
@@ -54,12 +57,13 @@ class Annotator:
         age: str = "adult",
         *,
         sensitivity: float | None = None,
+        min_duration: float | None = None,
         false_alarm_interval: float | None = None,
         min_segment: float | None = None,
         config: str | PathLike[str] | None = None,
         device: str | None = None,
     ) -> None:
-        settings = SeizureSettings.of(age, **gather(age, sensitivity, config))
+        settings = SeizureSettings.of(age, **gather(age, sensitivity, config, min_duration))
         detector = Detector(
             rate=rate,
             channels=channels,
@@ -75,11 +79,7 @@ class Annotator:
     def events(self) -> list[Event]:
         """Every event so far, once. The last may be ongoing."""
         self._settle()
-        if not self._finder:
-            return []
-        if self._finder.ongoing:
-            return [*self._finder.events[:-1], self._finder.so_far(self._now)]
-        return list(self._finder.events)
+        return self._finder.announced(self._now) if self._finder else []
 
     @property
     def changes(self) -> list[Change]:
@@ -99,7 +99,10 @@ class Annotator:
         """End the stream, and return the event that was under way, now ended."""
         if self._detector._finished:
             return []
-        least = FIRST + self._settings.age.shortest + SMOOTHING
+        from .background import FIRST
+        from .finder import SMOOTHING
+
+        least = FIRST + self._settings.min_duration + SMOOTHING
         with warnings.catch_warnings():
             # What is too short for a change may yet hold an event.
             warnings.filterwarnings("ignore", ".* too few to judge")
@@ -107,7 +110,7 @@ class Annotator:
         if 0 < self.n_samples < least * self._rate:
             warnings.warn(
                 f"{self.n_samples / self._rate:.3g} s are too short to annotate: a background and "
-                f"a seizure need at least {least} s.",
+                f"a seizure need at least {least:g} s.",
                 stacklevel=2,
             )
         return self._close_event()
@@ -119,6 +122,8 @@ class Annotator:
     @classmethod
     def load(cls, path: str | PathLike[str], *, device: str | None = None) -> Self:
         """Go on from a checkpoint, with the settings and weights that it was made with."""
+        from .saving import settings_in
+
         header, arrays = read_checkpoint(path)
         if ANNOTATOR not in header:
             raise InputError(
@@ -126,7 +131,7 @@ class Annotator:
                 "command that made it."
             )
         detector = Detector._restored(header, arrays, kernel=None, device=device)
-        annotator = cls._around(detector, SeizureSettings.of(**header[ANNOTATOR]["settings"]))
+        annotator = cls._around(detector, settings_in(header, arrays))
         annotator._restore(header, arrays)
         return annotator
 
@@ -139,12 +144,11 @@ class Annotator:
     def _attach(self, detector: Detector, settings: SeizureSettings) -> None:
         self._rate = checked_rate(detector._rate)
         self._detector, self._settings = detector, settings
-        self._finder: Finder | None = None
-        self._news: list[Event] = []
+        self._pipeline: Pipeline | None = None
         detector._observe(self._take)
 
     def _update(self, samples: Any, *, wait: bool) -> list[Event]:
-        """Without `wait` the spectra are judged beside the caller, and no news is given."""
+        """Without `wait` the seconds are judged beside the caller, and no news is given."""
         if self._detector._finished:
             raise InputError("This stream has been finished. Make a new Annotator for another.")
         self._detector._update(samples, wait=wait)
@@ -153,23 +157,33 @@ class Annotator:
     def _settle(self) -> list[Event]:
         """Judge all that has come in. Return the events that began or ended since the last call."""
         self._detector._settle()
-        news, self._news = self._news, []
-        if self._finder:
-            news += self._finder.wait(self.n_samples // round(self._rate) - 1)
-        return news
+        if not self._pipeline:
+            return []
+        news = self._pipeline.settle()
+        return news + self._pipeline.finder.wait(self.n_samples // round(self._rate) - 1)
 
-    def _take(self, steps: np.ndarray, transformed: Any) -> None:
-        from .spectra import waves_in
+    def _take(self, steps: np.ndarray, samples: np.ndarray, transformed: Any) -> None:
+        self._begun().take(steps, samples, transformed)
 
-        self._news += self._begun().update(steps, waves_in(transformed, self._rate))
+    def _begun(self) -> "Pipeline":
+        """The pipeline, which waits for the first samples to tell the channels."""
+        from .finder import Finder
+        from .frontend import FrontEnd
+        from .pipeline import Pipeline
 
-    def _begun(self) -> Finder:
-        """The finder, which waits for the first samples to tell the channels."""
-        detector = self._detector
-        self._finder = self._finder or Finder(
-            self._settings, self._rate, detector._channels or (), detector._first_index
-        )
-        return self._finder
+        if not self._pipeline:
+            detector, settings = self._detector, self._settings
+            channels = detector._channels or ()
+            device = detector._stream.device if detector._stream else None
+            self._pipeline = Pipeline(
+                FrontEnd(settings.network, self._rate, len(channels), device),
+                Finder(settings, self._rate, channels, detector._first_index),
+            )
+        return self._pipeline
+
+    @property
+    def _finder(self) -> "Finder | None":
+        return self._pipeline.finder if self._pipeline else None
 
     def _close_event(self) -> list[Event]:
         self._settle()
@@ -179,25 +193,37 @@ class Annotator:
     def _now(self) -> float:
         return (self._detector._first_index + self.n_samples) / self._rate
 
+    def _scores(self, n_samples: int) -> np.ndarray:
+        """For each second of a recording of this length."""
+        self._settle()
+        timeline = self._finder.timeline if self._finder else Timeline()
+        return timeline.by_second(n_samples, self._rate, self._detector._first_index)
+
+    def _add_notes(self, recording: Recording) -> None:
+        """Say among the recording's notes what was taken for missing."""
+        self._settle()
+        notes = self._pipeline.front_end.notes if self._pipeline else []
+        recording.notes += tuple(note for note in notes if note not in recording.notes)
+
     def _snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        from .saving import snapshot
+
         self._settle()
         header, arrays = self._detector._snapshot()
-        if not self._finder:
-            return header | {ANNOTATOR: {"settings": self._settings.plain()}}, arrays
-        about, own = snapshot(self._finder)
+        about, own = snapshot(self._settings, self._pipeline)
         return header | about, arrays | own
 
     def _restore(self, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+        from .saving import restore
+
         if "events" in header[ANNOTATOR]:
             restore(self._begun(), header, arrays)
 
     def _catch_up(self, recording: Recording) -> None:
         """Find the events in the samples that the detector had seen before it was attached."""
-        from .spectra import read_spectra
-
-        first = self._detector._first_index
-        for steps, waves in read_spectra(recording, first, first + self.n_samples):
-            self._begun().update(steps, waves)
+        first, pipeline = self._detector._first_index, self._begun()
+        for piece in pipeline.front_end.read(recording, first, first + self.n_samples):
+            pipeline.finder.update(piece)
 
 
 def checked_rate(rate: float | None) -> float:

@@ -18,8 +18,12 @@ LONGEST_SEIZURE = 3600
 WHITE, COME_TO_LIFE = 2.0, 1.5
 """A dead lead's log band powers from 2 Hz up lie within `WHITE` of each other. Once it is
 connected, they all rise by more than `COME_TO_LIFE`."""
+FAINT = 2.0
+"""A second this far under the background, in mean log power, is of a lead that has come off."""
+SHIFTED, STALE_AFTER = 1.5, 90
+"""A background is stale once nine in ten of this many seconds lie so far to one side of it."""
 _FEWEST = 5
-_EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96, 128, 192), 128
+_EARLY_REVISIONS, _REVISION = (FIRST, 16, 24, 32, 48, 64, 96), 64
 
 
 @dataclass
@@ -68,7 +72,7 @@ class Background:
     def _learn(self) -> None:
         # Early on there is nothing a whole lag old, and the older half stands in.
         recent = min(LAG, self.n_seconds // 2, self.n_seconds - FIRST)
-        due = len(self.waiting) - recent
+        due, stale = len(self.waiting) - recent, self._stale()
         ictal, rows = self.ictal[:due], self.waiting[:due]
         self.waiting, self.ictal = self.waiting[due:], self.ictal[due:]
         self.withheld = self.withheld + due if ictal.all() else 0
@@ -76,11 +80,36 @@ class Background:
             self.learnt, self.withheld = self.learnt[:0], 0
         else:
             rows = rows[~ictal]
-        if len(rows):
-            new = np.log(rows[:: THINNING if len(self.learnt) == ROWS else 1]).astype(np.float32)
-            self.learnt = np.concatenate([self.learnt, new])[-ROWS:]
-            self._forget_dead_leads(len(new))
-            self._revise()
+        if not len(rows):
+            return
+        thinned = len(self.learnt) == ROWS and not stale.any()
+        new = np.log(rows[:: THINNING if thinned else 1]).astype(np.float32)
+        self.learnt[:, stale] = np.nan
+        new[self._unfit(new) & ~stale] = np.nan
+        leaving = self.learnt[: max(len(self.learnt) + len(new) - ROWS, 0)]
+        # A channel that has nothing new keeps what it had.
+        np.copyto(new[: len(leaving)], leaving, where=np.isnan(new[: len(leaving)]))
+        self.learnt = np.concatenate([self.learnt, new])[-ROWS:]
+        self._forget_dead_leads(len(new))
+        self._revise()
+
+    def _stale(self) -> np.ndarray:
+        """Which channels have had another gain or contact for long. A dead lead's hiss is none."""
+        if len(self.waiting) < STALE_AFTER or self.ictal.any():
+            return np.zeros(len(self.median), bool)
+        logs = np.log(self.waiting[::THINNING, :, 1:N_BANDS])
+        shifts = (logs - self.median[:, 1:]).mean(-1)
+        stale = np.maximum((shifts > SHIFTED).mean(0), (shifts < -SHIFTED).mean(0)) >= 0.9
+        if stale.any():
+            was, now = self.median[stale, 1:], np.nanmean(logs[:, stale], 0)
+            stale[stale] = (np.ptp(now, axis=1) >= WHITE) | (np.ptp(was, axis=1) < WHITE)
+        return stale
+
+    def _unfit(self, logs: np.ndarray) -> np.ndarray:
+        """Which [second, channel] are faint, or the scraps of a channel that is mostly missing."""
+        shifts = (logs[..., 1:N_BANDS] - self.median[:, 1:]).mean(-1)
+        scraps = (np.isnan(shifts).mean(0) > 0.5) & (shifts > SHIFTED)
+        return (shifts < -FAINT) | scraps
 
     def _forget_dead_leads(self, n_new: int) -> None:
         """Where most new seconds stand far above a white background, drop what was before."""

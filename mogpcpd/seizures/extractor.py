@@ -18,8 +18,6 @@ SUSPECT = -1.0
 """A second that scores above this is kept out of the background."""
 LEAST_CHANGE = 0.05
 """The least relative change of band power between seconds. EEG changes by a third or more."""
-Judge = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""Steps [second] and features [second, feature] -> a score for each, above 0 in a seizure."""
 
 
 class Seconds(NamedTuple):
@@ -29,7 +27,10 @@ class Seconds(NamedTuple):
     measures: np.ndarray
     features: np.ndarray
     leaders: np.ndarray
-    scores: np.ndarray
+
+
+Judge = Callable[[Seconds], np.ndarray]
+"""Gives each second a score, above 0 in a seizure."""
 
 
 @dataclass
@@ -78,14 +79,11 @@ class Extractor:
         measures = np.concatenate([self.measures, new])
         self.slow, self.powers = slow[-EARLIER:], joined[-EARLIER:]
         self.measures, self.last_step = measures[1 - LONG :], int(steps[-1])
-        features, leaders = describe(measures, age)
-        scores = judge(steps, features)
-        dead = np.isnan(new[..., 0]) & np.isfinite(self.background.median[:, 0])
-        dead |= _repeats(joined[EARLIER - 1 :, :, :N_BANDS])
-        if dead.any():
-            power = np.where(dead[..., None], np.nan, power)
-        self.background.add(power, scores > SUSPECT, LONG)
-        return Seconds(steps, new, features, leaders, scores)
+        seconds = Seconds(steps, new, *describe(measures, age))
+        if (steady := _repeats(joined[EARLIER - 1 :, :, :N_BANDS])).any():
+            power = np.where(steady[..., None], np.nan, power)
+        self.background.add(power, judge(seconds) > SUSPECT, LONG)
+        return seconds
 
 
 def _repeats(bands: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from mogpcpd.settings import Settings
 from mogpcpd.version import __version__
 
 FORMAT = "mogpcpd-result"
-VERSION = 2
+VERSION = 3
 # A column of `object` holds JSON text: lists of any length, and any letter that a name may have.
 _CHANGE_COLUMNS: dict[str, type] = {
     "index": int,
@@ -59,7 +59,7 @@ class SavedResult:
     """The seizure candidates, where `annotate` wrote the file."""
     age: str | None
     annotating: dict[str, Any]
-    """The annotator's sensitivity and weights, where they were given."""
+    """The annotator's own settings and weights, where they were given."""
     settings: Settings
     kernel: Any
     """None, a name, or the classes and parameter values of a kernel object."""
@@ -73,6 +73,8 @@ class SavedResult:
     times: tuple[float, float]
     """The span as the changes' times count it."""
     trace: dict[str, np.ndarray] | None = field(repr=False)
+    scores: np.ndarray | None = field(default=None, repr=False)
+    """As in an `Annotation`, where `annotate` wrote a file of version 3 or later."""
 
 
 def save_result(
@@ -82,19 +84,21 @@ def save_result(
     events: list[Event] | None = None,
     age: str | None = None,
     annotating: dict[str, Any] | None = None,
+    scores: np.ndarray | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write the result, and its seizure candidates, atomically."""
+    """Write the result, with any seizure candidates and their seconds' scores, atomically."""
     source, path = result.recording.path, Path(path).expanduser()
     if source and source.exists() and path.exists() and source.samefile(path):
         raise InputError(f"{path} is the recording itself. Write to another file.")
     with atomic_write(path, overwrite=overwrite) as draft:
-        draft.write_bytes(
-            _encode(result, events, {"age": age, "annotating": json.dumps(annotating or {})})
-        )
+        chosen = {"age": age, "annotating": json.dumps(annotating or {})}
+        draft.write_bytes(_encode(result, events, scores, chosen))
 
 
-def _encode(result: Result, events: list[Event] | None, chosen: dict[str, Any]) -> bytes:
+def _encode(
+    result: Result, events: list[Event] | None, scores: np.ndarray | None, chosen: dict[str, Any]
+) -> bytes:
     """The bytes of a result file."""
     recording, content = result.recording, io.BytesIO()
     about = {
@@ -115,6 +119,8 @@ def _encode(result: Result, events: list[Event] | None, chosen: dict[str, Any]) 
             columns = _EVENT_COLUMNS | _EVENT_DETAILS | _TIMESTAMP
             _write_rows(file.create_group("events"), columns, events)
             file["events"].attrs.update(chosen, notice=NOTICE)
+        if scores is not None:
+            file.create_dataset("scores", data=scores, compression="gzip" if len(scores) else None)
         for name, steps in (result.trace or {}).items():
             file[f"trace/{name}"] = steps
     return content.getvalue()
@@ -166,6 +172,7 @@ def _read(file: h5py.File) -> SavedResult:
         span=(start, stop),
         times=(first, last),
         trace={name: steps[()] for name, steps in file.get("trace", {}).items()} or None,
+        scores=file["scores"][()] if "scores" in file else None,
     )
 
 

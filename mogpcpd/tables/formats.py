@@ -16,6 +16,7 @@ from mogpcpd.data.labels.hasc import format_hasc
 from mogpcpd.data.labels.label_file import JSON_VERSION
 from mogpcpd.data.labels.writing import MNE_HEADER, encode_edf, format_mne
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.spans import Span, between
 
 from .readable import format_readable
 from .rows import Row, spell, to_label, to_rows
@@ -59,29 +60,32 @@ def format_table(
     recording: Recording | None = None,
     span: tuple[int, int] | None = None,
     about: Mapping[str, Any] | None = None,
+    watched: Sequence[Span] | None = None,
     header: bool = True,
 ) -> str:
     """The items as text, in one of FORMATS.
 
     `kind` is "changes", "events" or "segments" (a segment table). `span` is the samples that were
-    watched, and `about` holds more keys for the JSON object.
+    read, `watched` the seconds among them that had a signal, and `about` holds more keys for the
+    JSON object.
     """
     columns, rows = to_rows(kind, items, recording)
     match format:
         case "table":
             return format_readable(kind, columns, rows, header=header)
         case "json":
-            whole = _describe(recording, span) | dict(about or {}) | {kind: rows}
+            whole = _describe(recording, span) | dict(about or {})
+            whole |= ({} if watched is None else {"watched": watched}) | {kind: rows}
             return json.dumps(whole, indent=2) + "\n"
         case "jsonl":
             return "".join(json.dumps(row) + "\n" for row in rows)
         case "csv" | "tsv":
             lines = [[_cell(name, row[name]) for name in columns] for row in rows]
-            return _delimit([list(map(as_cell, columns))] * header + lines, format)
+            return delimit([list(map(as_cell, columns))] * header + lines, format)
         case "bids":
             return _bids(kind, columns, rows, header=header)
         case "szcore":
-            return _szcore(kind, rows, recording)
+            return _szcore(kind, rows, recording, watched)
         case "mne":
             return MNE_HEADER * header + format_mne(_with_channels(kind, row) for row in rows)
         case "hasc":
@@ -104,6 +108,7 @@ def write_table(
     recording: Recording | None = None,
     span: tuple[int, int] | None = None,
     about: Mapping[str, Any] | None = None,
+    watched: Sequence[Span] | None = None,
     overwrite: bool = False,
 ) -> None:
     """Write what `format_table` gives, or EDF+. With no format, the file's name chooses."""
@@ -117,7 +122,9 @@ def write_table(
         labels = [_with_channels(kind, row) for row in to_rows(kind, items)[1]]
         content = encode_edf(labels, start_time=recording.start_time if recording else None)
     else:
-        text = format_table(kind, items, format, recording=recording, span=span, about=about)
+        text = format_table(
+            kind, items, format, recording=recording, span=span, about=about, watched=watched
+        )
         content = text.encode()
     with atomic_write(Path(path), overwrite=overwrite) as temporary:
         temporary.write_bytes(content)
@@ -142,7 +149,7 @@ def _cell(column: str, value: Any) -> str:
     return text if isinstance(value, int | float) else as_cell(text)
 
 
-def _delimit(lines: Iterable[Sequence[str]], format: str) -> str:
+def delimit(lines: Iterable[Sequence[str]], format: str) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter="," if format == "csv" else "\t", lineterminator="\n").writerows(
         lines
@@ -157,10 +164,12 @@ def _bids(kind: str, columns: tuple[str, ...], rows: list[Row], *, header: bool)
         label = to_label(kind, row)
         cells = [_cell(name, row[name]) or "n/a" for name in others]
         lines.append([*map(format_number, (label.onset, label.duration)), label.text, *cells])
-    return _delimit(lines, "tsv")
+    return delimit(lines, "tsv")
 
 
-def _szcore(kind: str, rows: list[Row], recording: Recording | None) -> str:
+def _szcore(
+    kind: str, rows: list[Row], recording: Recording | None, watched: Sequence[Span] | None
+) -> str:
     if kind == "segments":
         raise InputError("SzCORE's format has no place for regimes. Use --format bids.")
     if recording is None or recording.rate is None:
@@ -179,8 +188,19 @@ def _szcore(kind: str, rows: list[Row], recording: Recording | None) -> str:
         )
         channels = _cell("channels", row["channels"]) or "n/a"
         lines.append([f"{label.onset:.2f}", f"{label.duration:.2f}", name, confidence, channels])
+    if watched is not None and between(watched, 0, recording.n_samples / recording.rate):
+        # Only background rows can tell which part of the recording the table speaks for.
+        events = [(row["onset"], row["onset"] + row["duration"]) for row in rows]
+        calm = [
+            piece
+            for span in watched
+            for piece in between(events, *span)
+            if piece[1] - piece[0] >= 0.01
+        ]
+        lines += [[f"{a:.2f}", f"{b - a:.2f}", "bckg", "n/a", "n/a"] for a, b in calm or watched]
+        lines.sort(key=lambda line: float(line[0]))
     lines = lines or [["0.00", length, "bckg", "n/a", "n/a"]]
-    return _delimit([_SZCORE_COLUMNS.split(), *([*line, date, length] for line in lines)], "tsv")
+    return delimit([_SZCORE_COLUMNS.split(), *([*line, date, length] for line in lines)], "tsv")
 
 
 def _with_channels(kind: str, row: Row) -> Label:

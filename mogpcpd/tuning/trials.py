@@ -12,10 +12,11 @@ from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.spans import Span
 from mogpcpd.detection import conclude, detector_for, span_of
 from mogpcpd.detector import Detector
 from mogpcpd.evaluation.changes import ChangeScore, score_changes
-from mogpcpd.evaluation.truth import Span, find_truth
+from mogpcpd.evaluation.truth import find_truth
 from mogpcpd.settings import Settings
 
 from .grid import Point

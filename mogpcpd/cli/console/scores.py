@@ -12,6 +12,7 @@ _HEADINGS = {
     "ppv": "PPV",
     "fdr": "FDR",
     "f1": "F1",
+    "f1 by second": "F1 by second",
     "false_per_hour": "false/hour",
     "false_per_day": "false/day",
 }

@@ -38,15 +38,34 @@ def adaptation_figures(outcome: "Adaptation") -> dict[str, Any]:
         "age": outcome.age,
         "adapted": outcome.weights is not None,
         "parts": outcome.parts,
-        "held_out": outcome.held_out.event.figures(),
+        "checked": outcome.held_out is not None,
+        "held_out": outcome.held_out and outcome.held_out.event.figures(),
         "shipped": outcome.shipped.event.figures(),
     }
 
 
 def adaptation_text(outcome: "Adaptation") -> str:
-    title = f"Seizure events by SzCORE's rules, with each of {outcome.parts} parts held out in turn"
-    rows = {"adapted": outcome.held_out.event.figures(), "shipped": outcome.shipped.event.figures()}
-    verdict = "The adapted weights did better, and are saved."
-    if outcome.weights is None:
-        verdict = "The adapted weights did no better, so the shipped ones stay."
-    return f"{format_scores(title, rows)}\n\n{verdict}"
+    how = (
+        f"with each of {outcome.parts} parts held out in turn"
+        if outcome.held_out
+        else "on the labels that were fitted"
+    )
+    rows = {
+        name: score.event.figures() | {"f1 by second": score.sample.figures()["f1"]}
+        for name, score in (
+            ("adapted", outcome.held_out or outcome.fitted),
+            ("shipped", outcome.shipped),
+        )
+        if score
+    }
+    verdict = "The adapted weights did no better, so the shipped ones stay."
+    if weights := outcome.weights:
+        verdict = "The adapted weights did better, and are saved."
+        if weights["lead"] or weights["trail"]:
+            verdict += " Events begin {lead:g} s earlier and end {trail:g} s later.".format(
+                **weights
+            )
+        if not outcome.held_out:
+            verdict += "\nThe gain could not be checked: that takes a second seizure to hold out."
+    table = format_scores(f"Seizure events by SzCORE's rules, {how}", rows)
+    return f"{table}\n\n{verdict}"

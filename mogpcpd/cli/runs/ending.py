@@ -16,7 +16,9 @@ def wrap_up(watcher: Watcher, recording: Recording, outputs: Outputs, labels: li
         raise watcher.failure or KeyboardInterrupt
     # With a checkpoint, a later run goes on from a failure, so that is no end of the stream.
     ended = not watcher.interrupted and not (watcher.failure and outputs.checkpoint)
+    n_notes = len(recording.notes)
     findings = analysis.findings(recording, ended=ended, last=not outputs.checkpoint)
+    show_notes(recording.notes[n_notes:], quiet=outputs.quiet)
     watcher.announce_last()
     if ended or not outputs.checkpoint:
         outputs.deliver(findings, labels, announced=announced)

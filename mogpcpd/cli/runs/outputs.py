@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -54,15 +55,7 @@ class Outputs:
             "--report": self.report,
             "--checkpoint": self.checkpoint,
         }
-        taken = {file_identity(path): "an input" for path in (*inputs, self.labels) if path}
-        for flag, path in files.items():
-            if path:
-                if use := taken.get(file_identity(path)):
-                    raise InputError(
-                        f"{path} is {use}, and cannot be {flag} too. Choose another name."
-                    )
-                taken[file_identity(path)] = flag
-                check_writable(path, overwrite=self.overwrite or flag == "--checkpoint")
+        check_outputs(files, [*inputs, self.labels], overwrite=self.overwrite)
         format = self.format_for(kind)
         check_format(format, kind)
         if format in ("edf", "hdf5") and not self.out:
@@ -117,12 +110,30 @@ class Outputs:
             from mogpcpd.pictures import write_report
 
             write_report(
-                result, self.report, events=events, labels=labels, overwrite=self.overwrite
+                result,
+                self.report,
+                events=events,
+                labels=labels,
+                watched=findings.watched,
+                overwrite=self.overwrite,
             )
             self._wrote(self.report)
 
     def _wrote(self, path: Path) -> None:
         show_notes([f"Wrote {path}"], quiet=self.quiet)
+
+
+def check_outputs(
+    files: dict[str, Path | None], inputs: Sequence[Path | None], *, overwrite: bool
+) -> None:
+    """Refuse a flag's file that cannot be written, or that is an input or another flag's."""
+    taken = {file_identity(path): "an input" for path in inputs if path}
+    for flag, path in files.items():
+        if path:
+            if use := taken.get(file_identity(path)):
+                raise InputError(f"{path} is {use}, and cannot be {flag} too. Choose another name.")
+            taken[file_identity(path)] = flag
+            check_writable(path, overwrite=overwrite or flag == "--checkpoint")
 
 
 def file_identity(path: Path) -> object:

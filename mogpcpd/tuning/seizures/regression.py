@@ -1,5 +1,7 @@
 """Fitting the score's weights: a penalized logistic regression with one hidden layer."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
@@ -39,14 +41,17 @@ def refit(examples: Examples, prior: Weights, penalty: float) -> Weights:
         prior.outputs,
         prior.offset,
     )
-    return _descend(examples, _flat(standard), _flat(standard), penalty, 0.1)
+    moved = _descend(examples, _flat(standard), _flat(standard), penalty, 0.1)
+    return replace(moved, share=prior.share, level=prior.level)
 
 
-def loss(values: np.ndarray, features: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
+def loss(
+    values: np.ndarray, features: np.ndarray, weights: np.ndarray, support: np.ndarray | float = 0.0
+) -> tuple[float, np.ndarray]:
     """The weighted negative log likelihood of flattened weights, and its gradient."""
     net = _shaped(values.astype(features.dtype), features.shape[1])
     units = np.tanh(features @ net.inputs + net.biases)
-    scores = (units @ net.outputs).astype(float) + net.offset + THRESHOLD
+    scores = (units @ net.outputs).astype(float) + net.offset + support + THRESHOLD
     chance, ictal = expit(scores), weights > 0
     seen = UNSEEN + (1 - UNSEEN) * chance
     losses = np.where(ictal, -np.log(seen), np.logaddexp(0, scores))
@@ -68,7 +73,7 @@ def _descend(
     )
 
     def objective(values: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = loss(values, features, examples.weights)
+        value, gradient = loss(values, features, examples.weights, examples.support)
         pull = penalties * (values - centre)
         return value + pull @ (values - centre) / 2, gradient + pull
 

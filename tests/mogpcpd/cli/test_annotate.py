@@ -25,8 +25,14 @@ def test_the_events_are_pythons_and_come_with_the_notice(run, eeg, events, tmp_p
     outcome = run("annotate", eeg, "--out", tmp_path / "a.h5", "--sensitivity", 0.5)
     saved = read_result(tmp_path / "a.h5")
     assert (saved.events, saved.annotating) == (events, {"sensitivity": 0.5})
+    np.testing.assert_array_equal(saved.scores, mogpcpd.annotate(eeg).scores)
     assert NOTICE in outcome.err
     assert "Warning" not in outcome.err
+
+
+def test_min_duration_reaches_the_annotator(run, eeg):
+    whole = json.loads(run("annotate", eeg, "--min-duration=3min", "--format=json").out)
+    assert (whole["events"], whole["settings"]["min_duration"]) == ([], 180)
 
 
 def test_age_sensitivity_and_part_reach_the_annotator(run, eeg):

@@ -20,7 +20,8 @@ WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
     "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow --wait",
-    "annotate": f"{SHARED} --age --sensitivity --follow --wait",
+    "annotate": f"{SHARED} --age --sensitivity --min-duration --follow --wait",
+    "summary": "--by --patient --reviewed --duration --format --out --plot --overwrite --quiet",
     "convert": f"{READING} --out --overwrite --quiet --wait",
     "info": "--channels --exclude --dataset --rate --montage --format",
 }

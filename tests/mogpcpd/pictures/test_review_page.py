@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 from selenium.webdriver import ActionChains, Keys
 
-from mogpcpd.data.labels import read_labels
+from mogpcpd.data.labels import read_label_file, read_labels
 from mogpcpd.data.recording import Label
 from mogpcpd.pictures import closeup, write_report
 from mogpcpd.pictures.packing import pack
@@ -63,6 +63,15 @@ def test_kept_events_are_saved_as_szcore_and_hold_no_formula(review, tmp_path):
     page.press("u", Keys.UP, Keys.UP, "r")
     assert page.save() == szcore([])
     assert "without the 1 undecided" in page.texts("#message")[0]
+
+
+def test_a_saved_table_tells_which_time_was_watched(review, tmp_path):
+    page = review(events=EVENTS, watched=[(10, 70), (85, 120)])
+    page.press("k", "r", "K")
+    (tmp_path / "kept.tsv").write_text(page.save())
+    file = read_label_file(tmp_path / "kept.tsv")
+    assert file.labels == (Label(20, 15, "sz"), Label(90, 30, "sz"))
+    assert file.watched == ((10, 70), (85, 120))
 
 
 def test_with_no_event_the_background_can_be_saved(review):

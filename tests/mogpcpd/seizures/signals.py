@@ -5,8 +5,8 @@ from scipy import signal
 
 from mogpcpd.data import open_recording
 from mogpcpd.seizures.finder import Finder
+from mogpcpd.seizures.frontend import FrontEnd
 from mogpcpd.seizures.settings import SeizureSettings
-from mogpcpd.seizures.spectra import read_spectra
 
 RATE = 64
 
@@ -27,6 +27,31 @@ def with_rhythm(samples, onset, duration, hertz, *, end=None, columns=(1, 2), si
     return samples
 
 
+def with_discharges(samples, onset, duration, hertz, *, columns=(1, 2), size=5, rate=RATE):
+    """The samples plus sharp waves, each with a slow wave after it, at a slightly uneven pace."""
+    random, times = np.random.default_rng(0), np.arange(round(duration * rate)) / rate
+    beats = np.cumsum(random.normal(1, 0.06, round(1.2 * duration * hertz) + 2)) - 0.5
+    since = times - beats[:, None] / hertz
+    slow = np.exp(-0.5 * ((since - 0.3 / hertz) * hertz / 0.12) ** 2)
+    wave = random.normal(size, 0.15 * size, len(beats)) @ (
+        np.exp(-0.5 * (since / 0.04) ** 2) - 0.4 * slow
+    )
+    samples, first = samples.copy(), round(onset * rate)
+    samples[first : first + len(wave), list(columns)] += wave[:, None]
+    return samples
+
+
+def heartbeats(times, pulse, random):
+    """An R wave of height 1, with its S and T waves, about `pulse` times a minute."""
+    period = 60 / pulse
+    beats = np.cumsum(random.normal(period, 0.015 * period, round(1.1 * times[-1] / period)))
+    since = times - beats[np.searchsorted(beats, times - 0.7 * period)]
+    shape = {0: (1, 0.011), 0.028: (-0.3, 0.011), 0.27 * period**0.5: (0.15, 0.04 * period**0.5)}
+    return sum(
+        size * np.exp(-0.5 * ((since - at) / wide) ** 2) for at, (size, wide) in shape.items()
+    )
+
+
 def whole_numbers():
     """One channel with seizures from 40 to 60 s and from 130 to 160 s, alike on every machine."""
     samples = background(200, 1)
@@ -38,8 +63,9 @@ def whole_numbers():
 def find(samples, *, rate=RATE, age="adult", **settings):
     recording = open_recording(samples, rate=rate)
     finder = Finder(SeizureSettings.of(age, **settings), rate, recording.channels)
-    for piece in read_spectra(recording, 0, len(samples)):
-        finder.update(*piece)
+    front_end = FrontEnd(finder.settings.network, rate, len(recording.channels))
+    for piece in front_end.read(recording, 0, len(samples)):
+        finder.update(piece)
     finder.finish(len(samples) / rate)
     return finder.events
 

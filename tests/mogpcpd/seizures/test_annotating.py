@@ -1,13 +1,12 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import mogpcpd
-from experiments.datasets.corpus import read_corpus
-from experiments.training.cases import Case, waves_of
+from experiments.datasets.corpus import group, read_corpus
 from experiments.training.figures import judge, total
-from mogpcpd.data import open_recording
 from mogpcpd.seizures.settings import SeizureSettings
 
 from .signals import assert_spans, background, find, with_rhythm
@@ -44,16 +43,23 @@ def test_events_can_be_had_without_tensorflow():
 
 
 def test_the_floors_hold_on_the_recordings_that_were_fitted(shared):
-    tallies = []
-    for entry in (entry for entry in read_corpus(shared / "corpus") if "seizures" in entry):
-        with open_recording(entry["source"]) as recording:
-            waves = waves_of(recording.read(), recording.rate)
-        truth = {name: entry[name] for name in ("suite", "seizures", "ignore")}
-        case = Case(person="", waves=waves, **truth)
-        tallies.append(judge(case, SeizureSettings.of(case.age)))
-    whole = total(tallies)
+    entries = [
+        x for x in read_corpus(shared / "corpus") if "seizures" in x and group(x) == "adults"
+    ]
+    whole = total(judge(entry, [SeizureSettings.of("adult")])[0] for entry in entries)
+    assert whole.split == 0
     assert len(whole.found) >= 0.95 * whole.seizures
     assert len(whole.false) <= 2.5 * whole.watched / 86400
     assert whole.flagged <= 0.003 * whole.watched
     assert sorted(whole.onset_errors)[len(whole.alerts) // 2] == pytest.approx(0, abs=3)
     assert sorted(whole.alerts)[len(whole.alerts) // 2] <= 15
+
+
+@pytest.mark.parametrize("rate", [256, 173.61])
+def test_every_second_that_was_watched_has_a_score(rate):
+    samples = with_rhythm(background(200, rate=rate), 120, 30, 6, end=4, rate=rate)
+    samples[round(60 * rate) : round(80 * rate)] = np.nan
+    annotation = mogpcpd.annotate(samples, rate=rate, start=10, stop=190)
+    assert len(annotation.scores) == 200
+    np.testing.assert_allclose(annotation.watched, [(10, 60), (80, 190)], atol=1.01)
+    assert np.nanmax(annotation.scores[:120]) < 0 < annotation.scores[132:148].min()

@@ -1,4 +1,5 @@
 import pickle
+import shutil
 import tracemalloc
 from pathlib import Path
 
@@ -68,11 +69,17 @@ def test_a_loaded_annotator_goes_on_as_if_it_had_never_stopped(expected, tmp_pat
     assert (loaded.events, loaded.n_samples) == (annotator.events, cut)
     assert before + announcements(loaded, SAMPLES[cut:]) == expected
     assert loaded.changes == mogpcpd.detect(SAMPLES, rate=RATE, preset="eeg").changes
+    np.testing.assert_array_equal(
+        loaded._scores(len(SAMPLES)), mogpcpd.annotate(SAMPLES, rate=RATE).scores
+    )
 
 
-def test_a_stored_checkpoint_goes_on_with_the_weights_that_it_holds():
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_checkpoint_goes_on_with_the_weights_that_it_holds(version):
     """It was saved at 55 s, within the first seizure."""
-    events = announcements(Annotator.load(STORED / "checkpoint-2-annotator"), SAMPLES[55 * RATE :])
+    events = announcements(
+        Annotator.load(STORED / f"checkpoint-{version}-annotator"), SAMPLES[55 * RATE :]
+    )
     assert [event.ongoing for event in events] == [False, True, False]
     assert_spans(events[::2], [(40, 60), (130, 160)], within=1)
 
@@ -173,6 +180,23 @@ def test_a_stored_settings_file_gives_its_weights_and_yields_to_an_argument():
     assert Detector(config=config).settings.min_segment == 12
 
 
+def test_stored_weights_of_version_2_widen_the_events():
+    """They are those above, with a lead of 5 s and a trail of 7 s."""
+    events = announcements(Annotator(RATE, config=STORED / "settings-2-weights-2.toml"), SAMPLES)
+    assert_spans(events[1::2], [(35, 67), (125, 167)], within=1)
+
+
+def test_a_checkpoint_holds_the_users_network(tmp_path):
+    """This one hears a newborn's seizure everywhere."""
+    shutil.copy(STORED / "network-1.npz", tmp_path / "mine.npz")
+    (tmp_path / "mine.toml").write_text('[seizures]\nnetwork = "mine.npz"')
+    Annotator(RATE, age="neonate", config=tmp_path / "mine.toml").save(tmp_path / "state")
+    (tmp_path / "mine.npz").unlink()
+    assert_spans(
+        announcements(Annotator.load(tmp_path / "state"), background(60, 1))[1:], [(0, 60)]
+    )
+
+
 WEIGHTS = as_toml("seizures.adult", shipped("adult"))
 
 
@@ -186,7 +210,10 @@ WEIGHTS = as_toml("seizures.adult", shipped("adult"))
         (WEIGHTS.replace('"peak" = [', '"peak" = [1, '), "damaged"),
         (WEIGHTS.replace('"peak" =', '"top" ='), "damaged"),
         (WEIGHTS.replace('"offset" =', '"offset" = nan #'), "damaged"),
-        (WEIGHTS.replace('"version" = 1', '"version" = 2'), "Upgrade"),
+        (WEIGHTS.replace('"version" = 2', '"version" = 3'), "Upgrade"),
+        (WEIGHTS.replace('"lead" =', '"lead" = nan #'), "damaged"),
+        ("[seizures]\nmin_duration = -1", "from 0 up"),
+        ("[seizures]\nnetwork = 'lost.npz'", "no network at"),
     ],
 )
 def test_a_bad_settings_file_is_named(tmp_path, text, words):

@@ -13,7 +13,7 @@ from mogpcpd.seizures.background import Background
 from mogpcpd.seizures.bands import EDGES, powers
 from mogpcpd.seizures.bands import NAMES as BANDS
 from mogpcpd.seizures.features import NAMES, describe
-from mogpcpd.seizures.spectra import spectra_at
+from mogpcpd.seizures.frontend import spectra_at
 
 from .signals import RATE, background, with_rhythm
 

@@ -1,12 +1,14 @@
 """What the shipped weights mark, and what they do not. Every signal is simulated."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from experiments.simulation.examples import simulate_eeg
 from mogpcpd.data import Label
 
-from .signals import RATE, assert_spans, background, find, with_rhythm
+from .signals import RATE, assert_spans, background, find, spans, with_discharges, with_rhythm
 
 SEIZURE = with_rhythm(background(), 80, 30, 6, end=4)
 AGES = ["adult", "neonate"]
@@ -211,3 +213,46 @@ def test_after_a_long_gap_the_background_is_learnt_anew():
 def test_an_event_under_way_ends_with_the_stream():
     (event,) = find(SEIZURE[: round(100.5 * RATE)])
     assert (event.onset + event.duration, event.ongoing) == (100.5, False)
+
+
+@pytest.mark.parametrize(("age", "gap"), [("adult", 30), ("neonate", 15)])
+def test_no_two_events_lie_closer_than_the_gap_however_late_the_second_is_confirmed(age, gap):
+    for pause in range(gap - 9, gap + 10, 3):
+        samples = with_rhythm(
+            with_rhythm(background(220), 80, 20, 5, end=4), 100 + pause, 30, 5, end=4, size=2
+        )
+        events = find(samples, age=age)
+        if abs(pause - gap) > 1:
+            assert len(events) == (1 if pause < gap else 2)
+        assert all(b[0] - a[1] >= gap for a, b in pairwise(spans(events)))
+
+
+def test_an_onset_does_not_reach_back_over_a_slight_rise_that_scored_nothing():
+    samples = with_rhythm(background(200), 150, 30, 6, end=4, size=1.5)
+    samples[80 * RATE :] *= 1.8
+    assert 134 <= find(samples)[0].onset <= 153
+
+
+def test_the_reason_names_the_rhythm_and_not_the_muscle_that_rose_further():
+    muscle = np.diff(np.random.default_rng(0).normal(size=(30 * RATE + 2, 4)), 2, 0)
+    samples = with_rhythm(background(), 80, 30, 6, end=5, size=2.5)
+    samples[80 * RATE : 110 * RATE] += 0.8 * muscle
+    (event,) = find(samples, sensitivity=0.8)
+    assert event.reason.startswith("Power at 5-7 Hz")
+
+
+def test_a_short_min_duration_finds_absences_one_by_one():
+    samples, absences = background(), [(60, 63), (72, 76), (100, 112)]
+    for onset, end in absences:
+        samples = with_discharges(samples, onset, end - onset, 3, size=8)
+    assert_spans(find(samples), absences[2:])
+    assert_spans(find(samples, min_duration=2), absences, within=1)
+    assert find(background(1800), min_duration=2) == []
+
+
+@pytest.mark.parametrize("least", [30, 150])
+def test_a_long_min_duration_holds_back_what_is_shorter(least):
+    samples = with_rhythm(background(700), 60, least - 8, 6, end=4)
+    (event,) = find(with_rhythm(samples, 400, least + 25, 6, end=4), min_duration=least)
+    assert_spans([event], [(400, 425 + least)])
+    assert 399 + least <= event.declared_time <= 425 + least

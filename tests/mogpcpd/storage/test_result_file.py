@@ -27,6 +27,7 @@ EVENTS = [Event(onset=3.0, duration=6.0, confidence=0.75, channels=("größe",))
 DETAILS = {"declared_time": 8.5, "ongoing": True, "reason": "Größer.", "pattern": {"größe": 9.5}}
 DETAILED = [replace(EVENTS[0], **DETAILS)]
 SETTINGS = Settings(preset="eeg", method="default", false_alarm_interval=3600, min_segment=7)
+SCORES = np.array([np.nan, *range(-5, 6)], np.float32)
 START = datetime(2020, 1, 2, 3, 4, 5)
 
 
@@ -42,7 +43,7 @@ def made_up_result():
 
 def write_made_up(path):
     result = made_up_result()
-    save_result(result, path, events=DETAILED, age="neonate")
+    save_result(result, path, events=DETAILED, age="neonate", scores=SCORES)
     return path
 
 
@@ -51,7 +52,7 @@ def path(tmp_path):
     return write_made_up(tmp_path / "result.h5")
 
 
-@pytest.mark.parametrize("stored", [None, "result-1.h5", "result-2.h5"])
+@pytest.mark.parametrize("stored", [None, "result-1.h5", "result-2.h5", "result-3.h5"])
 def test_everything_comes_back(path, stored):
     saved = read_result(Path(__file__).parents[2] / "stored" / stored if stored else path)
     events = EVENTS if stored == "result-1.h5" else DETAILED
@@ -60,6 +61,7 @@ def test_everything_comes_back(path, stored):
     assert (saved.channels, saved.rate, saved.start_time) == (CHANGE.channels, 100, START)
     assert (saved.span, saved.source, saved.kernel) == ((0, 1200), None, None)
     assert saved.trace["interval"].tolist() == list(range(12))
+    np.testing.assert_array_equal(saved.scores, SCORES if stored in (None, "result-3.h5") else None)
 
 
 def test_no_events_differ_from_no_annotation(tmp_path):

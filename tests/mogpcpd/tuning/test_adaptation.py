@@ -67,11 +67,36 @@ def test_the_only_recording_with_seizures_is_cut_between_them():
     assert (outcome.parts, counts(outcome.held_out)) == (2, (2, 2, 0))
 
 
-@pytest.mark.parametrize(
-    ("labels", "count"), [([], 0), (LABELS[1:], 1), ([Label(t, 0, "sz") for t in (9, 99)], 0)]
-)
-def test_too_few_seizures_are_refused(labels, count):
-    with pytest.raises(InputError, match=f"at least 2 seizures .* have {count}"):
+def test_one_seizure_teaches_and_the_gain_is_said_to_be_unchecked(tmp_path):
+    outcome = adapted(user(0, 10.5), stop=400)
+    assert (outcome.held_out, counts(outcome.shipped), counts(outcome.fitted)) == (
+        None,
+        (1, 0, 0),
+        (1, 1, 0),
+    )
+    assert_spans(find(user(2, 10.5), weights=outcome.weights), SEIZURES)
+    outcome.save(tmp_path / "mine.toml")
+    assert "could not be checked" in (tmp_path / "mine.toml").read_text()
+
+
+@pytest.mark.parametrize("stop", [400, None])
+def test_the_extent_of_the_users_marks_is_learnt(stop):
+    labels = [Label(onset - 8, 50, "sz") for onset, _ in SEIZURES]
+    outcome = adapted(user(0, 6, end=4), labels=labels, stop=stop)
+    assert_spans(
+        find(user(2, 6, end=4), weights=outcome.weights), [(212, 262), (512, 562)], within=1
+    )
+
+
+def test_the_settings_of_a_file_carry_over(tmp_path):
+    (tmp_path / "old.toml").write_text("[seizures]\nmin_duration = 12\nsensitivity = 0.6")
+    adapted(user(0, 6, end=4), config=tmp_path / "old.toml").save(tmp_path / "new.toml")
+    assert gather("adult", None, tmp_path / "new.toml") == {"min_duration": 12, "sensitivity": 0.6}
+
+
+@pytest.mark.parametrize("labels", [[], [Label(t, 0, "sz") for t in (9, 99)]])
+def test_labels_with_no_seizure_to_learn_from_are_refused(labels):
+    with pytest.raises(InputError, match="a seizure with an onset and an end"):
         adapted(user(0, 6), labels=labels)
 
 
