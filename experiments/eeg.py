@@ -1,4 +1,4 @@
-"""From an EEG to seizure candidates: HDF5, detection, annotation, scores, figure and report.
+"""From an EEG to seizure candidates: HDF5, detection, annotation, scores, review and burden.
 
 With no argument it runs on a simulated neonatal recording with seizures and artefacts.
 """
@@ -17,6 +17,7 @@ from mogpcpd.event import NOTICE
 from mogpcpd.seizures.ages import AGES
 
 from .comparison.command import add_methods_flag
+from .seizure_study.burden import BURDEN, write_burden
 from .seizure_study.run import EVENTS, PICTURE, REPORT, Outcome, run_recording
 from .seizure_study.scores import SCORES, format_scores, holds_scores, write_scores
 from .seizure_study.sources import SIMULATED, Source, find_sources, simulated_source
@@ -136,6 +137,7 @@ def run(options: argparse.Namespace) -> int:
     if table := format_scores(outcomes):
         data = " (simulated data)" * simulated
         print(f"\nCandidates against labelled seizures, by SzCORE's rules{data}\n\n{table}")
+    print(f"\nThe burden of the candidates\n\n{write_burden(out, outcomes)}", end="")
     if options.compare:
         _compare(outcomes, options, simulated=simulated)
     _say_where(outcomes, out)
@@ -158,7 +160,7 @@ def _real_sources(options: argparse.Namespace) -> list[Source]:
 def _claim(out: Path, names: Sequence[str]) -> None:
     """Make the folder. Only this experiment's own files may be replaced there."""
     if not holds_scores(out):
-        for name in (SCORES, "comparison.json", "comparison.png", *names):
+        for name in (SCORES, BURDEN, "comparison.json", "comparison.png", *names):
             if (out / name).exists():
                 raise InputError(
                     f"{out / name} already exists, and is not from this experiment. "
@@ -185,6 +187,7 @@ def _say_where(outcomes: Sequence[Outcome], out: Path) -> None:
     folder = out.absolute() / (outcomes[0].source.name if len(outcomes) == 1 else "<recording>")
     places = {
         "Scores": out.absolute() / SCORES,
+        "Burden": out.absolute() / BURDEN,
         "Candidates": folder / EVENTS,
         "Review page": folder / REPORT,
         "Picture": folder / PICTURE,

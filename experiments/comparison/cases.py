@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from mogpcpd.data import Label, Recording
+from mogpcpd.data.spans import Span
 from mogpcpd.evaluation.changes import ChangeScore, match, score_changes
-from mogpcpd.evaluation.truth import Span, Truth, find_truth
+from mogpcpd.evaluation.truth import Truth, find_truth
 
 TUNING_SHARE = 0.3
 

@@ -7,8 +7,10 @@ start:
 - `changes`, windows that take one detection each, and `ignore`, spans in which none is false;
 - `marks`, a list of instants for each person who labelled it, and a `margin`.
 
-An EEG also lists its `seizures`, as pairs of an onset and an end. `ignore` covers them. The suite
-`newborn` is of newborns, and a suite with `spliced` in its name has no true onsets.
+An EEG also lists its `seizures`, as pairs of an onset and an end. `ignore` covers them. A suite
+whose name starts with `newborn` is of newborns, and with `rat` or `dog` of animals. One with
+`spliced` in it has no true onsets. A `lead_in` names the person whose calm EEG was joined to
+the front.
 """
 
 import json
@@ -88,6 +90,20 @@ def person(entry: Entry) -> str:
     name = Path(entry["file"]).stem
     code = re.match(r"(PN|chb)\d+|SC4\d\d", name)
     return str(entry.get("person") or (code[0] if code else name))
+
+
+def is_newborn(entry: Entry) -> bool:
+    return bool(entry["suite"].startswith("newborn"))
+
+
+def group(entry: Entry) -> str:
+    if entry["suite"].startswith(("rat", "dog")):
+        return "animals"
+    return "newborns" if is_newborn(entry) else "adults"
+
+
+def age_of(entry: Entry) -> str:
+    return "neonate" if is_newborn(entry) else "adult"
 
 
 def run(entry: Entry, **options: Any) -> Tally:

@@ -10,7 +10,7 @@ import numpy as np
 from experiments.comparison.cases import Case, instants
 from mogpcpd.data import open_recording
 from mogpcpd.data.errors import InputError
-from mogpcpd.evaluation.truth import merge
+from mogpcpd.data.spans import merge
 
 MARGIN = 30
 # The Turing Change Point Dataset's annotators saw every sixth point.

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import mogpcpd
 from mogpcpd.cli.console.terminal import printable, progress_bar
@@ -66,14 +67,18 @@ def run_recording(
             delay = (event.declared_time or 0) - event.onset
             _tell(f"At {event.onset:.0f} s, announced {delay:.0f} s later: {event.reason}")
         _tell("")
-    write_table("events", events, folder / EVENTS, "szcore", recording=recording, overwrite=True)
+    watched = annotation.watched
+    write_table(
+        "events", events, folder / EVENTS, recording=recording, watched=watched, overwrite=True
+    )
 
     _tell("Drawing the picture and the report")
     labels = [*(seizures or ()), *source.artefacts]
     title = "Simulated neonatal EEG" if source.simulated else source.name
+    shown: dict[str, Any] = {"events": events, "labels": labels, "title": title, "overwrite": True}
     with recording:
-        for draw, name in ((plot_result, PICTURE), (write_report, REPORT)):
-            draw(result, folder / name, events=events, labels=labels, title=title, overwrite=True)
+        plot_result(result, folder / PICTURE, **shown)
+        write_report(result, folder / REPORT, watched=watched, **shown)
     score = None if seizures is None else score_events(events, seizures, duration=seconds)
     return Outcome(
         source=source, annotation=annotation, seconds=seconds, seizures=seizures, score=score

@@ -7,8 +7,8 @@ import numpy as np
 
 from experiments.datasets.corpus import Entry, person
 from mogpcpd.data import open_recording
-from mogpcpd.evaluation.truth import Span
-from mogpcpd.seizures.spectra import spectra_at
+from mogpcpd.data.spans import Span
+from mogpcpd.seizures.frontend import spectra_at
 
 SPEEDS = (0.87, 1.15)
 """Played slower or faster, a recording has other frequencies."""
@@ -31,7 +31,7 @@ class Case:
 
     @property
     def age(self) -> str:
-        return "neonate" if self.suite == "newborn" else "adult"
+        return "neonate" if self.suite.startswith("newborn") else "adult"
 
     @property
     def has_onsets(self) -> bool:

@@ -23,6 +23,9 @@ class Recipe:
     """What one weighs over all its views. One with a true onset weighs twice that."""
     simulated_seizures: float
     simulated_others: float
+    share: float
+    level: float
+    """The network's say, as in `Weights`. Both were chosen on the curves with people left out."""
     unused: tuple[str, ...] = ()
     """Features whose weights stay 0."""
 
@@ -34,16 +37,20 @@ RECIPES = {
         real_seizures=2.9,
         simulated_seizures=0.09,
         simulated_others=0.08,
+        share=0.4,
+        level=2,
         # Simulated rhythms keep their phase better than real ones, which were then found later.
         unused=("in phase", "locked", "recent locked"),
     ),
-    # No real newborn's seizure could be had, and an adult's would teach it to mark muscle.
+    # Real newborns' seizures are kept for testing, and an adult's would teach it to mark muscle.
     "neonate": Recipe(
         n_units=3,
         penalty=30,
         real_seizures=0,
         simulated_seizures=0.25,
         simulated_others=0.25,
+        share=0.4,
+        level=0.3,
     ),
 }
 NEWBORN_BACKGROUND = 10
@@ -58,8 +65,7 @@ def training_set(recordings: Sequence[Sequence[Case]], age: str, n_simulated: in
     usable = [views for views in recordings if views[0].age in (age, "adult")]
 
     def add(case: Case, seizures: float, background: float) -> None:
-        pieces = [(np.arange(len(case.waves)), case.waves.astype(complex))]
-        examples = examples_of(pieces, AGES[age], case.seizures, case.ignore)
+        examples = examples_of(case.waves.astype(complex), AGES[age], case.seizures, case.ignore)
         examples = examples.scaled(case.weight * seizures, case.weight * background)
         parts.append((case.person, examples.where(examples.weights != 0)))
 
@@ -82,4 +88,6 @@ def fit_weights(examples: TrainingSet, age: str, without: str | None = None) -> 
     weights = fit(kept._replace(features=kept.features[:, used]), recipe.n_units, recipe.penalty)
     inputs = np.zeros((len(NAMES), recipe.n_units))
     inputs[used] = weights.inputs
-    return Weights.of(replace(weights, inputs=inputs).table())
+    return Weights.of(
+        replace(weights, inputs=inputs, share=recipe.share, level=recipe.level).table()
+    )

@@ -8,7 +8,6 @@ import pytest
 
 from experiments.annotator import main
 from experiments.training import fitting
-from experiments.training.cases import Case
 from experiments.training.figures import count
 from mogpcpd import Event
 from mogpcpd.seizures.weights import SHIPPED
@@ -50,15 +49,12 @@ def test_the_shipped_weights_are_a_few_hundred_numbers():
 
 
 def test_events_are_counted_against_seizures_and_ignored_spans():
-    waves = np.empty((1000, 1, 30))
-    case = Case(
-        suite="", person="", waves=waves, seizures=((100, 130), (700, 720)), ignore=((95, 195),)
-    )
+    entry = {"suite": "", "seizures": [(100, 130), (700, 720)], "ignore": [(95, 195)]}
     events = [
         Event(onset=onset, duration=40, confidence=confidence, channels=(), declared_time=onset + 9)
         for onset, confidence in ((102, 0.9), (180, 0.8), (400, 0.6))
     ]
-    tally = count(case, events)
+    tally = count(entry, 1000, events)
     assert (tally.found, tally.false, tally.flagged, tally.watched) == ([0.9], [0.6], 65, 900)
     assert (tally.onset_errors, tally.alerts, tally.ranking) == ([2], [11], 1)
-    assert tally.cells()[1:6] == ["1 of 2", "1% to 99%", "1", "96.0", "2.4 to 534.9"]
+    assert tally.cells()[1:8] == ["1 of 2", "1% to 99%", "47%", "0", "1", "96.0", "2.4 to 534.9"]

@@ -1,0 +1,1 @@
+"""Teaching the waveform network, with simulated seizures and artefacts on real backgrounds."""
