@@ -15,10 +15,12 @@ from mogpcpd.presets import family_of
 from mogpcpd.settings import Settings
 
 from .dropouts import off_scale, zero_runs
-from .waveform.listener import Listener, page_start
+from .waveform.listener import Listener
 from .waveform.network import PRESENT, Network
 from .waveform.traces import filtered
 
+RUN = 64
+"""The seconds that are handed on together: whole pages, between revisions of the background."""
 WORTH_A_NOTE = 3
 """Seconds. Many a sound recording ends on a second or two of filler."""
 
@@ -91,7 +93,7 @@ class FrontEnd:
     ) -> Iterator[Run]:
         """Take the steps' samples, with their short holes bridged, and any transform of them.
 
-        A page costs the network as much however empty it is, so the last seconds wait for `flush`.
+        A run costs nearly as much however short it is, so the last seconds wait for `flush`.
         """
         # The printed method makes no spectra.
         if not isinstance(transformed, Frames):
@@ -103,7 +105,7 @@ class FrontEnd:
             if steps[run.start] != self.state.next_step:
                 yield from self.flush()
             self._waiting.append(self._filtered(steps[run], seconds[run], waves[run]))
-            yield from self._release(page_start(self.state.next_step))
+            yield from self._release(self.state.next_step // RUN * RUN)
 
     def flush(self) -> Iterator[Run]:
         return self._release(self.state.next_step)

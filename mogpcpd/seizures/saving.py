@@ -49,7 +49,7 @@ def settings_in(header: Header, arrays: Arrays) -> SeizureSettings:
 
 
 def restore(pipeline: Pipeline, header: Header, arrays: Arrays) -> None:
-    """Bring a new pipeline to where the checkpoint stands. Version 2 has no waveform and no scores."""
+    """Bring a new pipeline to the checkpoint. Version 2 has no waveform and no scores."""
     from mogpcpd.engine.state import MISFIT
 
     finder, is_older = pipeline.finder, header["version"] < 3

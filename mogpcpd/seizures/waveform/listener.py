@@ -1,20 +1,18 @@
 """The network over a stream, a page at a time."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from .network import OUTPUTS, Network
 from .traces import RATE, SCALING, log_levels, scaled
 
-PAGE = 92
-"""The seconds that the graph takes at once. Pages begin at fixed steps, so that a second is always
-computed in the same row, and rounded alike however the stream was cut into chunks. Its 64 new seconds
-are those between two revisions of the background, and a live second costs a whole page."""
-CONTEXT = 28
-"""A page begins with this many seconds of the one before."""
-_NEW = PAGE - CONTEXT
+PAGE = 8
+"""The seconds that the graph takes at once, and so what a live second costs. Pages begin at fixed
+steps, so that a second is rounded alike however the stream was cut into chunks."""
+CONTEXT = 32
+"""Seconds, in whole pages. The network remembers nothing older."""
 
 
 @dataclass
@@ -22,15 +20,19 @@ class Listener:
     """What the network needs of the seconds before the next."""
 
     levels: np.ndarray
-    page: np.ndarray
-    """The scaled traces on the page so far, [second, channel, RATE]."""
+    recent: np.ndarray
+    """The scaled traces of the `CONTEXT` and of the page so far, [second, channel, RATE]."""
     next_step: int = 0
+
+    def __post_init__(self) -> None:
+        # The layers' memory follows from `recent`, so no checkpoint depends on its layout.
+        self._past: Any = None
 
     @classmethod
     def empty(cls, n_channels: int, step: int = 0) -> Self:
         """With nothing heard before this `step`."""
-        page = np.zeros((CONTEXT + step % _NEW, n_channels, RATE), np.float32)
-        return cls(np.full((SCALING - 1, n_channels), np.nan), page, step)
+        recent = np.zeros((CONTEXT + step % PAGE, n_channels, RATE), np.float32)
+        return cls(np.full((SCALING - 1, n_channels), np.nan), recent, step)
 
     def hear(
         self, first: int, traces: np.ndarray, network: Network, device: str | None = None
@@ -46,29 +48,30 @@ class Listener:
             self.hear(self.next_step, np.full((skipped, RATE, n_channels), np.nan), network, device)
         levels = np.concatenate([self.levels, log_levels(traces)])
         units, self.levels = scaled(traces, levels), levels[1 - SCALING :]
-        odds, done = np.empty((len(traces), n_channels, len(OUTPUTS)), np.float32), 0
-        while done < len(traces):
-            known, new = len(self.page), units[done : done + PAGE - len(self.page)]
-            page = np.concatenate([self.page, new])
-            odds[done : done + len(new)] = _run(page, network, device)[known : len(page)]
-            self.page, done = page[_NEW:] if len(page) == PAGE else page, done + len(new)
+        joined = np.concatenate([self.recent, units])
+        odds = self._turn_pages(joined, network, device)[-len(units) :]
         odds[np.isnan(levels[SCALING - 1 :])] = np.nan
         self.next_step = first + len(traces)
+        self.recent = joined[-CONTEXT - self.next_step % PAGE :]
         return units, odds
 
+    def _turn_pages(self, units: np.ndarray, network: Network, device: str | None) -> np.ndarray:
+        """The log odds of scaled traces that begin with the context, which need not get any."""
+        from mogpcpd.engine.runtime import tf
 
-def page_start(step: int) -> int:
-    """The first new step on the page that holds this one."""
-    return step - step % _NEW
+        from .layers import compiled, memory_size
 
-
-def _run(page: np.ndarray, network: Network, device: str | None) -> np.ndarray:
-    from mogpcpd.engine.runtime import tf
-
-    from .layers import compiled
-
-    if len(page) < PAGE:
-        page = np.concatenate([page, np.zeros((PAGE - len(page), *page.shape[1:]), np.float32)])
-    with tf.device(device):
-        (odds,) = compiled(page.shape)(tf.constant(network.flat), tf.constant(page))
-    return np.asarray(odds)
+        n_seconds, n_channels, _ = units.shape
+        odds = np.empty((n_seconds + PAGE, n_channels, len(OUTPUTS)), np.float32)
+        graph, done = compiled((PAGE, n_channels, RATE)), CONTEXT
+        with tf.device(device):
+            if self._past is None:
+                self._past, done = tf.zeros(memory_size(n_channels)), 0
+            weights = tf.constant(network.flat)
+            for start in range(done, n_seconds, PAGE):
+                page = np.zeros((PAGE, n_channels, RATE), np.float32)
+                page[: n_seconds - start] = units[start : start + PAGE]
+                odds[start : start + PAGE], past = graph(weights, tf.constant(page), self._past)
+                if start + PAGE <= n_seconds:
+                    self._past = past
+        return odds[:n_seconds]
