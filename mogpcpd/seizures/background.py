@@ -15,9 +15,8 @@ ROWS, THINNING = 150, 4
 """The background is this many seconds. Once it is full, one in four enters: ten minutes in all."""
 LONGEST_SEIZURE = 3600
 """Seconds. What lasts longer is more likely a new state of things, and becomes background."""
-WHITE, COME_TO_LIFE = 2.0, 1.5
-"""A dead lead's log band powers from 2 Hz up lie within `WHITE` of each other. Once it is
-connected, they all rise by more than `COME_TO_LIFE`."""
+WHITE = 2.0
+"""A dead lead's log band powers from 2 Hz up lie within this of each other."""
 FAINT = 2.0
 """A second this far under the background, in mean log power, is of a lead that has come off."""
 SHIFTED, STALE_AFTER = 1.5, 90
@@ -90,7 +89,6 @@ class Background:
         # A channel that has nothing new keeps what it had.
         np.copyto(new[: len(leaving)], leaving, where=np.isnan(new[: len(leaving)]))
         self.learnt = np.concatenate([self.learnt, new])[-ROWS:]
-        self._forget_dead_leads(len(new))
         self._revise()
 
     def _stale(self) -> np.ndarray:
@@ -110,12 +108,6 @@ class Background:
         shifts = (logs[..., 1:N_BANDS] - self.median[:, 1:]).mean(-1)
         scraps = (np.isnan(shifts).mean(0) > 0.5) & (shifts > SHIFTED)
         return (shifts < -FAINT) | scraps
-
-    def _forget_dead_leads(self, n_new: int) -> None:
-        """Where most new seconds stand far above a white background, drop what was before."""
-        if (white := np.ptp(self.median[:, 1:], axis=1) < WHITE).any():
-            live = (self.learnt[..., 1:N_BANDS] > self.median[:, 1:] + COME_TO_LIFE).all(-1)
-            self.learnt[~live & white & (live[-n_new:].mean(0) > 0.5)] = np.nan
 
     def _revise(self) -> None:
         counts = np.isfinite(self.learnt[..., 0]).sum(0)

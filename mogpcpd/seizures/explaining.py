@@ -46,16 +46,20 @@ def leading(
 ) -> tuple[str, ...]:
     """The channels that rose nearly as far as any, the strongest first.
 
-    With no clear rise, they are those whose `presence` [second, channel] is nearly the highest.
+    With no clear rise, they are those on which discharges are at least half as likely as on any,
+    by the log odds of `presence` [second, channel].
     """
     top = max(pattern.values(), default=0)
-    if not pattern or (by_waveform and top < NAMED_WITHIN):
-        # The network takes some seconds to be sure.
-        chances = np.nan_to_num(expit(presence[len(presence) // 2 :] - FAINTEST)).mean(0)
-        pattern = {name: chances[at] for at, name in enumerate(names) if chances[at] > 0}
-        top = max(pattern.values(), default=0)
-    least = min(max(top - NAMED_WITHIN, 2 * top / 3), top)
-    return tuple(sorted((n for n in pattern if pattern[n] >= least), key=lambda n: -pattern[n]))
+    if pattern and (top >= NAMED_WITHIN or not by_waveform):
+        return _ranked(pattern, min(max(top - NAMED_WITHIN, 2 * top / 3), top))
+    # The network takes some seconds to be sure.
+    chances = np.nan_to_num(expit(presence[len(presence) // 2 :] - FAINTEST)).mean(0)
+    living = {name: chances[at] for at, name in enumerate(names) if chances[at] > 0}
+    return _ranked(living, chances.max() / 2)
+
+
+def _ranked(values: dict[str, float], least: float) -> tuple[str, ...]:
+    return tuple(sorted((n for n in values if values[n] >= least), key=lambda n: -values[n]))
 
 
 def reason_of(measures: np.ndarray, traces: np.ndarray) -> str:

@@ -39,9 +39,11 @@ class Extractor:
 
     background: Background
     slow: np.ndarray
-    """The slow waves of the last seconds. The next second looks back on them and the two below."""
+    """The lowest Fourier coefficients of the last seconds, [second, channel, hertz]."""
     powers: np.ndarray
+    """The same seconds' powers, [second, channel, band or bin]."""
     measures: np.ndarray
+    """Of the seconds that the next one's features also span, [second, channel, measure]."""
     last_step: int = 0
 
     @classmethod

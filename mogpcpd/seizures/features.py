@@ -4,7 +4,7 @@ import numpy as np
 
 from . import measures as m
 from .ages import Age
-from .background import COME_TO_LIFE, WHITE
+from .background import WHITE
 from .bands import NAMES as BANDS
 
 LONG, SHORT = 16, 6
@@ -19,6 +19,8 @@ LEAST_RISE = 0.7
 LEAST_RESHAPED = 0.2, 0.3
 """A change of gain or contact moves all the bands alike. So the standard deviation of their rises
 must be a tenth of their mean, within these limits."""
+COME_TO_LIFE = 1.5
+"""The log power that every band gains when a dead lead is connected."""
 
 _BY_BAND = ("recent rise", "lasting rise", "unusual rise", "shape", "uneven")
 _RECENT = {"ridge": m.RIDGE, "peak": m.PEAK, "transient": m.TRANSIENT}
@@ -83,9 +85,16 @@ def _leaders(rises: np.ndarray, alive: np.ndarray, age: Age) -> tuple[np.ndarray
     lead = np.where(alive, rises[age.ictal].max(0) - others / 2, -np.inf)
     order = np.argsort(-lead, 1, kind="stable")[:, : 1 if age.lone else MOST_LEADERS]
     n_alive, ranks = alive.sum(1, keepdims=True), np.arange(order.shape[1])
-    first = (n_alive >= MANY) & (not age.lone)
+    first = _first_rank(n_alive, age)
     counted = (ranks >= first) & (ranks < np.maximum((n_alive + 2) // 4, np.sign(n_alive) + first))
     return order, (counted / np.maximum(counted.sum(1, keepdims=True), 1)).astype(np.float32)
+
+
+def _first_rank(n_alive: np.ndarray, age: Age) -> np.ndarray:
+    """An adult's seizure shows on more than one of many electrodes, so the first is passed over."""
+    if age.lone:
+        return np.zeros_like(n_alive)
+    return np.where(n_alive >= MANY, 1, 0)
 
 
 def _filled(spans: np.ndarray) -> np.ndarray:

@@ -50,9 +50,8 @@ class Joiner:
         alone = sustained - weights.level
         if settings.is_brief:
             # One second's waveform is too little to go by, so it must have risen too.
-            risen = np.nan_to_num(seconds.measures[..., m.RISE][..., 1:].mean(-1)).clip(
-                max=BRIEF_RISE
-            )
+            risen = seconds.measures[..., m.RISE][..., 1:].mean(-1)
+            risen = np.minimum(np.nan_to_num(risen), BRIEF_RISE)
             brief, channels = loudest(odds[..., PRESENT] + risen, age.most_heard)
             heard = np.where((brief - BRIEF > alone)[:, None], channels, heard)
             alone = np.fmax(alone, brief - BRIEF)

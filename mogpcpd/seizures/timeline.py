@@ -24,16 +24,12 @@ class Timeline:
         runs = np.reshape(self._runs, (-1, 2))
         by_step, done = np.full(self._runs[-1] if self._runs else 0, np.nan, np.float32), 0
         for first, stop in runs.tolist():
-            by_step[first:stop], done = (
-                self._scores[done : done + stop - first],
-                done + stop - first,
-            )
+            by_step[first:stop] = self._scores[done : done + stop - first]
+            done += stop - first
         middles = (np.arange(round(n_samples / rate)) + 0.5) * rate
         steps = ((middles - first_index) // round(rate)).astype(int)
-        scores, inside = (
-            np.full(len(steps), np.nan, np.float32),
-            (steps >= 0) & (steps < len(by_step)),
-        )
+        scores = np.full(len(steps), np.nan, np.float32)
+        inside = (steps >= 0) & (steps < len(by_step))
         scores[inside] = by_step[steps[inside]]
         return scores
 

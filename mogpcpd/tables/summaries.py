@@ -16,12 +16,8 @@ VERSION = 1
 def format_summary(rows: Sequence[Row], whole: Row, format: str) -> str:
     """As a "table", "csv", "tsv" or "json". A spreadsheet gets no total, which it would add in."""
     if format == "json":
-        return (
-            json.dumps(
-                {"version": VERSION, "rows": rows, "all": whole, "notes": [NOTICE]}, indent=2
-            )
-            + "\n"
-        )
+        document = {"version": VERSION, "rows": rows, "all": whole, "notes": [NOTICE]}
+        return json.dumps(document, indent=2) + "\n"
     columns = list(rows[0] if rows else whole)
     if format != "table":
         return delimit([columns, *([_cell(row[name]) for name in columns] for row in rows)], format)

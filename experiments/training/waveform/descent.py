@@ -28,9 +28,8 @@ def fit_network(
     def slope(values: tf.Tensor, traces: tf.Tensor, answers: tf.Tensor) -> list[tf.Tensor]:
         with tf.GradientTape() as tape:
             tape.watch(values)
-            odds = tf.transpose(
-                log_odds(named(values), tf.transpose(traces, [1, 0, 2]), Memory()), [1, 0, 2]
-            )
+            by_second = tf.transpose(traces, [1, 0, 2])
+            odds = tf.transpose(log_odds(named(values), by_second, Memory()), [1, 0, 2])
             weights = tf.where(answers > 0, answers, -FALSE_ALARM * answers)
             loss = tf.reduce_mean(weights * tf.nn.softplus(-tf.sign(answers) * odds))
         return [loss, tf.clip_by_norm(tape.gradient(loss, values), 1), tf.sigmoid(odds)]

@@ -55,14 +55,8 @@ def test_a_cohort_by_recording_and_by_patient_with_its_reviews(run):
         run, "patient recordings reviewed", "out", "--by=patient", "--patient=[ab]$", "--reviewed"
     )
     assert named == [("a", 2, "yes"), ("b", 1, "yes")]
-    assert run("summary", "out").out.splitlines()[-1].split() == [
-        "all",
-        "14400",
-        "2",
-        "180",
-        "0.75",
-        "partly",
-    ]
+    total = run("summary", "out").out.splitlines()[-1]
+    assert total.split() == ["all", "14400", "2", "180", "0.75", "partly"]
 
 
 def test_a_seizure_over_midnight_counts_once_and_its_seconds_where_they_lie(run):
