@@ -1,13 +1,13 @@
 """What SzCORE's table tells beside its events, and whether its rows are whole."""
 
-from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 
+from mogpcpd.data.columns.layout import as_date
+from mogpcpd.data.formats.text.dates import find_stamps
 from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import merge
 
-from .cells import parse_time
+from .cells import is_empty, parse_time
 from .columns import Column
 from .label_file import LabelFile
 from .rows import Row
@@ -36,11 +36,25 @@ def with_recording(
 ) -> LabelFile:
     """With the recording's start, and the time that the `labels` of all the rows cover."""
     if rows and "recording_start" in columns:
-        with suppress(ValueError):
-            start = datetime.fromisoformat(rows[0].cell(columns["recording_start"].position))
-            file = replace(file, start_time=start)
+        file = _dated(file, rows[0].cell(columns["recording_start"].position))
     # A table that lists no background speaks for the whole recording.
     if any(label.text == "bckg" and label.duration for label in labels):
         spans = merge(((x.onset, x.onset + x.duration) for x in labels), _ROUNDING)
         file = replace(file, watched=tuple(spans))
     return file
+
+
+def _dated(file: LabelFile, cell: str) -> LabelFile:
+    """A spreadsheet saves dates in its own way, which may leave the day and the month in doubt."""
+    if is_empty(cell):
+        return file
+    stamps = find_stamps([cell])
+    if (
+        stamps
+        and stamps.has_date
+        and not stamps.in_doubt
+        and (start := as_date(stamps.parse(cell)))
+    ):
+        return replace(file, start_time=stamps.as_written(start))
+    note = f"The dateTime {cell!r} is no clear date, and is not used. Write it as 2024-05-14 09:30."
+    return replace(file, notes=(*file.notes, note))

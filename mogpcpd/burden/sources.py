@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile
+from mogpcpd.data.labels.seizure_names import is_seizure
 from mogpcpd.data.spans import Span, merge, within
 from mogpcpd.evaluation.files import read_detections
 from mogpcpd.evaluation.subjects import subject_of
@@ -32,6 +33,8 @@ class Source:
     start_time: datetime | None
     reviewed: str
     """One of "yes", "no" and "unknown"."""
+    notes: tuple[str, ...] = ()
+    """What was guessed or passed over."""
 
 
 def find_files(paths: Sequence[Path]) -> tuple[dict[str, Path], list[str]]:
@@ -89,6 +92,9 @@ def read_source(
 ) -> Source:
     """The `duration` is for a file that states none, and `patient` is a pattern to find."""
     file = read_detections(path, None)
+    # Only JSON lines say by an empty file that nothing was found.
+    if path.is_file() and not path.stat().st_size and path.suffix.lower() != ".jsonl":
+        raise InputError(f"{path} is empty. Write it again, or move it away.")
     if file.kind in ("changes", "activities"):
         raise InputError(
             f"{path} holds {file.kind}, and no seizures. Give what `mogpcpd annotate` wrote, or "
@@ -115,7 +121,16 @@ def read_source(
         watched=within(merge([*watched, *events]), *span) if span and watched is not None else None,
         start_time=file.start_time,
         reviewed="yes" if is_kept else "no" if file.by_detector else "unknown",
+        notes=tuple(f"{path.name}: {note}" for note in (*file.notes, *_passed_over(file))),
     )
+
+
+def _passed_over(file: LabelFile) -> list[str]:
+    """The other labels of a file that has seizures. One with none gets a warning instead."""
+    names = dict.fromkeys(repr(x.text) for x in file.labels if x.text and not is_seizure(x))
+    if names and events_among(file.labels):
+        return [f"Not counted as seizures: {listing(names, 5)}."]
+    return []
 
 
 def _events(file: LabelFile, path: Path) -> list[Span]:

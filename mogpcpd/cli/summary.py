@@ -80,6 +80,7 @@ def summary(
         read_source(name, path, duration=duration, patient=patient, reviewed=reviewed)
         for name, path in files.items()
     ]
+    notes += [note for source in read for note in source.notes]
     if unknown := [source.name for source in read if source.watched is None]:
         warnings.warn(
             f"No burden for {listing(unknown, 5)}: the time watched is not stated. Give "

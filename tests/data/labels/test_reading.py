@@ -108,7 +108,7 @@ def test_an_open_quote_does_not_swallow_later_rows(write):
         ("Dear colleague\n", "holds no labels"),
         ('{"changes": [{"time": 1}', "cut short"),
         ('{"name": "x"}', "not of labels"),
-        ("[1, NaN]", "not of labels"),
+        ("[1, NaN]", "labels.txt, label 2: its times are missing"),
         ('{"version": 2, "changes": []}', "Upgrade"),
         ("time,x\n" + "".join(f"{n / 10},{n % 7}\n" for n in range(200)), "looks like a recording"),
         ("".join(f"{n / 10},{n % 7}\n" for n in range(200)), "looks like a recording"),

@@ -111,6 +111,21 @@ def test_names_stay_text_in_the_sheet_and_the_plot(run, by):
     assert "=1+$x_$" in Path("a.svg").read_text()
 
 
+@pytest.mark.parametrize("start", ["14/05/2024 23:30", "5/14/2024 11:30 PM", "14.05.2024 23:30:00"])
+def test_a_start_that_a_spreadsheet_rewrote_is_read(run, start):
+    rows = cells(run, "day events", write("a.tsv", [(2000, 60)], start=start), "--by=day")
+    assert rows == [("2024-05-14", 0), ("2024-05-15", 1)]
+
+
+def test_a_doubtful_date_and_a_label_that_is_not_counted_are_named(run):
+    path = Path(write("a.tsv", [(10, 60), (500, 30)], start="04/05/2024 23:30"))
+    path.write_text(path.read_text().replace("sz", "chewing", 1))
+    assert cells(run, "day event_seconds", "a.tsv", "--by=day") == [("day 1", 30)]
+    notes = " ".join(run("summary", "a.tsv").err.split())
+    assert "'04/05/2024 23:30' is no clear date" in notes
+    assert "Not counted as seizures: 'chewing'" in notes
+
+
 def test_a_table_that_is_cut_anywhere_in_its_last_row_names_the_file_and_the_row(run):
     whole = Path(write("a.tsv", [(10, 60), (500, 120)])).read_text()
     for size in range(whole.index("500") + 1, len(whole) - len(".00\n")):
@@ -125,6 +140,7 @@ def test_a_table_that_is_cut_anywhere_in_its_last_row_names_the_file_and_the_row
         ("onset,duration,label\n5,9,sz\n50,1", "a.txt, line 3"),
         ('{"events": [{"onset": 5, "duration": 9}, {"duration": 9}]}', "a.txt, label 2"),
         ('{"changes": [{"time": 5}]}', "no seizures"),
+        ("", "a.txt is empty"),
     ],
 )
 def test_labels_that_cannot_be_summarized_are_refused(run, text, words):
