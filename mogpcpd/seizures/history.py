@@ -14,7 +14,7 @@ from .waveform.network import PRESENT
 
 SETTLED = 4
 """The fewest seconds of a seizure, and half the most after it, in which its edges are placed."""
-LINGERING = 2
+LINGERING = 1
 """Seconds for which the network goes on hearing discharges that have ended."""
 
 

@@ -37,8 +37,8 @@ def test_seizures_are_what_all_experts_marked_on_the_channels_that_show_them(hel
     assert (babies[0]["seizures"], babies[0]["ignore"]) == ([(60, 120)], [(45, 145)])
     traces = ictal_excerpts(babies).traces
     assert len(traces) == len(BABIES) * 2 * 2
-    # Only a channel with the spikes has such peaks.
-    assert np.abs(traces).max(1).min() > 3.9
+    # The babies share their discharges and nothing else, so two channels of each are alike.
+    assert ((np.abs(np.corrcoef(traces)) > 0.6).sum(1) == 2 * len(BABIES)).all()
 
 
 def test_it_fits_and_reports_with_babies_left_out(helsinki, capsys, monkeypatch):

@@ -88,10 +88,16 @@ def test_a_reviews_decisions_adapt_the_annotator(run, reviewed, only):
     assert run("detect", *command).status == 0
 
 
-def test_too_few_seizures_get_a_message(run, reviewed):
+def test_one_seizure_is_enough_and_its_gain_is_called_unchecked(run, reviewed):
+    outcome = run("tune", "eeg.csv", "--rate", 64, "--labels", "one.tsv", "--seizures")
+    assert (outcome.status, "could not be checked" in outcome.out) == (0, True)
+    assert "could not be checked" in Path("settings.toml").read_text()
+
+
+def test_no_seizure_gets_a_message(run, reviewed):
     command = "tune", "eeg.csv", "--rate", 64, "--labels"
-    assert_refused(run(*command, "one.tsv", "--seizures"), "at least 2 seizures", "have 1")
-    assert_refused(run(*command, "none.tsv"), "at least 2 seizures", "have 0")
+    assert_refused(run(*command, "none.tsv"), "takes a seizure", "have none")
     assert not Path("settings.toml").exists()
-    outcome = run(*command, "one.tsv", "--min-segment", 10)
+    Path("instant.csv").write_text("onset,label\n40,seizure\n130,seizure\n")
+    outcome = run(*command, "instant.csv", "--min-segment", 10)
     assert (outcome.status, "Warning: To adapt the annotator" in outcome.err) == (0, True)

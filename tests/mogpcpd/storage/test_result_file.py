@@ -85,7 +85,7 @@ def test_a_file_is_replaced_only_on_request_and_the_recording_never(path):
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "words"), [("version", 3, "Upgrade"), ("format", "x", "not a mogpcpd result")]
+    ("name", "value", "words"), [("version", 4, "Upgrade"), ("format", "x", "not a mogpcpd result")]
 )
 def test_another_format_or_a_newer_version_is_refused(path, name, value, words):
     with h5py.File(path, "r+") as file:
