@@ -73,6 +73,15 @@ def test_the_graph_on_its_pages_agrees_with_loops_over_the_whole():
         assert_allclose(odds[:, channel], plain_odds(network.weights, own[..., channel]), atol=2e-3)
 
 
+@pytest.mark.parametrize("n_channels", [1, 7, 10, 25, 41])
+def test_a_channel_is_heard_alike_in_a_montage_of_any_size(n_channels):
+    network, own = shipped_network(), traces()[70:130]
+    columns, listener = np.arange(n_channels) % 3, Listener.empty(n_channels)
+    odds = [listener.hear(at, own[at : at + 20, :, columns], network)[1] for at in (0, 20, 40)]
+    _, expected = Listener.empty(4).hear(0, own, network)
+    assert_allclose(np.concatenate(odds), expected[:, columns], atol=1e-3)
+
+
 def test_chunks_change_no_bit_and_a_skipped_second_is_a_missing_one():
     network, own, listener = shipped_network(), traces(), Listener.empty(4)
     own[95:105] = own[150:190] = np.nan
