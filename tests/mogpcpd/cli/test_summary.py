@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import mogpcpd
 from tests.mogpcpd.seizures.signals import RATE, background, with_rhythm
 
 from .helpers import assert_refused
@@ -90,9 +89,7 @@ def test_only_the_time_that_was_watched_counts(run, name):
     samples[100 * RATE : 200 * RATE] = np.nan
     np.save("eeg.npy", samples)
     run("annotate", "eeg.npy", "--rate", RATE, "--start=40", "--stop=380", "--out", name)
-    (event,) = mogpcpd.annotate(samples, rate=RATE, start=40, stop=380).events
-    seconds = event.duration
-    assert cells(run, f"{FIGURES} reviewed", name) == [(240, 1, seconds, seconds / 4, "no")]
+    assert cells(run, f"{FIGURES} reviewed", name) == [(240, 1, 30, 7.5, "no")]
     assert cells(run, "hour", name, "--by=hour") == [("hour 1",)]
 
 
