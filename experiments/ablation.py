@@ -8,15 +8,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 from unittest import mock
 
-from mogpcpd import assembly
 from mogpcpd.engine import acceptance, graph, greedy, search
 from mogpcpd.engine.cache.folder import VARIABLE
 from mogpcpd.engine.model import Model
 from mogpcpd.engine.runtime import tf
-from mogpcpd.models.series import chance, cycles, level, spikes
+from mogpcpd.models.family import Numbers
+from mogpcpd.models.series import chance, cycles, family, level, spikes
 from mogpcpd.models.series import model as series
 from mogpcpd.models.spectral.model import SpectralModel
-from mogpcpd.presets import PRESETS, Preset
+from mogpcpd.models.spectral.presets import FRAMINGS, NUMBERS
 
 from .accuracy import load, preset_of
 from .calibration import PROCESSES, count_alarms
@@ -33,8 +33,17 @@ class Variant(NamedTuple):
     patch: Callable[[], Any]
 
 
-def _each_preset(change: Callable[[Preset], Preset]) -> Callable[[], Any]:
-    return lambda: mock.patch.dict(PRESETS, {name: change(p) for name, p in PRESETS.items()})
+def _each_preset(change: Callable[[Numbers], Numbers]) -> Callable[[], Any]:
+    @contextmanager
+    def patch() -> Iterator[None]:
+        framed = {name: change(numbers) for name, numbers in NUMBERS.items()}
+        with (
+            mock.patch.dict(NUMBERS, framed),
+            mock.patch.object(family, "NUMBERS", change(family.NUMBERS)),
+        ):
+            yield
+
+    return patch
 
 
 def _presets_with(**values: Any) -> Callable[[], Any]:
@@ -42,7 +51,7 @@ def _presets_with(**values: Any) -> Callable[[], Any]:
 
 
 def _framed_with(**values: Any) -> Callable[[], Any]:
-    return _each_preset(lambda preset: replace(preset, framing=replace(preset.framing, **values)))
+    return lambda: mock.patch.dict(FRAMINGS, {k: replace(v, **values) for k, v in FRAMINGS.items()})
 
 
 def _replacing(module: Any, name: str, value: Any) -> Callable[[], Any]:
@@ -112,7 +121,7 @@ VARIANTS = {
     "no short side: trend": _series_with(level, "SHORT_TREND", 0.0),
     "a doubtful cycle held as long": _series_with(cycles, "SURE", 0.0),
     "no least correlation": _series_with(cycles, "LEAST_CORRELATION", 0.0),
-    "no lower threshold at the end": _series_with(assembly, "LAST_LOOK", 0.0),
+    "no lower threshold at the end": _series_with(family, "LAST_LOOK", 0.0),
     "no stricter for several channels": Variant(("series",), _presets_with(stricter=1.0)),
     "spikes left in": _series_with(spikes, "MOVES", 1e9),
 }

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from mogpcpd.presets import PRESETS
+from mogpcpd.models.series import family as series
+from mogpcpd.models.spectral.presets import NUMBERS
 
 from .comparison.command import plain_errors
 from .comparison.tables import print_table
@@ -48,7 +49,8 @@ def report(entries: Sequence[Entry]) -> None:
         # Marks and windows do not pool. Only windows give a delay, and marks are the real ones.
         timed = [entry for entry in own if "marks" not in entry]
         real = [entry for entry in own if "marks" in entry] or own
-        intervals = [PRESETS[preset].false_alarm_interval * factor for factor in INTERVAL_FACTORS]
+        usual = NUMBERS.get(preset, series.NUMBERS).false_alarm_interval
+        intervals = [usual * factor for factor in INTERVAL_FACTORS]
         tallies = [[run(entry, false_alarm_interval=i) for entry in real] for i in intervals]
         ordered = sorted(zip(intervals, tallies, strict=True), key=lambda pair: pair[0])
         rows = {f"{interval:.0f}": sum(row, Tally()).figures() for interval, row in ordered}

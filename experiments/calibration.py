@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 from mogpcpd import Detector
-from mogpcpd.presets import KERNEL_NAMES
+from mogpcpd.models.family import KERNEL_NAMES
 
 from .comparison.tables import print_table
 

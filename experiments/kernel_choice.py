@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import mogpcpd
-from mogpcpd.presets import KERNEL_NAMES
+from mogpcpd.models.family import KERNEL_NAMES
 
 from .ablation import summary
 from .accuracy import load, preset_of

@@ -125,10 +125,11 @@ def series(bench: Bench) -> None:
     """Dense refits are timed on a few points, where the window is still short and cheap."""
     import gpflow
 
-    from mogpcpd.models.families import Dense
+    class DenseWhite(gpflow.kernels.White):
+        """A subclass has no closed form."""
 
     steps = np.random.default_rng(0).normal(np.arange(200_000) // 10_000 % 2 * 3)
-    printed: dict[str, Any] = {"method": "paper", "kernel": Dense(gpflow.kernels.White())}
+    printed: dict[str, Any] = {"method": "paper", "kernel": DenseWhite()}
     well_log, rows = simulate_well_log(4050).recording.read(), []
     for name, samples, options in (
         ("200,000 samples", steps, {}),

@@ -12,8 +12,7 @@ __path__ = extend_path(__path__, __name__)
 if TYPE_CHECKING:
     from .change import Change
     from .data.errors import InputError
-    from .detection import detect
-    from .detector import Detector
+    from .detector import Detector, detect
     from .event import Event
     from .result import Result
     from .segment import Segment
@@ -43,7 +42,7 @@ _MODULES = {
     "Result": ".result",
     "Segment": ".segment",
     "annotate": ".seizures",
-    "detect": ".detection",
+    "detect": ".detector",
 }
 
 

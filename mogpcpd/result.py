@@ -1,16 +1,18 @@
 """What `detect` returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from .change import Change
+from .data.calendars import sample_at, time_of, timestamp_of
 from .data.recording import Label, Recording
+from .event import Event
 from .models.fitting.stretch import Stretch
 from .segment import Segment
 from .settings import Settings
@@ -18,6 +20,8 @@ from .settings import Settings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+Finding = TypeVar("Finding", bound=Change | Event)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +42,8 @@ class Result:
     """The inputs that were given, [time, dimension], or None."""
     trace: dict[str, np.ndarray] | None = field(default=None, repr=False)
     """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
+    model: str = field(default="", repr=False)
+    """What ran, in words: the latents, the frame, and any approximation."""
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -81,3 +87,17 @@ class Result:
         from .storage.result_file import save_result
 
         save_result(self, path, overwrite=overwrite)
+
+
+def dated(found: Finding, recording: Recording) -> Finding:
+    """The change or event with its timestamp. A detector knows only samples and a rate."""
+    fields: dict[str, Any]
+    if isinstance(found, Change):
+        fields = {
+            "time": time_of(recording, found.index),
+            "declared_time": time_of(recording, found.declared_index),
+            "timestamp": timestamp_of(recording, found.index),
+        }
+    else:
+        fields = {"timestamp": timestamp_of(recording, sample_at(recording, found.onset))}
+    return replace(found, **fields)

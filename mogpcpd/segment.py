@@ -3,18 +3,14 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .data.calendars import even_time, timestamp_of
 from .data.errors import InputError
-from .models.fitting.stretch import Stretch
-from .presets import family_of
+from .models.fitting.stretch import Fitted, Stretch
 from .settings import Settings
-
-if TYPE_CHECKING:
-    from .models.fitting.fit import Fitted
 
 
 class Prediction(NamedTuple):
@@ -65,12 +61,13 @@ class Segment:
         return Prediction(*predict(self._stretch, self._fitted, table))
 
     @cached_property
-    def _fitted(self) -> "Fitted":
-        from .models.fitting.fit import fit_segment
+    def _fitted(self) -> Fitted:
+        from .models.registry import family_for
 
-        rate, n_inputs = self._stretch.recording.rate, self._stretch.n_inputs
-        family = family_of(self._kernel, self._settings, rate=rate, n_inputs=n_inputs)
-        return fit_segment(self._stretch, family)
+        recording, inputs = self._stretch.recording, self._stretch.inputs
+        first = np.empty((0, 0)) if inputs is None else inputs[self.start : self.start + 20]
+        request = self._settings.request(self._kernel, recording.rate, recording.channels, first)
+        return family_for(request).fit(self._stretch)
 
     def _checked(self, points: Any) -> np.ndarray:
         width = max(self._stretch.n_inputs, 1)

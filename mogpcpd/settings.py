@@ -7,13 +7,18 @@ from datetime import timedelta
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
 from .data.atomic import atomic_write
 from .data.durations import Seconds, parse_duration
 from .data.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from .models.family import Request
 
 CONFIG_VERSION = 2
 SEIZURES = "seizures"
@@ -61,6 +66,32 @@ class Settings:
     def over(self, defaults: "Settings") -> "Settings":
         """These settings, with `defaults` for those left out."""
         return replace(defaults, **self.given())
+
+    def over_file(self, config: str | PathLike[str] | None) -> "Settings":
+        """These settings, with those of a TOML file for the ones left out."""
+        return self if config is None else self.over(read_config(config))
+
+    def of_method(self, method: str) -> dict[str, Any]:
+        """Those of the given settings that belong to this method alone."""
+        return {name: value for name, value in self.given().items() if name in _ONLY_FOR[method]}
+
+    def request(
+        self, kernel: Any, rate: float | None, channels: tuple[str, ...], first_inputs: "np.ndarray"
+    ) -> "Request":
+        """What the models are asked. The settings must name a preset."""
+        from .models.family import Request
+
+        return Request(
+            kernel=kernel,
+            preset=str(self.preset),
+            printed=self.method == "paper",
+            rank=self.rank,
+            period=self.period,
+            min_segment=self.min_segment,
+            rate=rate,
+            channels=channels,
+            first_inputs=first_inputs,
+        )
 
     def check_method(self) -> None:
         """Refuse a setting that the method would ignore."""

@@ -148,8 +148,8 @@ def _are_of_seizures(
     truths: "list[LabelFile]", recordings: "list[Recording]", preset: str | None
 ) -> bool:
     from mogpcpd.data.labels import seizures
-    from mogpcpd.presets import choose_preset
-    from mogpcpd.seizures.annotator import LOWEST_RATE
+    from mogpcpd.models.presets import choose_preset
+    from mogpcpd.seizures.seizure_run import LOWEST_RATE
 
     eeg = all(
         (preset or choose_preset(recording)[0]) == "eeg" and (recording.rate or 0) >= LOWEST_RATE

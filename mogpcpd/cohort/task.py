@@ -10,10 +10,10 @@ from typing import Any
 from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError, explain
 from mogpcpd.data.gaps import chunks_and_gaps
-from mogpcpd.detection import span_of
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.findings import Findings, check_format
 from mogpcpd.jobs.job import Job
+from mogpcpd.run import drive, span_of
 from mogpcpd.version import __version__
 
 # A worker may have many threads, but TensorFlow's start and the record of warnings are global.
@@ -64,8 +64,8 @@ def _examine(task: Task) -> Outcome:
             warnings.simplefilter("always", UserWarning)
             analysis = Analysis(task.job, recording, start)
             analysis.update(next(chunks, recording.read(0, 0)), wait=True)
-        for chunk in chunks:
-            analysis.update(chunk, wait=False)
+        for _ in drive(analysis, chunks):
+            pass
         with _ONE_THREAD, warnings.catch_warnings(record=True) as late:
             warnings.simplefilter("always", UserWarning)
             findings = analysis.findings(recording)

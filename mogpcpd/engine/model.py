@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .carry import Carry
+from .carry import NoCarry
 from .holes import plausible
 from .refinement import REACH, refine
 from .runtime import tf
@@ -92,11 +92,12 @@ class Model(ABC):
         """
         return samples
 
-    def summarize(self, samples: Any, carry: Carry) -> np.ndarray:
-        """The rows [steps, features] of transformed samples.
+    def initial_carry(self) -> Any:
+        """What `summarize` keeps from one chunk for the next, before any: a dataclass."""
+        return NoCarry()
 
-        `carry` starts empty, and is updated in place.
-        """
+    def summarize(self, samples: Any, carry: Any) -> np.ndarray:
+        """The rows [steps, features] of transformed samples. `carry` is updated in place."""
         return plausible(samples)
 
     @abstractmethod

@@ -1,20 +1,20 @@
 """All that a stream remembers. What is saved is what runs."""
 
-from dataclasses import dataclass, fields
+from copy import deepcopy
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from mogpcpd.data.errors import InputError
 
-from .carry import Carry
+from .carry import leaves
 from .model import Model
 from .recent import Recent
 from .runtime import shareable
 
 NEW_ROWS = 256
 MISFIT = "The checkpoint's state does not fit its settings. Delete it to start again."
-_CARRY = "carry/"
 
 
 @dataclass
@@ -31,7 +31,8 @@ class State:
     steps: np.ndarray
     """Each row's block number in the stream. The numbers skip a gap, which has no rows."""
     memory: np.ndarray
-    carry: Carry
+    carry: Any
+    """The model's own dataclass."""
     recent: Recent
     """The samples of the last rows, for the next frame and to place a change within its block."""
     pending: np.ndarray
@@ -49,7 +50,7 @@ class State:
 
     @classmethod
     def initial(cls, model: Model, n_columns: int) -> Self:
-        carry: Carry = {}
+        carry = model.initial_carry()
         blank = np.full(((model.overlap + 1) * model.block, n_columns), np.nan)
         n_rows = model.old_rows + NEW_ROWS
         n_features = model.summarize(model.transform(blank), carry).size
@@ -71,9 +72,8 @@ class State:
         self.candidate = max(self.candidate - NEW_ROWS, 0)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        own = {field.name: getattr(self, field.name) for field in fields(self)}
-        own |= {_CARRY + name: value for name, value in own.pop("carry").items()}
-        return {name: np.array(value) for name, value in own.items()}
+        values = {path: getattr(owner, name) for path, owner, name in leaves(self)}
+        return {path: np.array(value) for path, value in values.items() if value is not None}
 
     def restored(self, arrays: dict[str, np.ndarray]) -> Self:
         """The state that gave these arrays, which must be of the same model as this one."""
@@ -81,6 +81,9 @@ class State:
         fixed = own.keys() - {"recent", "pending"}
         if own.keys() != arrays.keys() or any(own[k].shape != arrays[k].shape for k in fixed):
             raise InputError(MISFIT)
-        values: dict[str, Any] = {k: v.copy() if v.ndim else int(v) for k, v in arrays.items()}
-        carry = {name: values.pop(_CARRY + name) for name in self.carry}
-        return type(self)(carry=carry, recent=Recent(values.pop("recent")), **values)
+        state = deepcopy(self)
+        for path, owner, name in leaves(state):
+            if (stored := arrays.get(path)) is not None:
+                setattr(owner, name, stored.copy() if stored.ndim else int(stored))
+        state.page, state.recent = shareable(state.page), Recent(arrays["recent"])
+        return state

@@ -8,15 +8,12 @@ import numpy as np
 
 from mogpcpd.change import Change
 from mogpcpd.data import Recording
-from mogpcpd.dating import dated
-from mogpcpd.detection import conclude, detector_for, require_values
-from mogpcpd.detector import Detector
 from mogpcpd.event import Event
-from mogpcpd.presets import choose_preset
-from mogpcpd.result import Result
-from mogpcpd.seizures.annotating import annotation_of
-from mogpcpd.seizures.annotator import Annotator
+from mogpcpd.models.presets import choose_preset
+from mogpcpd.run import Run, Snapshot
+from mogpcpd.seizures.seizure_run import SeizureRun
 from mogpcpd.seizures.settings import SeizureSettings
+from mogpcpd.settings import Settings
 from mogpcpd.storage.checkpoint import ANNOTATOR
 
 from .findings import Findings
@@ -24,32 +21,34 @@ from .job import Job
 
 
 class Analysis:
-    """The detector and, for `annotate`, the annotator that is built around it."""
+    """The run and, for `annotate`, the search for seizures beside it."""
 
     def __init__(self, job: Job, recording: Recording, start: int) -> None:
         self.job, self.start = job, start
-        self._use(
-            detector_for(recording, start, kernel=job.kernel, device=job.device, **job.settings)
-        )
+        settings = Settings(**job.settings)
+        self._use(Run.over(recording, start, settings, kernel=job.kernel, device=job.device))
         if job.age:
             _warn_unless_eeg(recording)
 
     @property
     def reached(self) -> int:
         """The recording's next sample."""
-        return self.start + self.detector.n_samples
+        return self.run.reached
+
+    @property
+    def n_samples(self) -> int:
+        return self.run.progress.n_samples
 
     @property
     def found(self) -> Sequence[Change | Event]:
         """What a live run announces: the events so far, or else the changes."""
-        return self._annotator.events if self._annotator else self.detector.changes
+        return self._seizures.events if self._seizures else self.run.changes
 
     def update(self, samples: np.ndarray, *, wait: bool) -> Sequence[Change | Event]:
-        """Without `wait` it is quicker, and a change may come a call late."""
-        return (self._annotator or self.detector)._update(samples, wait=wait)
+        return (self._seizures or self.run).update(samples, wait=wait)
 
-    def snapshot(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        return (self._annotator or self.detector)._snapshot()
+    def snapshot(self) -> Snapshot:
+        return (self._seizures or self.run).snapshot()
 
     def restore(
         self, header: dict[str, Any], arrays: dict[str, np.ndarray], recording: Recording
@@ -59,45 +58,36 @@ class Analysis:
         If not, it is of `detect`, of an earlier version or of other settings, and the events
         up to there are found anew.
         """
-        device = self.job.device
-        self._use(
-            Detector._restored(header, arrays, kernel=None, device=device, recording=recording)
-        )
-        if not self._annotator:
+        self._use(Run.restored(header, arrays, device=self.job.device, recording=recording))
+        if not self._seizures:
             return ANNOTATOR not in header
-        if same := header.get(ANNOTATOR, {}).get("settings") == self._annotator._settings.plain():
-            self._annotator._restore(header, arrays)
+        if same := header.get(ANNOTATOR, {}).get("settings") == self._seizures.settings.plain():
+            self._seizures.restore(header, arrays)
         else:
-            self._annotator._catch_up(recording)
+            self._seizures.catch_up(recording)
         return same
 
     def findings(self, recording: Recording, *, ended: bool = True, last: bool = True) -> Findings:
-        """Before the end, the detector is not finished: it might declare what a whole run won't.
+        """Before the end, the run is not finished: it might declare what a whole run won't.
 
         Unless this is the `last` run on the recording, an event under way stays so.
         """
-        span, annotator = (self.start, self.reached), self._annotator
-        if ended:
-            require_values(self.detector, recording)
-            (annotator or self.detector).finish()
-            result = conclude(self.detector, recording, span)
-        else:
-            if annotator and last:
-                annotator._close_event()
-            result = Result(
-                changes=[dated(change, recording) for change in self.detector.changes],
-                recording=recording,
-                span=span,
-                settings=self.detector.settings,
-                kernel=self.job.kernel,
+        run, seizures = self.run, self._seizures
+        if not seizures:
+            return Findings(
+                self.job, run.conclude(recording) if ended else run.result(recording), None
             )
-        return Findings(self.job, result, annotation_of(annotator, result) if annotator else None)
+        if last and not ended:
+            seizures.close_event()
+        annotation = seizures.conclude(recording) if ended else seizures.annotation(recording)
+        return Findings(self.job, annotation.result, annotation)
 
-    def _use(self, detector: Detector) -> None:
-        self.detector, self._annotator = detector, None
+    def _use(self, run: Run) -> None:
+        self.run, self._seizures = run, None
         if self.job.age:
-            settings = SeizureSettings.of(self.job.age, **self.job.annotating)
-            self._annotator = Annotator._around(detector, settings)
+            self._seizures = SeizureRun(
+                run, SeizureSettings.of(self.job.age, **self.job.annotating)
+            )
 
 
 def _warn_unless_eeg(recording: Recording) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.durations import require_rate_for_units
-from mogpcpd.presets import choose_preset
+from mogpcpd.models.presets import choose_preset
 from mogpcpd.settings import Settings, read_config
 from mogpcpd.version import __version__
 

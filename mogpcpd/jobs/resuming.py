@@ -75,9 +75,8 @@ class Bookmark:
         return now - self._saved > min(max((now - self._began) / 10, 0.2), 60)
 
     def save(self) -> None:
-        detector = self._analysis.detector
-        state = (detector.n_samples, self.announced)
-        if detector.n_samples and state != self._saved_state:
+        state = (self._analysis.n_samples, self.announced)
+        if self._analysis.n_samples and state != self._saved_state:
             self._snapshot = self._analysis.snapshot()
             self.save_announced()
             self._saved_state = state

@@ -1,1 +1,1 @@
-"""The one stack of models. A kernel picks one, in `choice`."""
+"""A folder for each model, which owns all about it. `registry` chooses among them."""

@@ -1,6 +1,6 @@
 """Seizure candidates: a learnt score on the engine's spectra, with GOCPD's search for the edges."""
 
-from .annotating import Annotation, annotate
-from .annotator import Annotator
+from .annotation import Annotation
+from .annotator import Annotator, annotate
 
 __all__ = ["Annotation", "Annotator", "annotate"]

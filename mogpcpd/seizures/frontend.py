@@ -9,10 +9,8 @@ import numpy as np
 from mogpcpd.data.gaps import runs
 from mogpcpd.data.recording import CHUNK_VALUES, Recording
 from mogpcpd.engine.holes import bridge_holes
-from mogpcpd.models.families import Bands
+from mogpcpd.models.spectral.presets import preset_bands
 from mogpcpd.models.spectral.spectra import Frames, Spectra
-from mogpcpd.presets import family_of
-from mogpcpd.settings import Settings
 
 from .dropouts import off_scale, zero_runs
 from .waveform.listener import Listener
@@ -169,6 +167,4 @@ class FrontEnd:
 
 def spectra_at(rate: float) -> Spectra:
     """Those of the `eeg` preset's model."""
-    family = family_of(None, Settings(preset="eeg"), rate=rate, n_inputs=0)
-    assert isinstance(family, Bands)
-    return Spectra(round(rate), 1, family.bands)
+    return Spectra(round(rate), 1, preset_bands("eeg", rate))

@@ -1,12 +1,13 @@
 """An annotator as the part of a checkpoint that lies beside the detector's."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.engine.carry import leaves
 from mogpcpd.event import Event
 from mogpcpd.storage.checkpoint import ANNOTATOR
 
@@ -68,14 +69,5 @@ def restore(pipeline: Pipeline, header: Header, arrays: Arrays) -> None:
 
 
 def _state_of(pipeline: Pipeline) -> Iterator[tuple[str, Any, str]]:
-    yield from _leaves(pipeline.front_end.state, _FRONT_END)
-    yield from _leaves(pipeline.finder.state, f"{ANNOTATOR}/")
-
-
-def _leaves(state: Any, folder: str) -> Iterator[tuple[str, Any, str]]:
-    """The path, owner and name of each array and number in nested dataclasses."""
-    for field in fields(state):
-        if is_dataclass(value := getattr(state, field.name)):
-            yield from _leaves(value, f"{folder}{field.name}/")
-        else:
-            yield folder + field.name, state, field.name
+    yield from leaves(pipeline.front_end.state, _FRONT_END)
+    yield from leaves(pipeline.finder.state, f"{ANNOTATOR}/")

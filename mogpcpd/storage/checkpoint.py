@@ -14,8 +14,6 @@ from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 
 VERSION = 3
-SAME_STATISTICS = 2
-"""From this version on, a detector's arrays are those of today."""
 ANNOTATOR = "annotator"
 """The key in the header, and the folder of arrays, that an annotator adds to its detector's."""
 _MANIFEST = "mogpcpd-checkpoint.json"

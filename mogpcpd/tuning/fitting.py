@@ -11,7 +11,7 @@ from mogpcpd.data import Label
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile
 from mogpcpd.evaluation.changes import ChangeScore, default_margin, pool_changes
-from mogpcpd.presets import choose_preset
+from mogpcpd.models.presets import choose_preset
 from mogpcpd.settings import Settings, write_config
 
 from .choice import best_f1, quiet_enough

@@ -13,10 +13,9 @@ from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.data.spans import Span
-from mogpcpd.detection import conclude, detector_for, span_of
-from mogpcpd.detector import Detector
 from mogpcpd.evaluation.changes import ChangeScore, score_changes
 from mogpcpd.evaluation.truth import find_truth
+from mogpcpd.run import Run, span_of
 from mogpcpd.settings import Settings
 
 from .grid import Point
@@ -74,12 +73,12 @@ def open_examples(
     return examples
 
 
-def begin(example: Example, settings: Settings, engine: dict[str, Any]) -> Detector:
-    """A detector that has taken the first sample, and so has checked and filled its settings."""
+def begin(example: Example, settings: Settings, engine: dict[str, Any]) -> Run:
+    """A run that has taken the first sample, and so has checked and filled its settings."""
     first = example.span[0]
-    detector = detector_for(example.recording, first, **engine, **settings.given())
-    detector.update(example.recording.read(first, first + 1))
-    return detector
+    run = Run.over(example.recording, first, settings, **engine)
+    run.update(example.recording.read(first, first + 1), wait=True)
+    return run
 
 
 def run_all(
@@ -92,26 +91,26 @@ def run_all(
     found: dict[Point, list[list[Change]]] = {point: [] for point in candidates}
     done, total = 0, sum(example.span[1] - example.span[0] for example in examples)
     for example in examples:
-        detectors = {}
+        runs = {}
         for point in list(found):
             try:
-                detectors[point] = begin(example, candidates[point], engine)
+                runs[point] = begin(example, candidates[point], engine)
             except InputError:
                 # The grid may reach past the lengths that a model allows.
                 if not any(point):
                     raise
                 del found[point]
         for chunk in chunks_and_gaps(example.recording, example.span[0] + 1, example.span[1]):
-            for count, detector in enumerate(detectors.values(), 1):
-                detector.update(chunk)
+            for count, run in enumerate(runs.values(), 1):
+                run.update(chunk, wait=True)
                 if progress:
-                    progress(done + len(chunk) * count // len(detectors), total)
+                    progress(done + len(chunk) * count // len(runs), total)
             done += len(chunk)
-        for point, detector in detectors.items():
+        for point, run in runs.items():
             with warnings.catch_warnings():
                 if any(point):
                     warnings.simplefilter("ignore", UserWarning)
-                found[point].append(conclude(detector, example.recording, example.span).changes)
+                found[point].append(run.conclude(example.recording).changes)
         example.recording.close()
     return found
 

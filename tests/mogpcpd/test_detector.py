@@ -10,7 +10,8 @@ from scipy.signal import butter, sosfilt
 
 import mogpcpd
 from mogpcpd import Detector, InputError
-from mogpcpd.presets import preset_for
+from mogpcpd.models.presets import preset_for
+from mogpcpd.run import Run
 from mogpcpd.storage.checkpoint import VERSION
 
 from .signals import EEG, MOTION, SCALES, SERIES
@@ -26,7 +27,7 @@ def test_nothing_is_traced_again_and_the_state_stops_growing(scale, monkeypatch)
     detector, sizes = scale.detector(false_alarm_interval=1e6), []
     for length in (3, 14, 9):
         detector.update(scale.noise(length) * (3, 1, 9)[len(sizes)])
-        arrays = detector._stream.state.arrays()
+        arrays = detector._run.search.stream.state.arrays()
         sizes.append(sum(array.size for name, array in arrays.items() if name != "pending"))
     assert len(detector.changes) == 2
     assert sizes[1] == sizes[2]
@@ -67,10 +68,10 @@ def test_a_checkpoint_of_version_2_opens_and_goes_on(scale):
 def test_a_checkpoint_whose_arrays_do_not_fit_is_refused():
     detector = SERIES.detector()
     detector.update(SERIES.noise())
-    header, arrays = detector._snapshot()
+    header, arrays = detector._run.snapshot()
     header["version"] = VERSION
     with pytest.raises(InputError, match="does not fit"):
-        Detector._restored(header, arrays | {"page": arrays["page"][1:]}, kernel=None, device=None)
+        Run.restored(header, arrays | {"page": arrays["page"][1:]})
 
 
 @every_preset

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from mogpcpd.change import Change
 from mogpcpd.data import Recording
-from mogpcpd.dating import dated
 from mogpcpd.event import Event
+from mogpcpd.result import dated
 from mogpcpd.tables.formats import format_table
 
 _TAIL_BYTES = 2**22

@@ -12,7 +12,7 @@ from .watching import Watcher
 
 def wrap_up(watcher: Watcher, recording: Recording, outputs: Outputs, labels: list[Label]) -> None:
     analysis, announced = watcher.analysis, watcher.announcer is not None
-    if not analysis.detector.n_samples and (watcher.interrupted or watcher.failure):
+    if not analysis.n_samples and (watcher.interrupted or watcher.failure):
         raise watcher.failure or KeyboardInterrupt
     # With a checkpoint, a later run goes on from a failure, so that is no end of the stream.
     ended = not watcher.interrupted and not (watcher.failure and outputs.checkpoint)

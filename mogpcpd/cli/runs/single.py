@@ -9,13 +9,13 @@ from mogpcpd.cli.console.remarks import introduce
 from mogpcpd.cli.console.terminal import progress_bar, show_notes
 from mogpcpd.data import Recording
 from mogpcpd.data.gaps import chunks_and_gaps
-from mogpcpd.detection import span_of
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.feeding import between, live_span
 from mogpcpd.jobs.findings import check_format
 from mogpcpd.jobs.job import Job
 from mogpcpd.jobs.resuming import Bookmark
 from mogpcpd.jobs.wording import place_in
+from mogpcpd.run import span_of
 
 from .announcing import Announcer
 from .ending import wrap_up

@@ -69,7 +69,7 @@ def _run(stream: TextStream | LslStream, job: Job, outputs: Outputs) -> None:
         analysis, announcer=Announcer(job.kind, format, recording) if format else None
     )
     watcher.watch(between(map(chosen, stream), start, stop), blocking=True)
-    if not (analysis.detector.n_samples or watcher.interrupted or watcher.failure):
+    if not (analysis.n_samples or watcher.interrupted or watcher.failure):
         raise InputError("Standard input ended with no sample to watch. Check it, and --start.")
 
     late_notes = [note for note in stream.notes if note not in recording.notes]

@@ -1,4 +1,4 @@
-"""The loop that files, stores and standard input share: feed, announce, checkpoint."""
+"""What a command does between chunks: announce, checkpoint, and heed Ctrl-C."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.feeding import in_short_pieces
 from mogpcpd.jobs.interrupts import CtrlC
 from mogpcpd.jobs.resuming import Bookmark
+from mogpcpd.run import drive
 
 from .announcing import Announcer
 
@@ -33,15 +34,15 @@ class Watcher:
         progress: Callable[[int], None] = lambda done: None,
     ) -> None:
         """Feed the analysis until the chunks end or fail, or until Ctrl-C."""
-        detector, chunks = self.analysis.detector, self._until_failure(chunks)
+        chunks = self._until_failure(chunks)
         with CtrlC() as ctrl_c:
             self._announce_and_save(self.analysis.found)
-            for piece in in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks):
-                found = self.analysis.update(piece, wait=bool(self.announcer))
+            pieces = in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks)
+            for piece, found in drive(self.analysis, pieces, wait=bool(self.announcer)):
                 if self.bookmark:
                     self.bookmark.add(piece)
                 self._announce_and_save(found)
-                progress(detector.n_samples)
+                progress(self.analysis.n_samples)
                 if ctrl_c.pressed:
                     break
             if self.bookmark:

@@ -14,17 +14,16 @@ import numpy as np
 from gpflow.kernels import Kernel, MultioutputKernel
 from tensorflow_probability import optimizer
 
-from mogpcpd.data.errors import InputError
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC
-from mogpcpd.models.families import MOST_COUPLED
-from mogpcpd.models.precision import double_precision, in_double_precision
-from mogpcpd.models.recognition import is_stationary
+from mogpcpd.models.family import MOST_COUPLED
+from mogpcpd.models.given.covariances import beside, covariance_matrix, variances
+from mogpcpd.models.given.parameters import LOG_LIMIT, KernelFunction
+from mogpcpd.models.given.precision import double_precision, in_double_precision
+from mogpcpd.models.given.terms import is_stationary
 from mogpcpd.models.sums import observed
 
-from .covariances import beside, covariance_matrix, variances
 from .forms import Form, JointForm, SeparableForm, masked_factor
-from .parameters import LOG_LIMIT, KernelFunction
 
 STARTING_NOISE, LEAST_NOISE = 0.1, 1e-6
 # A fit ends when a step gains less log likelihood than this, or no slope is steeper.
@@ -214,20 +213,7 @@ def dense_fit(kernel: Kernel, *, rate: float | None, n_channels: int, n_inputs: 
     kernel = in_double_precision(kernel)
     if isinstance(kernel, LMC):
         kernel = kernel.with_channels(n_channels)
-    columns = max(n_inputs, 1)
-    try:
-        outputs = len(covariance_matrix(kernel, np.zeros((1, columns))))
-    except (ValueError, TypeError, IndexError, tf.errors.OpError) as error:
-        raise InputError(
-            f"The kernel fails on {columns} column(s) of float64 inputs "
-            f"({str(error).strip().splitlines()[0]}). Check its active_dims and parameters."
-        ) from error
     joint = isinstance(kernel, MultioutputKernel)
-    if joint and outputs != n_channels:
-        raise InputError(
-            f"The kernel has {outputs} outputs, and the samples have {n_channels} channels. "
-            "Give it one for each."
-        )
     form = JointForm(n_channels) if joint else SeparableForm(n_channels, n_channels <= MOST_COUPLED)
     function, spacing = KernelFunction(kernel), 1 / (rate or 1)
     return _shared(function=function, form=form, n_inputs=n_inputs, spacing=spacing)

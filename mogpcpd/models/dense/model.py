@@ -140,8 +140,8 @@ def dense_model(kernel: Any, *, refit_probes: bool, **source: Any) -> DenseModel
     if fit.form.outputs > MOST_OUTPUTS:
         raise InputError(
             f"This kernel takes the dense path, which joins at most {MOST_OUTPUTS} "
-            f"channels, not {fit.form.n_channels}. Choose fewer channels, or an LMC of one "
-            "RBF or Matern latent, or of band-limited ones."
+            f"channels, not {fit.form.n_channels}. Choose fewer channels, or give the "
+            "default method an LMC."
         )
     window = min(max(USUAL_VALUES // fit.form.outputs, FEWEST_ROWS), MOST_ROWS)
     return DenseModel(fit=fit, refit_probes=refit_probes, window=window)

@@ -8,17 +8,16 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from mogpcpd.kernels import LMC
-from mogpcpd.models.dense.covariances import beside, covariance_matrix, variances
-from mogpcpd.models.families import MOST_COUPLED
-from mogpcpd.models.precision import double_precision
-from mogpcpd.models.recognition import is_stationary
+from mogpcpd.models.given.covariances import beside, covariance_matrix, variances
+from mogpcpd.models.given.precision import double_precision
+from mogpcpd.models.given.terms import is_stationary
 
-from .fit import Fitted
 from .kernels import Rescaled
-from .stretch import Stretch
+from .stretch import Fitted, Stretch
 
 # What a point is predicted from: at most this many samples, and this many values.
 MOST_ROWS, MOST_VALUES = 512, 1536
+MOST_CHANNELS = 24
 JITTER = 1e-10
 
 
@@ -36,7 +35,7 @@ def predict(stretch: Stretch, fitted: Fitted, points: np.ndarray) -> tuple[np.nd
     Many channels are predicted in groups of neighbours, each group from its own samples.
     """
     n_channels = len(fitted.mean)
-    groups = np.array_split(np.arange(n_channels), math.ceil(n_channels / MOST_COUPLED))
+    groups = np.array_split(np.arange(n_channels), math.ceil(n_channels / MOST_CHANNELS))
     kernels = (
         [_of_channels(fitted.kernel, own) for own in groups] if groups[1:] else [fitted.kernel]
     )

@@ -2,12 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mogpcpd.data.gaps import spread
 from mogpcpd.data.recording import Recording
 from mogpcpd.engine.holes import plausible
+
+PIECES = 16
+CHEAP_VALUES = 2**21
+"""The values in an excerpt, for a fit in closed form."""
+
+
+class Fitted(NamedTuple):
+    kernel: Any
+    mean: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +68,22 @@ class Stretch:
         firsts = spread(self.recording, self.start, self.stop, count, length)
         pieces = [self.read(first, first + length) for first in firsts.tolist()]
         return firsts[:, None] + np.arange(length), np.stack(pieces)
+
+    def centred_excerpt(self, values: int) -> tuple[np.ndarray, np.ndarray]:
+        """About this many values [piece, row, channel] less their mean, and that mean."""
+        length = max(values // PIECES // len(self.recording.channels), 64)
+        _, pieces = self.excerpt(PIECES, length)
+        present = np.isfinite(pieces)
+        # About one of the values, so that a constant channel comes out as exactly 0.
+        origin = np.fmax.reduce(pieces, (0, 1))
+        offset = np.nansum(pieces - origin, (0, 1)) / np.maximum(present.sum((0, 1)), 1)
+        return pieces - origin - offset, origin + offset
+
+
+def only_complete_rows(samples: np.ndarray) -> np.ndarray:
+    """The samples with incomplete rows blanked, unless too few would remain to show coupling."""
+    present = np.isfinite(samples)
+    empty = ~present.reshape(-1, samples.shape[-1]).any(0)
+    complete = (present | empty).all(-1, keepdims=True)
+    enough = complete.sum() > max(present.any(-1).sum() / 4, 2 * samples.shape[-1])
+    return np.where(complete, samples, np.nan) if enough else samples

@@ -7,7 +7,7 @@ import numpy as np
 
 from mogpcpd.engine.model import GaussianProcess, Likelihood, OpenSegment
 from mogpcpd.engine.runtime import tf
-from mogpcpd.models.families import MOST_COUPLED
+from mogpcpd.models.family import MOST_COUPLED
 
 from . import estimates
 from .moments import Moments, Running

@@ -1,8 +1,10 @@
 """Decorrelating the channels, so that a step against the way they move together stands out."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from mogpcpd.engine.carry import Carry
+from mogpcpd.engine.carry import Tail
 
 MOST_CHANNELS = 32
 """Past this the matrix would cost more than all else in a row."""
@@ -17,11 +19,19 @@ RIDGE = 0.005
 """Added to the correlations' eigenvalues, so that a copy of a channel stays finite."""
 
 
+@dataclass
+class ContrastCarry:
+    last_moves: Tail = field(default_factory=Tail)
+    estimate: np.ndarray | None = None
+    since_estimate: int = 0
+    """In samples."""
+
+
 def n_contrasts(n_channels: int) -> int:
     return n_channels if 1 < n_channels <= MOST_CHANNELS else 0
 
 
-def whitening(moves: np.ndarray, carry: Carry, block: int) -> np.ndarray:
+def whitening(moves: np.ndarray, carry: ContrastCarry, block: int) -> np.ndarray:
     """For each row of differences [time, channel]: the newest estimate, [channel, 1 + contrast].
 
     The first column is each channel's variance, and the rest is the matrix that whitens.
@@ -29,13 +39,11 @@ def whitening(moves: np.ndarray, carry: Carry, block: int) -> np.ndarray:
     size, n_channels = moves.shape
     if not n_contrasts(n_channels):
         return np.zeros((size // block, n_channels, 1))
-    history = np.concatenate([carry.get("moves kept", np.full((MOVES, n_channels), np.nan)), moves])
-    phase = int(carry.get("phase", 0))
+    history, phase = carry.last_moves.joined(moves, MOVES), carry.since_estimate
     recent = np.lib.stride_tricks.sliding_window_view(history, MOVES, 0)[EVERY - phase :: EVERY]
-    before = carry.get("whitening", np.zeros((n_channels, 1 + n_channels)))
+    before = np.zeros((n_channels, 1 + n_channels)) if carry.estimate is None else carry.estimate
     known = np.concatenate([before[None], _estimate(np.ascontiguousarray(recent))])
-    carry["moves kept"], carry["whitening"] = history[-MOVES:], known[-1]
-    carry["phase"] = np.array((phase + size) % EVERY)
+    carry.estimate, carry.since_estimate = known[-1], (phase + size) % EVERY
     return known[(phase + np.arange(block, size + 1, block)) // EVERY]
 
 

@@ -1,11 +1,12 @@
 """Learning each channel's period from its recent samples, by the dips of their variogram."""
 
+from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
 from scipy import fft
 
-from mogpcpd.engine.carry import Carry, previous
+from mogpcpd.engine.carry import Latest, Tail
 
 HISTORY = 2048
 SHORTEST, LONGEST = 4, 640
@@ -22,14 +23,22 @@ SIGNIFICANT = (9.5, 13.0)
 """The least score of a cycle in the samples, and in their differences."""
 
 
-def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
+@dataclass
+class CycleCarry:
+    last_value: Latest = field(default_factory=Latest)
+    history: Tail = field(default_factory=Tail)
+    n_samples: int = 0
+    period_and_expiry: np.ndarray | None = None
+    """[2, channel]: the period, and the sample until which it is held."""
+
+
+def periods(samples: np.ndarray, carry: CycleCarry) -> np.ndarray:
     """The period known at each of samples [time, channel], and 0 where there is none."""
     n_channels = samples.shape[1]
-    filled = np.where(np.isnan(samples), previous(samples, carry, "last seen"), samples)
-    before = carry.get("history", np.full((HISTORY, n_channels), np.nan))
-    history = np.concatenate([before, filled])
-    first = int(carry.get("samples", 0))
-    period, until = carry.get("period", np.zeros((2, n_channels)))
+    filled = np.where(np.isnan(samples), carry.last_value.before(samples), samples)
+    history, first = carry.history.joined(filled, HISTORY), carry.n_samples
+    last = carry.period_and_expiry
+    period, until = np.zeros((2, n_channels)) if last is None else last
     known = np.tile(period, (len(samples), 1))
     looks = [_next_look(first)]
     while looks[-1] <= first + len(samples):
@@ -46,8 +55,7 @@ def periods(samples: np.ndarray, carry: Carry) -> np.ndarray:
             held = np.where(strength > SURE, HELD, BRIEF)
             until = np.maximum(until, (found > 0) * (look + held))
             known[look - first - 1 :] = period
-    carry["history"], carry["samples"] = history[-HISTORY:], np.array(first + len(samples))
-    carry["period"] = np.stack([period, until])
+    carry.n_samples, carry.period_and_expiry = first + len(samples), np.stack([period, until])
     return known
 
 

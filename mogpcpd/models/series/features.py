@@ -1,15 +1,18 @@
 """The row that a few samples of a series become."""
 
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, accumulate, lagged, previous
+from mogpcpd.engine.carry import Lags, Latest, Running
 from mogpcpd.engine.holes import plausible
 
 from . import contrasts, cycles
-from .spikes import REACH, without_spikes
+from .contrasts import ContrastCarry
+from .cycles import CycleCarry
+from .spikes import REACH, SpikeCarry, without_spikes
 
 BLOCK = REACH
 """Samples in a row. It equals the spike filter's delay, so that the rows come exactly one late."""
@@ -45,15 +48,26 @@ class Basics(NamedTuple):
     """In samples, and 0 where the channel has no cycle."""
 
 
+@dataclass
+class Carry:
+    spikes: SpikeCarry = field(default_factory=SpikeCarry)
+    cycles: CycleCarry = field(default_factory=CycleCarry)
+    contrasts: ContrastCarry = field(default_factory=ContrastCarry)
+    last_values: Lags = field(default_factory=Lags)
+    last_mean: Latest = field(default_factory=Latest)
+    clock: Running = field(default_factory=Running)
+    last_time: Latest = field(default_factory=Latest)
+
+
 def rows_of(samples: np.ndarray, carry: Carry, period: float | None) -> np.ndarray:
     """[rows, features]: the `Basics`, the whitening, the log energies, couplings and shapes."""
-    values, move = without_spikes(plausible(samples), carry)
-    past = dict(zip(_LAGS, lagged(values, _LAGS, carry, "values"), strict=True))
+    values, move = without_spikes(plausible(samples), carry.spikes)
+    past = dict(zip(_LAGS, carry.last_values.before(values, _LAGS), strict=True))
     moves = (values - past[1]) / np.sqrt(_distances(values, carry))
-    known = np.full_like(values, period) if period else cycles.periods(values, carry)
+    known = np.full_like(values, period) if period else cycles.periods(values, carry.cycles)
     parts = [
         np.stack(_basics(values, moves, known[BLOCK - 1 :: BLOCK], carry), 1),
-        contrasts.whitening(moves, carry, BLOCK),
+        contrasts.whitening(moves, carry.contrasts, BLOCK),
         _log_energies(past, move),
         _couplings(moves),
         _shapes(past, move),
@@ -68,8 +82,8 @@ def widths(n_channels: int) -> tuple[int, int]:
 
 def _distances(values: np.ndarray, carry: Carry) -> np.ndarray:
     """The samples from each value back to the last, so that a move across a hole is no jump."""
-    times = accumulate(np.add, np.ones_like(values), carry, "time")
-    return times - previous(np.where(np.isnan(values), np.nan, times), carry, "last time")
+    times = carry.clock.sum(np.ones_like(values))
+    return times - carry.last_time.before(np.where(np.isnan(values), np.nan, times))
 
 
 def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: Carry) -> Basics:
@@ -82,7 +96,7 @@ def _basics(values: np.ndarray, moves: np.ndarray, periods: np.ndarray, carry: C
         squared_move=_row_means(moves * moves),
         early_jump=squares[:, : BLOCK // 2].max(1),
         late_jump=squares[:, BLOCK // 2 :].max(1),
-        row_move=(mean - previous(mean, carry, "mean")) ** 2,
+        row_move=(mean - carry.last_mean.before(mean)) ** 2,
         period=periods,
     )
 

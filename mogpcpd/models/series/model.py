@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry
 from mogpcpd.engine.model import NAN, Aspect, Expectation, Model, OpenSegment, chi_squared_bound
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import observed
 
 from . import chance, level, means, placing, table
-from .features import BLOCK, rows_of, widths
+from .features import BLOCK, Carry, rows_of, widths
 from .parts import Parts, owners, sizes
 
 THRESHOLDS = Parts(level=0.95, trend=3.0, contrast=1.0, energy=0.9, coupling=1.14, shape=0.6)
@@ -66,6 +65,9 @@ class SeriesModel(Model):
         """The window, doubled while its table stays under about half a gigabyte."""
         numbers = self.window * (sum(sizes(self.n_channels)) + sum(widths(self.n_channels)))
         return self.window * 2 ** int(np.clip(np.log2(MOST_NUMBERS / numbers), 0, 5))
+
+    def initial_carry(self) -> Carry:
+        return Carry()
 
     def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
         return rows_of(samples, carry, self.period)

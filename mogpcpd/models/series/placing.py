@@ -6,7 +6,7 @@ from mogpcpd.engine.holes import plausible
 
 from .features import BLOCK, Basics, widths
 from .parts import Parts
-from .spikes import REACH, without_spikes
+from .spikes import REACH, SpikeCarry, without_spikes
 
 DOUBT, ENERGY_DOUBT = 6, 48
 """Samples on each side of the guess. A row's energy is far noisier than its level."""
@@ -44,7 +44,7 @@ def by_likelihood(samples: np.ndarray, guess: int, doubt: int, order: int) -> in
     """The first sample of the new segment, with an autoregression fitted to each side."""
     first = max(guess - FITTED, 0)
     near = np.pad(samples[first : guess + FITTED], [(0, REACH), (0, 0)], constant_values=np.nan)
-    near = without_spikes(near, {})[0][REACH:]
+    near = without_spikes(near, SpikeCarry())[0][REACH:]
     splits = guess - first + np.arange(-doubt, doubt + 1)
     # A side of a few samples would fit itself too well.
     splits = splits[

@@ -1,8 +1,10 @@
 """A channel's usual move from one sample to the next, and its samples without isolated outliers."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, accumulate, lagged, previous
+from mogpcpd.engine.carry import Lags, Latest, Running, Tail
 
 REACH = 4
 """Samples looked at on each side, and so the longest run that can be a spike."""
@@ -11,15 +13,24 @@ MOVES, SPREADS = 14.0, 3.0
 MOVES_REMEMBERED = 512
 
 
-def without_spikes(samples: np.ndarray, carry: Carry) -> tuple[np.ndarray, np.ndarray]:
+@dataclass
+class SpikeCarry:
+    unfiltered: Tail = field(default_factory=Tail)
+    last_value: Latest = field(default_factory=Latest)
+    log_move_total: Running = field(default_factory=Running)
+    older_totals: Lags = field(default_factory=Lags)
+    n_moves: Running = field(default_factory=Running)
+    usual_move: Latest = field(default_factory=Latest)
+
+
+def without_spikes(samples: np.ndarray, carry: SpikeCarry) -> tuple[np.ndarray, np.ndarray]:
     """Samples [time, channel] and the usual move at each, both `REACH` samples late.
 
     A value far from the median of its neighbours becomes that median (Hampel's filter). A step is
     kept, because the median steps with it.
     """
-    before = carry.get("unfiltered", np.full((2 * REACH, samples.shape[1]), np.nan))
-    joined = np.concatenate([before, samples])
-    carry["unfiltered"], values = joined[-2 * REACH :], joined[REACH:-REACH]
+    joined = carry.unfiltered.joined(samples, 2 * REACH)
+    values = joined[REACH:-REACH]
     move = usual_move(values, carry)
     around = np.lib.stride_tricks.sliding_window_view(joined, 2 * REACH + 1, 0)
     # Only a value that is far from some neighbour needs its neighbours sorted.
@@ -36,15 +47,15 @@ def without_spikes(samples: np.ndarray, carry: Carry) -> tuple[np.ndarray, np.nd
     return kept, move
 
 
-def usual_move(values: np.ndarray, carry: Carry) -> np.ndarray:
+def usual_move(values: np.ndarray, carry: SpikeCarry) -> np.ndarray:
     """The geometric mean of the last absolute differences that were not 0. NaN before the first.
 
     A median would leap between the few sizes that counts move by.
     """
-    moves = np.abs(values - previous(values, carry, "last value"))
+    moves = np.abs(values - carry.last_value.before(values))
     moved = moves > 0
-    logs = accumulate(np.add, np.log(np.where(moved, moves, 1.0)), carry, "log moves")
-    counts = accumulate(np.add, moved.astype(float), carry, "moves")
-    now, then = lagged(np.where(moved, logs, np.nan), (0, MOVES_REMEMBERED), carry, "older moves")
+    logs = carry.log_move_total.sum(np.log(np.where(moved, moves, 1.0)))
+    counts = carry.n_moves.sum(moved.astype(float))
+    now, then = carry.older_totals.before(np.where(moved, logs, np.nan), (0, MOVES_REMEMBERED))
     means = np.exp((now - np.nan_to_num(then)) / np.clip(counts, 1, MOVES_REMEMBERED))
-    return np.where(moved, means, previous(means, carry, "usual move"))
+    return np.where(moved, means, carry.usual_move.before(means))

@@ -1,15 +1,15 @@
 """A frame's row: each channel's log powers, its level, and its coherence with the others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, accumulate, previous
-from mogpcpd.models.families import MOST_COUPLED, WIDE_RANK
+from mogpcpd.engine.carry import Latest, Running
+from mogpcpd.models.family import MOST_COUPLED, WIDE_RANK
 
-from .framing import Framing
-from .sensors import Sensors
+from .presets import Framing
+from .sensors import SensorCarry, Sensors
 from .spectra import Frames, Spectra
 
 
@@ -31,17 +31,30 @@ class Layout:
 
     @cached_property
     def mixtures(self) -> np.ndarray:
-        """The m combinations of channels that coherence is taken with. For few, the identity.
+        return mixtures_for(self.n_channels, self.ranks)
 
-        A matrix of low rank shows in its product with a few fixed directions, as in Nystrom's
-        method, so the cost grows with the channels and not with their pairs.
-        """
-        size = self.n_channels
-        width = max([WIDE_RANK, *(2 * rank for rank in self.ranks or () if rank < size)])
-        if size <= max(MOST_COUPLED, width):
-            return np.eye(size)
-        # The old generator's stream never changes, and a checkpoint depends on it.
-        return np.random.RandomState(0).choice([-1.0, 1.0], (size, width)) / np.sqrt(size)
+
+def mixtures_for(n_channels: int, ranks: tuple[int, ...] | None) -> np.ndarray:
+    """The combinations [channel, m] that coherence is taken with. For few channels, the identity.
+
+    A matrix of low rank shows in its product with a few fixed directions, as in Nystrom's
+    method, so the cost grows with the channels and not with their pairs.
+    """
+    width = max([WIDE_RANK, *(2 * rank for rank in ranks or () if rank < n_channels)])
+    if n_channels <= max(MOST_COUPLED, width):
+        return np.eye(n_channels)
+    # The old generator's stream never changes, and a checkpoint depends on it.
+    return np.random.RandomState(0).choice([-1.0, 1.0], (n_channels, width)) / np.sqrt(n_channels)
+
+
+@dataclass
+class Carry:
+    sensors: SensorCarry = field(default_factory=SensorCarry)
+    last_power: Latest = field(default_factory=Latest)
+    last_mean: Latest = field(default_factory=Latest)
+    own_features: Running = field(default_factory=Running)
+    ever_seen: Running = field(default_factory=Running)
+    totals: Running = field(default_factory=Running)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +82,7 @@ class Features:
         mean, waves = frames
         power = self.spectra.power(waves)
         variance = power[..., 0] if self.spectra.moments else np.einsum("fcq->fc", power)
-        scale = self.sensors.scales(mean, variance, carry)
+        scale = self.sensors.scales(mean, variance, carry.sensors)
         floor = self.framing.floor * scale[..., None] ** 2
         parts = [self._own(mean, power, scale, floor, carry)]
         if self.layout.n_matrices:
@@ -89,21 +102,21 @@ class Features:
         Each is summed from its moves between frames, with both frames under the newer scale. So
         what is learnt of the scale never looks like a change.
         """
-        before = previous(power, carry, "power")
+        before = carry.last_power.before(power)
         floor = floor + 1e-20 * (power + before) + 1e-300
         moves = np.log((power + floor) / (before + floor))
-        shift = mean - previous(mean, carry, "mean")
+        shift = mean - carry.last_mean.before(mean)
         if self.layout.level:
             # A signal that was flat has no scale yet.
             tilt = shift / (np.maximum(scale, 1e-4 * np.abs(shift)) + 1e-300)
             moves = np.concatenate([moves, self.framing.level * tilt[..., None]], -1)
         moves[np.isnan(moves)] = 0
-        return accumulate(np.add, moves, carry, "own") + 0 * mean[..., None]
+        return carry.own_features.sum(moves) + 0 * mean[..., None]
 
     def _coherence(self, waves: np.ndarray, power: np.ndarray, carry: Carry) -> np.ndarray:
         """[frame, channel, matrix, mixture], NaN where it involves a missing channel."""
         mixtures, absent = self.layout.mixtures, np.isnan(power[..., 0])
-        lost = absent & (accumulate(np.fmax, ~absent, carry, "seen") > 0)
+        lost = absent & (carry.ever_seen.peak(~absent) > 0)
         if holed := absent.any():
             waves = np.nan_to_num(waves)
         coherence = self.spectra.coherence(waves, power, mixtures, pooled=self._pooled)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, accumulate
+from mogpcpd.engine.carry import Running
 from mogpcpd.engine.model import NAN, Aspect, Model, OpenSegment, chi_squared_bound
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.sums import observed
 
-from .features import Features, Layout
-from .framing import Framing
+from .features import Carry, Features, Layout
+from .presets import Framing
 from .spectra import Frames
 
 
@@ -62,8 +62,11 @@ class SpectralModel(Model):
     def transform(self, samples: np.ndarray) -> Frames:
         return self.features.spectra.transform(samples)
 
+    def initial_carry(self) -> Carry:
+        return Carry()
+
     def summarize(self, frames: Frames, carry: Carry) -> np.ndarray:
-        return running_totals(self.features.rows(frames, carry), carry)
+        return running_totals(self.features.rows(frames, carry), carry.totals)
 
     def tabulate(self, rows: tf.Tensor) -> tf.Tensor:
         return rows
@@ -158,11 +161,11 @@ class SpectralModel(Model):
         return self.layout.n_matrices * min(width, size - 1)
 
 
-def running_totals(features: np.ndarray, carry: Carry) -> np.ndarray:
+def running_totals(features: np.ndarray, totals: Running) -> np.ndarray:
     """[frame, 2 * features]: the count of each feature so far, and then its sum."""
     seen = np.isfinite(features)
     values = features if seen.all() else np.where(seen, features, 0)
-    return accumulate(np.add, np.hstack([seen, values]), carry, "totals")
+    return totals.sum(np.hstack([seen, values]))
 
 
 def _before(totals: tf.Tensor, rows: tf.Tensor | int) -> tf.Tensor:

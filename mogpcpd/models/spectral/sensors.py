@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import zip_longest
 
 import numpy as np
 
-from mogpcpd.engine.carry import Carry, accumulate
+from mogpcpd.engine.carry import Running, Tail
 
 SUSTAINED = 5
 """Frames for which movement must last to set the scale. A knock or a glitch does not."""
@@ -37,31 +37,49 @@ def group_axes(names: Sequence[str]) -> tuple[tuple[int, ...], ...]:
     return tuple(sorted(sensors, key=is_other))
 
 
+@dataclass
+class SensorCarry:
+    """Of each sensor. A movement is the norm of its axes' deviations within a frame."""
+
+    last_movements: Tail = field(default_factory=Tail)
+    loudest_sustained: Running = field(default_factory=Running)
+    loudest: Running = field(default_factory=Running)
+    field_total: Running = field(default_factory=Running)
+    n_frames: Running = field(default_factory=Running)
+
+
 @dataclass(frozen=True)
 class Sensors:
     groups: tuple[tuple[int, ...], ...]
     gravity: bool
 
-    def scales(self, mean: np.ndarray, variance: np.ndarray, carry: Carry) -> np.ndarray:
+    @classmethod
+    def of(cls, names: Sequence[str], *, gravity: bool) -> "Sensors":
+        """With no gravity, each channel is a sensor of its own."""
+        return cls(
+            group_axes(names) if gravity else tuple((n,) for n in range(len(names))), gravity
+        )
+
+    def scales(self, mean: np.ndarray, variance: np.ndarray, carry: SensorCarry) -> np.ndarray:
         """The scale of each channel's sensor, from the frames so far. All are [frame, channel].
 
         It is gravity, or a multiple of the loudest movement if that is more. A gyroscope has no
         gravity, and is as far below its scale as the accelerometer beside it is below its own.
         """
         sizes = self._norms(variance)
-        before = carry.get("sizes", np.full((SUSTAINED - 1, len(self.groups)), np.nan))
-        lately = np.concatenate([before, sizes])
-        carry["sizes"] = lately[len(sizes) :]
+        lately = carry.last_movements.joined(sizes, SUSTAINED - 1)
         sustained = reduce(np.fmin, (lately[at : at + len(sizes)] for at in range(SUSTAINED)))
-        loudest = accumulate(np.fmax, sustained, carry, "loudest")
+        loudest = carry.loudest_sustained.peak(sustained)
         scales = GRAVITY_OVER_MOVEMENT * loudest
         if self.gravity:
             seen = np.isfinite(sizes)
-            total = accumulate(np.add, self._norms(mean**2, missing=0), carry, "field")
-            field = total / np.maximum(accumulate(np.add, seen, carry, "frames"), 1)
-            field *= accumulate(np.fmax, sizes, carry, "peak") > QUIETEST * field
-            headroom = field[:, :1] / np.maximum(loudest[:, :1], QUIETEST * field[:, :1] + 1e-300)
-            scales = np.maximum(np.maximum(scales, field), headroom * loudest)
+            total = carry.field_total.sum(self._norms(mean**2, missing=0))
+            gravity = total / np.maximum(carry.n_frames.sum(seen), 1)
+            gravity *= carry.loudest.peak(sizes) > QUIETEST * gravity
+            headroom = gravity[:, :1] / np.maximum(
+                loudest[:, :1], QUIETEST * gravity[:, :1] + 1e-300
+            )
+            scales = np.maximum(np.maximum(scales, gravity), headroom * loudest)
         return scales.take(self._sensor_of, 1)
 
     def _norms(self, squares: np.ndarray, missing: float = np.nan) -> np.ndarray:

@@ -17,9 +17,9 @@ from mogpcpd.data.spans import Span
 from mogpcpd.evaluation.events import EventScore, pool_events, score_events
 from mogpcpd.evaluation.truth import events_among
 from mogpcpd.event import Event
-from mogpcpd.seizures.annotator import checked_rate
 from mogpcpd.seizures.finder import Finder
 from mogpcpd.seizures.frontend import FrontEnd, Piece
+from mogpcpd.seizures.seizure_run import checked_rate
 from mogpcpd.seizures.settings import SeizureSettings, gather
 from mogpcpd.seizures.weights import Weights, as_toml
 from mogpcpd.settings import SEIZURES, Settings, write_config

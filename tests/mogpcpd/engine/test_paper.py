@@ -135,4 +135,4 @@ def test_chunks_change_nothing_and_every_op_could_run_on_a_gpu(make, n_channels,
     detector = mogpcpd.Detector(method="paper", kernel=make(), **OPTIONS)
     chunks = np.split(samples, [1, 2, 9, 100, 767, 769])
     assert [change for chunk in chunks for change in detector.update(chunk)] == whole
-    assert ops_without_gpu_kernel(detector._stream.graph) == []
+    assert ops_without_gpu_kernel(detector._run.search.stream.graph) == []

@@ -7,7 +7,7 @@ import pytest
 
 import mogpcpd
 from mogpcpd.data.gaps import gap
-from mogpcpd.engine.carry import accumulate
+from mogpcpd.engine.carry import Running
 from mogpcpd.engine.recent import Recent
 from mogpcpd.engine.runtime import shareable, shared
 from mogpcpd.engine.stream import Stream
@@ -24,8 +24,8 @@ def test_a_search_on_the_second_thread_leaves_the_same_changes_and_state(scale):
     plain, quick = scale.detector(), scale.detector()
     plain.update(np.vstack(chunks))
     for chunk in chunks:
-        quick._update(chunk, wait=False)
-    np.testing.assert_equal(quick._snapshot(), plain._snapshot())
+        quick._run.update(chunk, wait=False)
+    np.testing.assert_equal(quick._run.snapshot(), plain._run.snapshot())
     assert len(quick.changes) == 6
     assert not any(thread.name.startswith("mogpcpd") for thread in threading.enumerate())
 
@@ -37,7 +37,8 @@ def test_resting_saves_work_and_moves_no_change(scale):
     for changed in ({}, {"rest": 0.0}):
         detector = scale.detector(trace=True)
         detector.update(samples[:1])
-        detector._stream.options = detector._stream.options._replace(**changed)
+        stream = detector._run.search.stream
+        stream.options = stream.options._replace(**changed)
         detector.update(samples[1:])
         outcomes.append((detector.changes, np.count_nonzero(detector.trace["evaluations"])))
     (changes, searched), (unrested, all_steps) = outcomes
@@ -71,8 +72,8 @@ def test_recent_samples_are_the_last_ones_and_a_view_outlasts_the_next_append():
 
 @pytest.mark.parametrize("width", [3, 300])
 def test_running_sums_go_on_across_chunks(width):
-    values, carry = np.random.default_rng(0).normal(size=(9, width)), {}
-    pieces = [accumulate(np.add, piece, carry, "sum") for piece in np.split(values, [1, 5])]
+    values, carry = np.random.default_rng(0).normal(size=(9, width)), Running()
+    pieces = [carry.sum(piece) for piece in np.split(values, [1, 5])]
     np.testing.assert_array_equal(np.vstack(pieces), np.cumsum(values, 0))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from mogpcpd.engine.model import OpenSegment
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, stack
-from mogpcpd.models.dense.covariances import covariance_matrix
+from mogpcpd.models.given.covariances import covariance_matrix
 
 
 def draw(kernel, inputs, seed=0):
@@ -50,7 +50,7 @@ def posterior_distances(signal, noise, centred, split):
 
 
 def table_of(model, samples):
-    rows = model.summarize(model.transform(np.asarray(samples, float)), {})
+    rows = model.summarize(model.transform(np.asarray(samples, float)), model.initial_carry())
     return model.tabulate(tf.constant(rows))
 
 

@@ -129,7 +129,7 @@ def places(detector):
 def stream_of(case):
     detector = case.detector()
     case.feed(detector, case.samples(), slice(1))
-    return detector._stream
+    return detector._run.search.stream
 
 
 def test_every_model_is_here():

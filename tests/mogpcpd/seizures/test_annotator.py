@@ -69,8 +69,9 @@ def test_a_loaded_annotator_goes_on_as_if_it_had_never_stopped(expected, tmp_pat
     assert (loaded.events, loaded.n_samples) == (annotator.events, cut)
     assert before + announcements(loaded, SAMPLES[cut:]) == expected
     assert loaded.changes == mogpcpd.detect(SAMPLES, rate=RATE, preset="eeg").changes
+    whole = mogpcpd.annotate(SAMPLES, rate=RATE)
     np.testing.assert_array_equal(
-        loaded._scores(len(SAMPLES)), mogpcpd.annotate(SAMPLES, rate=RATE).scores
+        loaded._seizures.annotation(whole.result.recording).scores, whole.scores
     )
 
 

@@ -11,7 +11,6 @@ from gpflow.kernels import RBF
 
 from mogpcpd.engine.cache import keys
 from mogpcpd.engine.greedy import Greedy
-from mogpcpd.models.families import Dense
 from mogpcpd.models.series.model import SeriesModel
 from tests.mogpcpd.signals import EEG
 
@@ -70,4 +69,4 @@ def test_a_users_kernel_or_model_has_no_key():
     class Own(SeriesModel):
         pass
 
-    assert keys.key_of(Dense(RBF())) is keys.key_of(Greedy(Own(1))) is None
+    assert keys.key_of(RBF()) is keys.key_of(Greedy(Own(1))) is None

@@ -8,7 +8,7 @@ from gpflow import kernels, set_trainable
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, Delta
 from mogpcpd.models.dense.model import dense_model
-from mogpcpd.models.dense.parameters import KernelFunction
+from mogpcpd.models.given.parameters import KernelFunction
 from tests.mogpcpd.models.oracle import (
     bounds,
     draw,

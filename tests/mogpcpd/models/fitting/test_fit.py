@@ -6,8 +6,8 @@ from gpflow.kernels import RBF, Matern32, SharedIndependent, White
 from mogpcpd import Change, InputError, Result
 from mogpcpd.data import open_recording
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac, stack
-from mogpcpd.models.dense.covariances import variances
 from mogpcpd.models.fitting.kernels import joint_kernel
+from mogpcpd.models.given.covariances import variances
 from mogpcpd.settings import Settings
 from tests.mogpcpd.models.oracle import draw
 

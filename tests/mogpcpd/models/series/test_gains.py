@@ -34,7 +34,7 @@ def gains(segment, split=SPLIT, stop=STOP):
 
 
 def test_each_gain_is_the_squared_error_that_a_split_saves():
-    rows = MODEL.summarize(samples(), {})
+    rows = MODEL.summarize(samples(), MODEL.initial_carry())
     found = gains(segment_of(MODEL, MODEL.tabulate(tf.constant(rows)), START))
     found = Parts(*np.split(found, np.cumsum(sizes(2))[:-1]))
     means, (own, white) = samples().reshape(-1, 4, 2).mean(1), features.widths(2)
@@ -49,7 +49,7 @@ def test_each_gain_is_the_squared_error_that_a_split_saves():
 
 
 def test_the_memory_stands_for_its_rows_on_a_page_with_another_origin():
-    rows = tf.constant(MODEL.summarize(samples(), {}))
+    rows = tf.constant(MODEL.summarize(samples(), MODEL.initial_carry()))
     whole, turned = segment_of(MODEL, MODEL.tabulate(rows), START), MODEL.tabulate(rows[30:])
     memory = MODEL.absorb(whole, tf.constant(40))
     memory = MODEL.absorb(segment_of(MODEL, turned, 10, memory), tf.constant(11))
@@ -62,7 +62,9 @@ def test_a_step_by_chance_is_held_against_the_long_run_variance(rho):
     noise = np.random.default_rng(0).normal(size=8000)
     values = np.convolve(noise, rho ** np.arange(80))[:8000, None]
     model = SeriesModel(1)
-    segment = segment_of(model, model.tabulate(tf.constant(model.summarize(values, {}))))
+    segment = segment_of(
+        model, model.tabulate(tf.constant(model.summarize(values, model.initial_carry())))
+    )
     splits = tf.range(200, 1800, 100)
     both = table.sides(segment, segment.start, splits, tf.constant(1990))
     jumps = tf.gather(segment.table.level.jumps, splits)

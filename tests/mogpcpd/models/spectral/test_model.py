@@ -3,26 +3,31 @@ import pytest
 from gpflow.kernels import White
 
 import mogpcpd
-from mogpcpd.assembly import assemble
+from mogpcpd.engine.carry import Running
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, BandLimited
+from mogpcpd.models.family import Request
+from mogpcpd.models.registry import family_for
 from mogpcpd.models.spectral.model import running_totals
-from mogpcpd.settings import Settings
 from tests.mogpcpd.models.oracle import gpflow_likelihood, segment_of
 from tests.mogpcpd.signals import EEG, MOTION
 
 
 def model_for(n_channels, **settings):
     names = tuple(map(str, range(n_channels)))
-    given = Settings(preset="eeg", **settings)
-    return assemble(given, None, rate=EEG.rate, channels=names, n_inputs=0).method.model
+    return family_for(Request(preset="eeg", rate=EEG.rate, channels=names, **settings)).model()
 
 
 def test_the_gain_is_twice_gpflows_log_likelihood_ratio_of_the_rows():
     model = model_for(1)
-    rows = model.features.rows(model.transform(EEG.amplitudes(1, 2)[: 80 * 128, :1]), {})
+    rows = model.features.rows(
+        model.transform(EEG.amplitudes(1, 2)[: 80 * 128, :1]), model.initial_carry()
+    )
     rows[[3, 50], 0] = np.nan
-    table, memory = model.tabulate(tf.constant(running_totals(rows, {}))), model.initial_memory()
+    table, memory = (
+        model.tabulate(tf.constant(running_totals(rows, Running()))),
+        model.initial_memory(),
+    )
     for start in range(20):
         memory = model.absorb(segment_of(model, table, start, memory), start + 1)
     segment = segment_of(model, table, 20, memory)

@@ -4,15 +4,14 @@ from gpflow import kernels, set_trainable
 from gpflow.kernels import RBF, Matern32, White
 
 from mogpcpd import InputError
-from mogpcpd.assembly import assemble
 from mogpcpd.kernels import LMC, BandLimited, Dirac
 from mogpcpd.models.dense.model import DenseModel
-from mogpcpd.models.families import Dense
 from mogpcpd.models.gaussian.samples import SampleModel
-from mogpcpd.models.gaussian.whittle import WhittleModel
+from mogpcpd.models.plan import default_plan
+from mogpcpd.models.registry import family_for
 from mogpcpd.models.series.model import SeriesModel
 from mogpcpd.models.spectral.model import SpectralModel
-from mogpcpd.presets import family_of
+from mogpcpd.models.spectral.whittle import WhittleModel
 from mogpcpd.settings import Settings
 
 MOTION = {"preset": "motion", "rate": 50.0}
@@ -29,13 +28,14 @@ def fixed_rbf():
     return kernel
 
 
-def assembled(kernel, *, rate=None, n_channels=2, n_inputs=0, **settings):
+def family_of(kernel, *, rate=None, n_channels=2, n_inputs=0, **settings):
     names, given = tuple(map(str, range(n_channels))), Settings(**{"preset": "series"} | settings)
-    return assemble(given, kernel, rate=rate, channels=names, n_inputs=n_inputs)
+    inputs = np.tile(np.arange(20.0)[:, None], n_inputs)
+    return family_for(given.request(kernel, rate, names, inputs))
 
 
 def chosen(kernel, **source):
-    return assembled(kernel, **source).method.model
+    return family_of(kernel, **source).model()
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def chosen(kernel, **source):
         (lambda: LMC([RBF()]), MOTION, SpectralModel),
         (lambda: LMC([RBF()]), MOTION | PAPER, SampleModel),
         (lambda: LMC([BandLimited(1, 4), BandLimited(4, 9)]), MOTION, SpectralModel),
-        (lambda: LMC([RBF(), Matern32()]), MOTION, SpectralModel),
+        (lambda: LMC([RBF(), Matern32()]), MOTION, DenseModel),
         (lambda: "lmc", MOTION, SpectralModel),
         (lambda: LMC([RBF(), Matern32()]), {}, DenseModel),
         (RBF, {"n_inputs": 1}, DenseModel),
@@ -62,7 +62,6 @@ def chosen(kernel, **source):
         (kernels.RationalQuadratic, {}, DenseModel),
         (OwnRBF, {}, DenseModel),
         (fixed_rbf, {}, DenseModel),
-        (lambda: Dense(White()), {}, DenseModel),
     ],
 )
 def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, source, expected):
@@ -72,7 +71,7 @@ def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, sour
 
 
 def test_the_widest_dense_model_has_room_for_the_default_segments():
-    parts = assembled(LMC([RBF(), Matern32()]), n_channels=12)
+    parts = default_plan(family_of(LMC([RBF(), Matern32()]), n_channels=12), None)
     assert parts.least_samples < parts.method.model.window
 
 
@@ -120,4 +119,4 @@ def test_a_kernel_that_cannot_serve_is_refused_with_the_remedy(make, source, mes
 
 def test_each_band_has_the_ranks_of_the_latents_that_cover_it():
     kernel = LMC([BandLimited(5, 20), BandLimited(1, 10)], rank=[1, 2])
-    assert family_of(kernel, Settings(preset="motion"), rate=50, n_inputs=0).ranks == (2, 3, 1)
+    assert family_of(kernel, **MOTION).ranks == (2, 3, 1)

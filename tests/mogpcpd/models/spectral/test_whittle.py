@@ -5,7 +5,7 @@ from scipy.stats import multivariate_normal, norm
 
 from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, BandLimited
-from mogpcpd.models.gaussian.whittle import WhittleModel
+from mogpcpd.models.spectral.whittle import WhittleModel
 from tests.mogpcpd.models.oracle import (
     bounds,
     draw,

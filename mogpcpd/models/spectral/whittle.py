@@ -7,14 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import dct
 
-from mogpcpd.engine.carry import Carry
+from mogpcpd.engine.carry import NoCarry
 from mogpcpd.engine.holes import plausible
 from mogpcpd.engine.model import Aspect
 from mogpcpd.engine.runtime import tf
+from mogpcpd.models.gaussian.closed_form import ClosedFormModel, Sums
+from mogpcpd.models.gaussian.moments import Moments, Running, Whitened
 from mogpcpd.models.sums import first_values, observed
-
-from .closed_form import ClosedFormModel, Sums
-from .moments import Moments, Running, Whitened
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +60,7 @@ class WhittleModel(ClosedFormModel):
         kinds = ("level", "power", "coupling")
         return tuple((kind, None if kind == "level" else band) for band in bands for kind in kinds)
 
-    def summarize(self, samples: np.ndarray, carry: Carry) -> np.ndarray:
+    def summarize(self, samples: np.ndarray, carry: NoCarry) -> np.ndarray:
         blocks = plausible(samples).reshape(-1, self.block, self.n_channels)
         # A channel with a hole is left out of the block whole.
         first = blocks[:, :1] + 0 * blocks.sum(1, keepdims=True)
