@@ -1,7 +1,7 @@
 """The linear model of coregionalization."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import tensorflow as tf
@@ -14,6 +14,9 @@ from scipy.fft import dct
 
 from .stacked import Stacked
 
+FULL_RANK = 10**6
+"""For a latent with no rank, beside others that have one."""
+
 
 class LMC(MultioutputKernel):
     """K(x, x') = sum over q of B_q k_q(x, x'), plus noise in each channel, with B_q = W_q W_q'.
@@ -22,7 +25,8 @@ class LMC(MultioutputKernel):
         kernels: The latent kernels k_q, each with one output.
         n_channels: Left out, it follows from `mixing` or `noise`, or else from the data that
             the kernel is given to detect changes in.
-        rank: The columns of W_q, for all latents or for each. Left out, B_q has full rank.
+        rank: How many sources the channels share in a latent, which are the columns of W_q: for
+            all latents or for each. Left out, B_q has full rank.
         mixing: Starting values of W_q, [channel, rank] for each latent.
         noise: The starting noise variance, for all channels or for each; None for no noise.
             As with GPflow's `White`, it belongs to an observation: `K(X)` has it, `K(X, X2)` not.
@@ -89,11 +93,28 @@ class LMC(MultioutputKernel):
         if noise is not None:
             self.noise = Parameter(np.full(n_channels, noise), transform=positive())
 
-    def _given_ranks(self) -> list[int | None]:
-        """The columns of each W_q, or None where there is one for every channel."""
-        if self.n_channels is not None:
-            return [w.shape[1] if w.shape[1] < self.n_channels else None for w in self.mixing]
-        return np.broadcast_to(np.asarray(self._ranks), len(self.kernels)).tolist()
+    def __add__(self, other: Kernel) -> Kernel:
+        """One LMC with the latents of both, since GPflow's `Sum` takes only single outputs.
+
+        The parameters of the latents are shared, and the W_q and the noise are copied.
+        """
+        if not isinstance(other, MultioutputKernel):
+            other = LMC(other, noise=None)
+        if not isinstance(other, LMC) or not {type(self).K, type(other).K} == {LMC.K}:
+            return super().__add__(other)
+        sizes = {self.n_channels, other.n_channels} - {None}
+        if len(sizes) > 1:
+            raise ValueError(
+                f"One kernel is for {self.n_channels} channels, and the other for "
+                f"{other.n_channels}. Give both the same `n_channels`, or leave it out."
+            )
+        parts = [self, other]
+        noises = [noise for part in parts if (noise := noise_of(part)) is not None]
+        options: dict[str, Any] = {"kernels": [*self.kernels, *other.kernels], "noise": sum(noises) if noises else None}
+        if sizes:
+            (size,) = sizes
+            return LMC(mixing=[w.numpy() for x in parts for w in x.with_channels(size).mixing], **options)
+        return LMC(rank=[rank or FULL_RANK for x in parts for rank in ranks_of(x)], **options)
 
     def with_channels(self, n_channels: int) -> Self:
         """A copy for this many channels."""
@@ -153,6 +174,26 @@ class LMC(MultioutputKernel):
         if self.noise is not None:
             blocks += tf.linalg.diag(self.noise)
         return blocks if full_output_cov else tf.linalg.diag_part(blocks)
+
+
+def ranks_of(kernel: LMC) -> list[int | None]:
+    """The columns of each W_q, or None where there is one for every channel."""
+    if kernel.n_channels is not None:
+        return [w.shape[1] if w.shape[1] < kernel.n_channels else None for w in kernel.mixing]
+    ranks = np.broadcast_to(np.asarray(kernel._ranks), len(kernel.kernels)).tolist()
+    return [None if rank == FULL_RANK else rank for rank in ranks]
+
+
+def weights_of(kernel: LMC) -> list[float]:
+    """The mean of each B_q's diagonal, also before the kernel knows its channels."""
+    if kernel.n_channels is None:
+        return [1 / len(kernel.kernels)] * len(kernel.kernels)
+    return [float(np.square(w.numpy()).sum()) / kernel.n_channels for w in kernel.mixing]
+
+
+def noise_of(kernel: LMC) -> np.ndarray | None:
+    """The noise variance, also before the kernel knows its channels."""
+    return kernel._starting_noise if kernel.noise is None else kernel.noise.numpy()
 
 
 def _starting_mixing(n_channels: int, ranks: np.ndarray) -> list[np.ndarray]:

@@ -14,8 +14,9 @@ from .change import Change, describe
 from .data.calendars import sample_at, time_of
 from .data.durations import Seconds
 from .data.errors import InputError
-from .data.gaps import chunks_and_gaps, is_gap
+from .data.gaps import chunks_and_gaps, gap, is_gap
 from .data.recording import Recording
+from .models.family import OPENING
 from .models.presets import choose_preset, preset_for
 from .result import Result, dated
 from .samples import as_inputs, as_samples, kernel_identity
@@ -112,6 +113,8 @@ class Run:
         """Those of a whole recording, which then need not come with each update."""
         self.search: Search | None = None
         self._observer: Observer | None = None
+        self._opening = np.empty((0, 0))
+        """The first samples with their inputs, whose spacing the choice of a model waits for."""
         self._changes: list[Change] = []
 
     @classmethod
@@ -159,13 +162,13 @@ class Run:
             inputs = self.inputs[self.reached : self.reached + len(rows)]
         points = as_inputs(inputs, len(rows), progress.n_inputs if progress.n_samples else None)
         self.channels = self.channels or tuple(f"ch{number}" for number in range(rows.shape[1]))
-        search = self.search or self.begin(points)
-        progress.saw_values = progress.saw_values or _has_values(rows)
-        progress.n_samples, progress.n_inputs = progress.n_samples + len(rows), points.shape[1]
-        columns = np.hstack([rows, points]) if points.size else rows
-        return self._declare(search.stream.feed(columns, wait=wait))
+        if not self.search:
+            return self._open(rows, points, wait=wait)
+        columns = self._columns(rows, points, self.reached)
+        self._count(rows, points)
+        return self._declare(self.search.stream.feed(columns, wait=wait))
 
-    def begin(self, first_inputs: np.ndarray) -> Search:
+    def _begin(self, first_inputs: np.ndarray) -> Search:
         """Choose the model, and fill in the settings."""
         from .engine.runtime import choose_device
         from .engine.stream import Stream
@@ -184,6 +187,8 @@ class Run:
         stream.trace, stream.observer = [] if self.keeps_trace else None, self._observer
         self.settings = settings.over(Settings(method="default", **plan.settings))
         self.search = Search(family, plan, stream)
+        for caveat in family.caveats() if family.warns else ():
+            warnings.warn(caveat, stacklevel=5)
         return self.search
 
     def observe(self, observer: "Observer") -> None:
@@ -201,6 +206,8 @@ class Run:
         progress = self.progress
         if progress.finished:
             return []
+        if not self.search and len(self._opening):
+            self._begin(self._opening[:, -progress.n_inputs :])
         self.settle()
         progress.finished = True
         if not (progress.saw_values and self.search):
@@ -251,7 +258,8 @@ class Run:
             "changes": [asdict(change) for change in self.changes],
             **asdict(self.progress),
         }
-        return header, self.search.stream.state.arrays() if self.search else {}
+        arrays = self.search.stream.state.arrays() if self.search else {}
+        return header, arrays | ({"opening": self._opening} if len(self._opening) else {})
 
     @classmethod
     def restored(
@@ -283,10 +291,43 @@ class Run:
             run._resume(arrays, header["version"], recording)
         return run
 
+    def _open(self, rows: np.ndarray, points: np.ndarray, *, wait: bool) -> list[Change]:
+        """Take the first samples. Those with inputs are held until there are `OPENING`."""
+        held, n_channels = self._opening, rows.shape[1]
+        size = OPENING if points.size and self.settings.method != "paper" else 1
+        opening = np.hstack([rows[:size], points[:size]])
+        opening = np.vstack([held, opening])[:size] if len(held) else opening
+        search = self._begin(opening[:, n_channels:]) if len(opening) == size else None
+        columns = self._columns(rows, points, self.reached)
+        self._count(rows, points)
+        self._opening = opening if points.size else held
+        if not search:
+            return []
+        columns = np.vstack([held, columns]) if len(held) else columns
+        return self._declare(search.stream.feed(columns, wait=wait))
+
+    def _count(self, rows: np.ndarray, points: np.ndarray) -> None:
+        progress = self.progress
+        progress.saw_values = progress.saw_values or _has_values(rows)
+        progress.n_samples, progress.n_inputs = progress.n_samples + len(rows), points.shape[1]
+
+    def _columns(self, rows: np.ndarray, points: np.ndarray, first: int) -> np.ndarray:
+        """The samples from `first` on, and then any inputs that the model needs."""
+        if not (self.search and self.search.stream.model.needs_clock):
+            return np.hstack([rows, points]) if points.size else rows
+        if is_gap(rows):
+            return gap(len(rows), rows.shape[1] + 1)
+        return np.column_stack([rows, (first + np.arange(len(rows))) / (self.rate or 1)])
+
     def _resume(
         self, arrays: dict[str, np.ndarray], version: int, recording: Recording | None
     ) -> None:
-        search = self.begin(np.empty((0, self.progress.n_inputs)))
+        n_inputs = self.progress.n_inputs
+        if n_inputs:
+            self._opening = arrays.pop("opening") if version > 2 else last_samples(arrays)[:OPENING]
+            if not arrays:
+                return
+        search = self._begin(self._opening[:, self._opening.shape[1] - n_inputs :])
         stream = search.stream
         if version >= search.family.first_checkpoint:
             named = with_named_carry(arrays, stream.state.arrays()) if version == 2 else arrays
@@ -310,7 +351,9 @@ class Run:
             )
         stream.begin_at(start - first)
         for chunk in chunks:
-            self._declare(stream.feed(chunk))
+            rows, points = np.split(chunk, [len(self.channels or ())], 1)
+            self._declare(stream.feed(self._columns(rows, points, start)))
+            start += len(chunk)
 
     def _declare(self, findings: "list[Finding]") -> list[Change]:
         if not (self.search and self.channels):
@@ -318,7 +361,8 @@ class Run:
         known, origin = len(self._changes), self.progress.first_index
         aspects, spacing = self.search.stream.model.aspects, self.search.plan.spacing
         for finding in findings:
-            declared = min(finding.declared_index, self.progress.n_samples - 1)
+            declared = max(finding.declared_index, len(self._opening) - 1)
+            declared = min(declared, self.progress.n_samples - 1)
             last = self._changes[-1].index - origin if self._changes else 0
             first = min(max(finding.first_index, last + spacing), declared)
             placed = finding._replace(declared_index=declared, first_index=first)

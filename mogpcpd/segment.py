@@ -9,6 +9,7 @@ import numpy as np
 
 from .data.calendars import even_time, timestamp_of
 from .data.errors import InputError
+from .models.family import OPENING
 from .models.fitting.stretch import Fitted, Stretch
 from .settings import Settings
 
@@ -65,7 +66,7 @@ class Segment:
         from .models.registry import family_for
 
         recording, inputs = self._stretch.recording, self._stretch.inputs
-        first = np.empty((0, 0)) if inputs is None else inputs[self.start : self.start + 20]
+        first = np.empty((0, 0)) if inputs is None else inputs[self.start : self.start + OPENING]
         request = self._settings.request(self._kernel, recording.rate, recording.channels, first)
         return family_for(request).fit(self._stretch)
 

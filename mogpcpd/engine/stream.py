@@ -36,7 +36,10 @@ class Stream:
     ) -> None:
         self.model, self.options = method.model, options
         self.n_channels, self.device = n_channels, device
-        self.state = State.initial(self.model, n_channels + n_inputs)
+        with tf.device(device):
+            self.state = State.initial(
+                self.model, n_channels + (n_inputs or self.model.needs_clock)
+            )
         kind: Any = type(options)
         self.graph = traced_loop(method, kind, self.state.page.shape, n_channels)
         self.trace: list[np.ndarray] | None = None
@@ -57,7 +60,7 @@ class Stream:
         reads on. Its changes come from the next call, or from `settle`.
         """
         findings = self.settle() if wait else []
-        for batch in batches(samples, self.model, self.state, self.n_channels):
+        for batch in self._batches(samples):
             findings += self._collect()
             if not len(batch.steps):
                 continue
@@ -85,6 +88,16 @@ class Stream:
         n_steps, self.options = max(n_steps, last_look != self.options), last_look
         n_samples = max(n_steps * model.block - len(pending), 0)
         return findings + self.feed(gap(n_samples, pending.shape[1]))
+
+    def _batches(self, samples: np.ndarray) -> Iterator[Batch]:
+        """Made on the device, for a model whose rows need TensorFlow."""
+        made = batches(samples, self.model, self.state, self.n_channels)
+        while True:
+            with tf.device(self.device):
+                batch = next(made, None)
+            if batch is None:
+                return
+            yield batch
 
     def _collect(self) -> list[Finding]:
         running, self._running = self._running, None

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .fitting.stretch import Fitted, Stretch
     from .given.terms import Given
 
+OPENING = 20
+"""The inputs that a model may see beforehand. No change is declared before they have come."""
 KERNEL_NAMES = ("dirac", "rbf", "lmc")
 # Beyond this many channels a full covariance costs too much, and one of this rank stands in.
 MOST_COUPLED, WIDE_RANK = 24, 16
@@ -114,6 +116,11 @@ class Family(ABC):
     def caveats(self) -> list[str]:
         """A sentence for each way in which the kernel is approximated, or the run will be slow."""
         return []
+
+    @property
+    def warns(self) -> bool:
+        """Whether the caveats are warnings. A preset's own, which nobody chose, are only stated."""
+        return True
 
     def last_look(self, rule: "Rule") -> "Rule":
         """The rule at the end of the stream, where there is nothing more to wait for."""

@@ -10,6 +10,7 @@ FOLDERS = (
     "series",
     "spectral",
     "gaussian",
+    "latents",
     "dense",
 )
 """They are asked in this order, and the last takes anything. Each is loaded only when asked."""

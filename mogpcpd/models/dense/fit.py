@@ -20,7 +20,7 @@ from mogpcpd.models.family import MOST_COUPLED
 from mogpcpd.models.given.covariances import beside, covariance_matrix, variances
 from mogpcpd.models.given.parameters import LOG_LIMIT, KernelFunction
 from mogpcpd.models.given.precision import double_precision, in_double_precision
-from mogpcpd.models.given.terms import is_stationary
+from mogpcpd.models.given.terms import is_stationary, n_outputs
 from mogpcpd.models.sums import observed
 
 from .forms import Form, JointForm, SeparableForm, masked_factor
@@ -213,6 +213,7 @@ def dense_fit(kernel: Kernel, *, rate: float | None, n_channels: int, n_inputs: 
     kernel = in_double_precision(kernel)
     if isinstance(kernel, LMC):
         kernel = kernel.with_channels(n_channels)
+    n_outputs(kernel, max(n_inputs, 1))  # Says so if it fails on such inputs.
     joint = isinstance(kernel, MultioutputKernel)
     form = JointForm(n_channels) if joint else SeparableForm(n_channels, n_channels <= MOST_COUPLED)
     function, spacing = KernelFunction(kernel), 1 / (rate or 1)

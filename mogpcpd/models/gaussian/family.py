@@ -22,9 +22,13 @@ NUMBERS = Numbers(
     persistence=3,
     rest=0.0,
 )
+FEW_CHANNELS = 3
 
 
 def claim(request: Request) -> "Separable | None":
+    # The default method has a model that does not take many channels as independent.
+    if request.n_inputs and len(request.channels) > MOST_COUPLED and not request.printed:
+        return None
     if request.given:
         return _of_kernel(request)
     if request.name == "dirac":
@@ -67,7 +71,11 @@ class Separable(Family):
         )
 
     def caveats(self) -> list[str]:
-        return independence_caveats(self.request)
+        size = len(self.request.channels)
+        if not (self.shape and FEW_CHANNELS < size <= MOST_COUPLED):
+            return independence_caveats(self.request)
+        remedy = "" if self.request.printed else " An RBF with a lengthscale of your own is quick."
+        return [f"The grid is slow for {size} channels: 5 to 300 ms a sample.{remedy}"]
 
     @property
     def kernel_name(self) -> str:
@@ -98,7 +106,8 @@ def _of_kernel(request: Request) -> Separable | None:
         return Separable(request=request, shape=None, rank=summed_rank(request.given.white))
     (latent, rank), *more = signals
     shape = next((name for name in SHAPES if type(latent) is getattr(kernels, name)), None)
-    if more or request.n_inputs or not (shape and takes_time(latent)):
+    # The default method keeps a kernel's own lengthscale, in `latents`.
+    if not request.printed or more or request.n_inputs or not (shape and takes_time(latent)):
         return None
     return (
         Separable(request=request, shape=shape, rank=rank)

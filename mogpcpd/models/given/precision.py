@@ -9,6 +9,7 @@ import numpy as np
 from mogpcpd.engine.runtime import tf
 
 # isort: split
+from check_shapes import disable_check_shapes
 from gpflow import config
 from gpflow.base import Parameter
 from gpflow.kernels import Kernel
@@ -18,7 +19,8 @@ from tensorflow_probability import bijectors
 
 @contextmanager
 def double_precision() -> Iterator[None]:
-    with config.as_context(replace(config.config(), float=np.float64)):
+    """It also leaves out the checks of shapes, which cost several times what a kernel does."""
+    with config.as_context(replace(config.config(), float=np.float64)), disable_check_shapes():
         yield
 
 

@@ -1,6 +1,7 @@
 """A GPflow kernel as a sum of terms. Types must match exactly: a subclass may be anything."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -13,9 +14,16 @@ from mogpcpd.engine.runtime import tf
 from gpflow import kernels
 
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac
+from mogpcpd.kernels.lmc import noise_of, ranks_of
 
 from .covariances import covariance_matrix
 from .precision import double_precision, in_double_precision
+
+GPFLOWS_LMCS = (
+    kernels.SharedIndependent,
+    kernels.SeparateIndependent,
+    kernels.LinearCoregionalization,
+)
 
 
 class Term(NamedTuple):
@@ -58,26 +66,28 @@ class Given:
         return [term for term in others if type(term.kernel) is not kernels.Constant]
 
     @property
-    def has_noise(self) -> bool:
-        """An LMC has no parameters until it knows its channels. Other kernels are given a noise."""
-        kernel = self.kernel
-        if self.white or not isinstance(kernel, LMC):
-            return True
-        return kernel.with_channels(kernel.n_channels or 1).noise is not None
+    def is_sum_of_latents(self) -> bool:
+        """Whether it is an LMC in all but name. A user's own multi-output kernel may not be."""
+        joint = (k for k, _ in self._terms if isinstance(k, kernels.MultioutputKernel))
+        return all(type(kernel) in GPFLOWS_LMCS for kernel in joint)
 
-    @double_precision()
+    @property
+    def has_noise(self) -> bool:
+        """Any kernel but an LMC is given a noise."""
+        kernel = self.kernel
+        return bool(self.white) or not isinstance(kernel, LMC) or noise_of(kernel) is not None
+
     def check(self, n_channels: int, n_columns: int) -> None:
-        """Refuse a kernel that cannot describe this many channels, at inputs this wide."""
-        for part in (self.kernel, *self.kernel.submodules):
+        """Refuse a kernel that is for other channels than these, at inputs this wide."""
+        for part in _parts(self.kernel):
             if isinstance(part, LMC) and part.n_channels not in (None, n_channels):
                 raise InputError(
                     f"The kernel is for {part.n_channels} channels, and the samples have "
                     f"{n_channels}. Leave out its `n_channels`, and it follows the samples."
                 )
-        for kernel, _ in self._terms:
-            kernel = kernel.with_channels(n_channels) if isinstance(kernel, LMC) else kernel
-            outputs = _n_outputs(kernel, n_columns)
-            if isinstance(kernel, kernels.MultioutputKernel) and outputs != n_channels:
+            if isinstance(part, LMC) or not isinstance(part, kernels.MultioutputKernel):
+                continue
+            if (outputs := n_outputs(part, n_columns)) != n_channels:
                 raise InputError(
                     f"The kernel has {outputs} outputs, and the samples have {n_channels} "
                     "channels. Give it one for each."
@@ -109,14 +119,26 @@ def _terms(kernel: kernels.Kernel, rank: int | None = None) -> list[Term]:
     if type(kernel) is kernels.Sum:
         return [term for part in kernel.kernels for term in _terms(part, rank)]
     if type(kernel) in (LMC, Dirac):
-        pairs = zip(kernel.kernels, kernel._given_ranks(), strict=True)
+        pairs = zip(kernel.kernels, ranks_of(kernel), strict=True)
         return [term for part, own in pairs for term in _terms(part, own)]
     return [Term(kernel, rank)]
 
 
-def _n_outputs(kernel: kernels.Kernel, n_columns: int) -> int:
-    try:
+def _parts(kernel: kernels.Kernel) -> list[kernels.Kernel]:
+    return list(kernel.kernels) if type(kernel) is kernels.Sum else [kernel]
+
+
+@double_precision()
+def n_outputs(kernel: kernels.Kernel, n_columns: int) -> int:
+    with plain_failure(n_columns):
         return len(covariance_matrix(kernel, np.zeros((1, n_columns))))
+
+
+@contextmanager
+def plain_failure(n_columns: int) -> Iterator[None]:
+    """Put into words the error of a kernel that is evaluated within."""
+    try:
+        yield
     except (ValueError, TypeError, IndexError, tf.errors.OpError) as error:
         raise InputError(
             f"The kernel fails on {n_columns} column(s) of float64 inputs "

@@ -22,8 +22,6 @@ from .whittle import WhittleModel
 LONGEST_BLOCK = 4096
 SHORTEST_BLOCK = 4
 FRAMES_IN_WINDOW = 120
-FULL_RANK = 10**6
-"""For a band with no rank, beside others that have one."""
 
 
 def claim(request: Request) -> Family | None:
@@ -89,7 +87,7 @@ class Bands(Family):
         edges = (request.rate or 1) * np.array(self.bands)
         names = ", ".join(f"{low:.4g} to {high:.4g}" for low, high in edges)
         unit = "Hz" if request.rate else "cycles a sample"
-        ranks = [str(rank) if rank < FULL_RANK else "full" for rank in self.ranks or ()]
+        ranks = [str(rank) if rank < len(request.channels) else "full" for rank in self.ranks or ()]
         rank = f" of rank {', '.join(ranks if len(set(ranks)) > 1 else ranks[:1])}" if ranks else ""
         way = "by Whittle's likelihood of" if request.printed else "by the power and coherence in"
         frame = request.length((model.overlap + 1) * model.block)
@@ -99,6 +97,10 @@ class Bands(Family):
         if self.request.printed:
             return gaussian.independence_caveats(self.request)
         return mixture_caveats(self.request, self.ranks)
+
+    @property
+    def warns(self) -> bool:
+        return self.request.given is not None
 
     @property
     def _resolving_length(self) -> int:
@@ -135,6 +137,10 @@ class Moments(gaussian.Separable):
     def caveats(self) -> list[str]:
         return mixture_caveats(self.request, (self.rank,) if self.rank else None)
 
+    @property
+    def warns(self) -> bool:
+        return self.request.given is not None
+
 
 def mixture_caveats(request: Request, ranks: tuple[int, ...] | None) -> list[str]:
     size, width = mixtures_for(len(request.channels), ranks).shape
@@ -163,12 +169,15 @@ def _model(request: Request, spectra: Spectra, ranks: tuple[int, ...] | None) ->
 
 def _own_bands(request: Request) -> Bands | None:
     """The kernel's bands, cut at every edge, if it has nothing else."""
-    from mogpcpd.kernels import BandLimited
+    from mogpcpd.kernels import BandLimited, Delta
     from mogpcpd.models.given.terms import summed_rank
 
     assert request.given
     terms, per_second = request.given.signals, request.rate or 1.0
     latents = [term.kernel for term in terms]
+    # A Dirac term beside the bands has a coupling to watch, which only `latents` does.
+    if not request.printed and any(type(term.kernel) is Delta for term in request.given.white):
+        return None
     if not terms or not all(type(k) is BandLimited and gaussian.takes_time(k) for k in latents):
         return None
     for latent in latents:
@@ -187,5 +196,5 @@ def _own_bands(request: Request) -> Bands | None:
         if not np.isclose(low, high, atol=0)
         and (covering := [t for t in terms if t.kernel.low <= low and high <= t.kernel.high])
     }
-    limited = tuple(rank or FULL_RANK for rank in ranks.values()) if any(ranks.values()) else None
+    limited = tuple(rank or len(request.channels) for rank in ranks.values()) if any(ranks.values()) else None
     return Bands(request=request, bands=tuple(ranks), noise=request.given.has_noise, ranks=limited)

@@ -20,14 +20,11 @@ class Layout:
     n_channels: int
     n_latents: int
     level: bool
+    n_own: int
+    """How many of a channel's features involve no other channel."""
     ranks: tuple[int, ...] | None
     """The rank of each coherence matrix, or None for full rank."""
     n_matrices: int
-
-    @property
-    def n_own(self) -> int:
-        """How many of a channel's features involve no other channel."""
-        return self.n_latents + self.level
 
     @cached_property
     def mixtures(self) -> np.ndarray:
@@ -73,6 +70,7 @@ class Features:
             n_channels=n_channels,
             n_latents=n_latents,
             level=self.framing.level > 0,
+            n_own=n_latents + (self.framing.level > 0),
             ranks=self.ranks and self.ranks[:n_matrices],
             n_matrices=n_matrices * (n_channels > 1),
         )
@@ -102,9 +100,7 @@ class Features:
         Each is summed from its moves between frames, with both frames under the newer scale. So
         what is learnt of the scale never looks like a change.
         """
-        before = carry.last_power.before(power)
-        floor = floor + 1e-20 * (power + before) + 1e-300
-        moves = np.log((power + floor) / (before + floor))
+        moves = log_moves(power, floor, carry.last_power)
         shift = mean - carry.last_mean.before(mean)
         if self.layout.level:
             # A signal that was flat has no scale yet.
@@ -135,3 +131,10 @@ class Features:
     @property
     def _pooled(self) -> bool:
         return not self.framing.phases and len(set(self.ranks or ())) < 2
+
+
+def log_moves(power: np.ndarray, floor: np.ndarray, latest: Latest) -> np.ndarray:
+    """How far each log(power + floor) lies from that of the last frame, under the same floor."""
+    before = latest.before(power)
+    floor = floor + 1e-20 * (power + before) + 1e-300
+    return np.log((power + floor) / (before + floor))

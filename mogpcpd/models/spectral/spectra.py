@@ -111,13 +111,17 @@ class Spectra:
     @cached_property
     def _taper(self) -> tuple[np.ndarray, np.ndarray]:
         """The window, scaled so that powers are variances, and its own transform."""
-        size = self.block * self.blocks
-        # Frames that do not overlap taper their outer quarters only, so as to lose few samples.
-        ramp = size / (2 if self.blocks > 1 else 4)
-        from_end = np.minimum(np.arange(size), np.arange(size)[::-1]) + 0.5
-        window = np.sin(np.pi / 2 * np.minimum(from_end / ramp, 1)) ** (1 if self.blocks > 1 else 2)
-        window *= np.sqrt(2 / size / (window**2).sum())
+        window = taper(self.block, self.blocks)
         return window, fft.rfft(window)[: self.weights.shape[1] + 1]
+
+
+def taper(block: int, blocks: int) -> np.ndarray:
+    size = block * blocks
+    # Frames that do not overlap taper their outer quarters only, so as to lose few samples.
+    ramp = size / (2 if blocks > 1 else 4)
+    from_end = np.minimum(np.arange(size), np.arange(size)[::-1]) + 0.5
+    window = np.sin(np.pi / 2 * np.minimum(from_end / ramp, 1)) ** (1 if blocks > 1 else 2)
+    return window * np.sqrt(2 / size / (window**2).sum())
 
 
 def _squared_norms(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from mogpcpd.engine.runtime import tf
 from mogpcpd.kernels import LMC, BandLimited
 from mogpcpd.models.family import Request
 from mogpcpd.models.registry import family_for
-from mogpcpd.models.spectral.model import running_totals
+from mogpcpd.models.spectral.totals import running_totals
 from tests.mogpcpd.models.oracle import gpflow_likelihood, segment_of
 from tests.mogpcpd.signals import EEG, MOTION
 
@@ -41,10 +41,11 @@ def test_the_gain_is_twice_gpflows_log_likelihood_ratio_of_the_rows():
 def test_a_rank_keeps_the_leading_sources_of_each_sides_coherence():
     model = model_for(5, rank=2)
     coherence = np.corrcoef(np.random.default_rng(0).normal(size=(5, 8)))
-    means = np.append(np.zeros(25), model.framing.coupling * (coherence - np.eye(5)))
+    weight = model.framing.coupling
+    means = np.append(np.zeros(25), weight * (coherence - np.eye(5)))
     values, vectors = np.linalg.eigh(coherence)
     expected = (vectors[:, 3:] * (values[3:] - values[:3].mean())) @ vectors[:, 3:].T
-    found = model._at_rank(tf.constant(means[None]))[0, 25:] / model.framing.coupling
+    found = model.at_rank(tf.constant(means[None]), weight)[0, 25:] / weight
     np.testing.assert_allclose(found, expected.ravel(), atol=1e-9)
 
 

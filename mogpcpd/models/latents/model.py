@@ -1,0 +1,154 @@
+"""The search's model for any latents: each is a view of its own."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mogpcpd.engine.model import NAN, OpenSegment, chi_squared_bound
+from mogpcpd.engine.runtime import tf
+from mogpcpd.models.series.placing import by_likelihood
+from mogpcpd.models.spectral.totals import FrameModel, Side, mean_gains, running_totals
+from mogpcpd.models.sums import observed
+
+from .features import Carry, Features
+from .statistics import Statistics
+
+MOST_FREEDOM = 6.0
+"""The limit of a view's degrees of freedom, since channels that share a latent vary together."""
+SHORT_BLOCK = 32
+"""Under this, a block has too few samples for a vector autoregression to place a change."""
+PLACING_CHANNELS = 4
+PRIOR_STEPS = 8
+"""The variance that the kernel expects of the level counts as much as this many steps."""
+
+
+class Own(NamedTuple):
+    """The means of a side's own features, as `features.n_own` lists them: [probe, channel, value]."""
+
+    count: tf.Tensor
+    value: tf.Tensor
+    square: tf.Tensor
+    squared_move: tf.Tensor
+    log_variance: tf.Tensor
+
+
+@dataclass(frozen=True, kw_only=True)
+class LatentModel(FrameModel):
+    coupled: tuple[int, ...]
+    """The latents whose coherence is watched."""
+    rank_weights: tuple[float, ...]
+    """Those of the coherences, if there is a rank. Otherwise all kernels can share one graph."""
+    features: Features = field(compare=False)
+    whole_blocks: bool = field(compare=False)
+    longest_gap: int = field(compare=False)
+    needs_clock: bool = field(compare=False)
+
+    def transform(self, samples: np.ndarray) -> Statistics:
+        return self.features.statistic(samples)
+
+    def initial_carry(self) -> Carry:
+        return Carry()
+
+    def summarize(self, frames: Statistics, carry: Carry) -> np.ndarray:
+        return running_totals(self.features.rows(frames, carry), carry.totals)
+
+    def gains(
+        self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
+    ) -> tf.Tensor:
+        """The parts are each channel's values, and then its mean gain in each latent's coupling."""
+        (old, old_pairs), (new, new_pairs) = map(self._split, self.sides(segment, starts, splits, stop))
+        variance = self._variance(old, new)
+        gains = [mean_gains((old.count, old.value), (new.count, new.value)) / variance]
+        if self.layout.n_matrices:
+            pairs, known = observed(mean_gains(old_pairs, new_pairs))
+            pairs, known = (
+                tf.reduce_sum(tf.reshape(x, [*x.shape[:2], self.layout.n_matrices, -1]), -1)
+                for x in (pairs, known)
+            )
+            # A power that varies more than expected has fewer degrees of freedom than expected,
+            # and so has the coherence beside it.
+            pairs /= self._n_others * tf.gather(variance, self.coupled, axis=-1)
+            gains.append(tf.where(known > 0, pairs, NAN))
+        return tf.reshape(tf.concat(gains, -1), [variance.shape[0], -1])
+
+    def pool(self, parts: tf.Tensor) -> tf.Tensor:
+        """The views. For each kind of feature: that of the likeliest channel, and that of all."""
+        own, coupled = self._by_latent(parts)
+        views = [tf.reduce_max(own, [-2, -1]), tf.reduce_max(tf.reduce_mean(own, -2), -1)]
+        if self.layout.n_matrices:
+            views += [
+                tf.reduce_max(coupled, [-2, -1]),
+                tf.reduce_max(tf.reduce_mean(coupled, -2), -1),
+            ]
+        return tf.stack(views, -1)
+
+    def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
+        layout, others = self.layout, self._n_others
+        size, kinds = layout.n_channels, self._n_values
+        views = [(1, size * kinds), (size, kinds)]
+        if layout.n_matrices:
+            views += [(others, size * layout.n_matrices), (size * others / 2, layout.n_matrices)]
+        freedom, choices = np.transpose(views)
+        freedom = freedom / (1 + (freedom - 1) / MOST_FREEDOM)
+        return chi_squared_bound(freedom, surprise + np.log(choices))
+
+    def explain(self, segment: OpenSegment, split: tf.Tensor, stop: tf.Tensor) -> tf.Tensor:
+        gains = observed(self.gains(segment, segment.start, split[None], stop)[0])[0]
+        # Many small gains that are chance would otherwise outweigh the few that are the change.
+        own, coupled = self._by_latent(tf.maximum(gains - 0.1 * tf.reduce_max(gains), 0.0))
+        own = tf.pad(own, [[0, 0], [0, int(not self.layout.level)]])
+        return tf.concat([own, tf.reduce_sum(coupled, -1, keepdims=True)], -1)
+
+    def place(self, samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:
+        if self.block >= SHORT_BLOCK or shares.sum(0).argmax() == len(self.aspects) - 1:
+            return super().place(samples, split, shares, row)
+        changed = np.argsort(-shares.sum(1), kind="stable")[:PLACING_CHANNELS]
+        middle = max(split - self.overlap * self.block // 2, 0)
+        return by_likelihood(samples[:, changed], middle, 2 * self.block, order=1)
+
+    def _split(self, side: Side) -> tuple[Own, Side]:
+        counts, means = side
+        (n_own, n_pairs), (own, pairs) = map(self.by_channel, (counts, self.at_rank(means, self.rank_weights)))
+        size = self._n_values
+        fields = tf.split(own, [size, size, size, int(self.layout.level)], -1)
+        return Own(n_own[..., :size], *fields), (n_pairs, pairs)
+
+    def _variance(self, old: Own, new: Own) -> tf.Tensor:
+        """Each value's long-run variance a step: what the kernel expects, or what the sides show.
+
+        Samples that are smoother than their kernel, or have heavier tails, vary more than it
+        expects. The long run is that of an autoregression of order 1.
+        """
+        size, n_latents = old.count + new.count, self.layout.n_latents
+
+        def pooled(before: tf.Tensor, after: tf.Tensor) -> tf.Tensor:
+            return (old.count * before + new.count * after) / size
+
+        within = tf.maximum(pooled(old.square - old.value**2, new.square - new.value**2), 0.0)
+        moves = pooled(old.squared_move, new.squared_move) + 1e-300
+        shown = within * tf.maximum(4 * within / moves - 1, 1.0)
+        powers = tf.maximum(shown[..., :n_latents], 1.0)
+        if not self.layout.level:
+            return powers
+        shown, trust = shown[..., -1:] + 1e-300, PRIOR_STEPS / (PRIOR_STEPS + size[..., -1:])
+        expected = tf.maximum(old.log_variance, new.log_variance)
+        level = tf.maximum(shown, tf.exp(trust * expected + (1 - trust) * tf.math.log(shown)))
+        # Between two flat sides, only the rounding of the totals would differ.
+        rounding = 1e-14 * (old.value[..., -1:] ** 2 + new.value[..., -1:] ** 2)
+        return tf.concat([powers, level + rounding], -1)
+
+    def _by_latent(self, parts: tf.Tensor) -> list[tf.Tensor]:
+        """[..., parts] -> those of the values and those of coupling, [..., channel, latent]."""
+        by_channel = tf.reshape(parts, [*parts.shape[:-1], self.layout.n_channels, -1])
+        return tf.split(by_channel, [self._n_values, self.layout.n_matrices], -1)
+
+    @property
+    def _n_values(self) -> int:
+        return self.layout.n_latents + self.layout.level
+
+    @property
+    def _n_others(self) -> int:
+        """How many channels or mixtures each channel is set against."""
+        size, width = self.layout.mixtures.shape
+        return min(width, size - 1)
