@@ -110,10 +110,15 @@ class LMC(MultioutputKernel):
             )
         parts = [self, other]
         noises = [noise for part in parts if (noise := noise_of(part)) is not None]
-        options: dict[str, Any] = {"kernels": [*self.kernels, *other.kernels], "noise": sum(noises) if noises else None}
+        options: dict[str, Any] = {
+            "kernels": [*self.kernels, *other.kernels],
+            "noise": sum(noises) if noises else None,
+        }
         if sizes:
             (size,) = sizes
-            return LMC(mixing=[w.numpy() for x in parts for w in x.with_channels(size).mixing], **options)
+            return LMC(
+                mixing=[w.numpy() for x in parts for w in x.with_channels(size).mixing], **options
+            )
         return LMC(rank=[rank or FULL_RANK for x in parts for rank in ranks_of(x)], **options)
 
     def with_channels(self, n_channels: int) -> Self:

@@ -12,7 +12,7 @@ from .data import open_recording
 from .data.gaps import chunks_and_gaps
 from .result import Result
 from .run import Run, drive, span_of
-from .samples import as_inputs
+from .samples import as_inputs, first_date
 from .settings import Settings
 from .storage.checkpoint import read_checkpoint, write_checkpoint
 
@@ -165,7 +165,8 @@ def detect(
     Args:
         rate, channels, exclude, dataset, montage: As for `mogpcpd.data.open_recording`.
         start, stop: The part to watch, in seconds. Times still count from the first sample.
-        inputs: The kernel's inputs [time, dimension]. One rising column also serves as the clock.
+        inputs: The kernel's inputs [time, dimension]. One rising column also serves as the clock,
+            and dates count as seconds.
         progress: Called with the samples done and their total.
 
     The other options are those of `Detector`.
@@ -190,7 +191,10 @@ def detect(
             opened, first, given.over_file(config), kernel=kernel, device=device, trace=trace
         )
         if inputs is not None:
-            run.inputs = as_inputs(inputs, opened.n_samples, None)
+            run.inputs, run.first_date = (
+                as_inputs(inputs, opened.n_samples, None),
+                first_date(inputs),
+            )
         for _ in drive(run, chunks_and_gaps(opened, first, last)):
             if progress:
                 progress(run.progress.n_samples, last - first)

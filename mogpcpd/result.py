@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
 from os import PathLike
@@ -10,11 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from .change import Change
-from .data.calendars import sample_at, time_of, timestamp_of
+from .clock import Clock
+from .data.calendars import sample_at, timestamp_of
 from .data.recording import Label, Recording
 from .event import Event
+from .models.family import OPENING
 from .models.fitting.stretch import Stretch
-from .segment import Segment
+from .segment import Fit, Prediction, Segment, impute_across, predict_across
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -44,18 +47,33 @@ class Result:
     """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
     model: str = field(default="", repr=False)
     """What ran, in words: the latents, the frame, and any approximation."""
+    _first_date: datetime | None = field(default=None, repr=False)
 
     @cached_property
     def segments(self) -> list[Segment]:
         """The stretches between the changes, each with its model."""
-        edges = [self.span[0], *(change.index for change in self.changes), self.span[1]]
-        stretches = (Stretch(self.recording, *ends, self.inputs) for ends in pairwise(edges))
         return [
-            Segment(
-                start=s.start, stop=s.stop, _stretch=s, _kernel=self.kernel, _settings=self.settings
-            )
-            for s in stretches
+            Segment(start=fit.stretch.start, stop=fit.stretch.stop, _fit=fit, _clock=self._clock)
+            for fit in self._fits
         ]
+
+    def predict(self, points: Any) -> Prediction:
+        """The `mean` and `variance` [point, channel] of a new observation at each point.
+
+        `points` are dates, or seconds from the first sample, or sample numbers where there is no
+        rate. If `detect` was given `inputs`, they are such inputs. Each is predicted by the segment
+        that it lies in, and past the end by the last.
+        """
+        return predict_across(self._fits, self._whole.stretch, self._clock.points(points))
+
+    def impute(self, start: Any = None, stop: Any = None) -> Prediction:
+        """The samples [time, channel] as `mean`, with what is missing filled in, and its `variance`.
+
+        A hole is filled from the other channels and from time. A value that was there is kept, with
+        a variance of 0. `start` and `stop` are dates, or times as a change has them. A channel with
+        no value anywhere stays NaN.
+        """
+        return impute_across(self._fits, self._whole, *self._clock.span(start, stop, self.span))
 
     def segment_table(self) -> "DataFrame":
         """A row a segment: its times, levels, powers, dominant frequency and regime."""
@@ -88,15 +106,35 @@ class Result:
 
         save_result(self, path, overwrite=overwrite)
 
+    @cached_property
+    def _clock(self) -> Clock:
+        return Clock(self.recording, self.inputs, self._first_date)
 
-def dated(found: Finding, recording: Recording) -> Finding:
+    @cached_property
+    def _fits(self) -> list[Fit]:
+        edges = [self.span[0], *(change.index for change in self.changes), self.span[1]]
+        if not self.changes:
+            return [self._whole]
+        stretches = (Stretch(self.recording, *ends, self.inputs) for ends in pairwise(edges))
+        return [Fit(stretch, self._whole.request) for stretch in stretches]
+
+    @cached_property
+    def _whole(self) -> Fit:
+        recording, inputs, first = self.recording, self.inputs, self.span[0]
+        opening = np.empty((0, 0)) if inputs is None else inputs[first : first + OPENING]
+        request = self.settings.request(self.kernel, recording.rate, recording.channels, opening)
+        return Fit(Stretch(recording, *self.span, inputs), request)
+
+
+def dated(found: Finding, recording: Recording, clock: Clock | None = None) -> Finding:
     """The change or event with its timestamp. A detector knows only samples and a rate."""
     fields: dict[str, Any]
     if isinstance(found, Change):
+        clock = clock or Clock(recording)
         fields = {
-            "time": time_of(recording, found.index),
-            "declared_time": time_of(recording, found.declared_index),
-            "timestamp": timestamp_of(recording, found.index),
+            "time": clock.time_of(found.index),
+            "declared_time": clock.time_of(found.declared_index),
+            "timestamp": clock.timestamp_of(found.index),
         }
     else:
         fields = {"timestamp": timestamp_of(recording, sample_at(recording, found.onset))}

@@ -5,12 +5,14 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 
 from .change import Change, describe
+from .clock import Clock
 from .data.calendars import sample_at, time_of
 from .data.durations import Seconds
 from .data.errors import InputError
@@ -111,6 +113,8 @@ class Run:
         self.progress, self.keeps_trace = Progress(), trace
         self.inputs: np.ndarray | None = None
         """Those of a whole recording, which then need not come with each update."""
+        self.first_date: datetime | None = None
+        """If those inputs were dates."""
         self.search: Search | None = None
         self._observer: Observer | None = None
         self._opening = np.empty((0, 0))
@@ -238,8 +242,9 @@ class Run:
 
     def result(self, recording: Recording) -> Result:
         """What has been found so far."""
+        clock = Clock(recording, self.inputs, self.first_date)
         return Result(
-            changes=[_on_clock(dated(change, recording), self.inputs) for change in self.changes],
+            changes=[dated(change, recording, clock) for change in self.changes],
             recording=recording,
             span=(self.progress.first_index, self.reached),
             settings=self.settings,
@@ -247,6 +252,7 @@ class Run:
             inputs=self.inputs,
             trace=self.trace,
             model=self.model,
+            _first_date=self.first_date,
         )
 
     def snapshot(self) -> Snapshot:
@@ -372,10 +378,3 @@ class Run:
 
 def _has_values(samples: np.ndarray) -> bool:
     return not is_gap(samples) and bool(np.isfinite(samples).any())
-
-
-def _on_clock(change: Change, inputs: np.ndarray | None) -> Change:
-    if inputs is None or inputs.shape[1] != 1 or (np.diff(inputs[:, 0]) < 0).any():
-        return change
-    time, declared = inputs[[change.index, change.declared_index], 0] - inputs[0, 0]
-    return replace(change, time=float(time), declared_time=float(declared))

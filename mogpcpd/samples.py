@@ -1,5 +1,7 @@
 """Checking what a user hands to a detector."""
 
+import re
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -29,15 +31,63 @@ def as_samples(samples: Any, channels: tuple[str, ...] | None, *, started: bool)
 
 def as_inputs(inputs: Any, n_rows: int, n_inputs: int | None) -> np.ndarray:
     """Float64 [time, dimension], with no column for None. `n_inputs` is what came before."""
+    if inputs is not None and (dates := as_dates(inputs)) is not None:
+        inputs = _in_seconds(dates)
     points = np.empty((n_rows, 0)) if inputs is None else _as_numbers(inputs, "inputs")
     points = points.reshape(-1, 1) if points.ndim < 2 else points
-    if points.ndim > 2 or len(points) != n_rows or not np.isfinite(points).all():
+    if points.ndim > 2 or len(points) != n_rows:
         raise InputError(
-            f"Give finite inputs [time, dimension], a row for each of {n_rows} samples."
+            f"Give inputs [time, dimension], a row for each of {n_rows} samples. These have the "
+            f"shape {points.shape}."
+        )
+    if not (finite := np.isfinite(points).all(1)).all():
+        raise InputError(
+            f"The inputs must be finite, and those of row {finite.argmin()} are not. Leave such "
+            "rows out of the inputs and the samples. Only samples may be missing."
         )
     if n_inputs not in (None, points.shape[1]):
         raise InputError(f"The stream has {n_inputs} inputs. Give as many with every update.")
     return points
+
+
+def as_dates(given: Any) -> Any:
+    """Dates or lengths of time as a pandas index, or None for anything else. Text must be ISO."""
+    try:
+        values = np.ravel(np.asarray(given))
+    except (TypeError, ValueError):
+        return None
+    first = values[0] if values.dtype.kind in "OU" and len(values) else None
+    is_text = isinstance(first, str) and bool(re.match(r"\d{4}-\d\d", first))
+    if not (values.dtype.kind in "mM" or isinstance(first, date | timedelta) or is_text):
+        return None
+    import pandas as pd
+
+    try:
+        if values.dtype.kind == "m" or isinstance(first, timedelta):
+            return pd.to_timedelta(values)
+        return pd.to_datetime(values, format="ISO8601" if is_text else None)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"Cannot read these dates ({error}). Give them all in one form."
+        ) from error
+
+
+def _in_seconds(dates: Any) -> np.ndarray:
+    """Dates count from 1970."""
+    import pandas as pd
+
+    elapsed = dates - pd.Timestamp(0, tz=dates.tz) if dates.dtype.kind == "M" else dates
+    return np.asarray(elapsed.total_seconds())
+
+
+def first_date(inputs: Any) -> datetime | None:
+    """The first of the inputs, if they are dates."""
+    dates = as_dates(inputs)
+    return (
+        dates[0].to_pydatetime(warn=False)
+        if dates is not None and dates.dtype.kind == "M"
+        else None
+    )
 
 
 def kernel_identity(kernel: Any) -> Any:

@@ -3,22 +3,51 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .data.calendars import even_time, timestamp_of
-from .data.errors import InputError
-from .models.family import OPENING
+from .clock import Clock
+from .models.family import Request
 from .models.fitting.stretch import Fitted, Stretch
-from .settings import Settings
+
+if TYPE_CHECKING:
+    from .models.fitting.process import Process
 
 
 class Prediction(NamedTuple):
-    """Of a new observation, noise included. Each is [point, channel]."""
+    """Of an observation, noise included. Each is [point, channel]."""
 
     mean: np.ndarray
     variance: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A stretch and its Gaussian process, which is fitted on first use."""
+
+    stretch: Stretch
+    request: Request
+
+    @cached_property
+    def fitted(self) -> Fitted:
+        from .models.registry import family_for
+
+        with self.stretch.recording:
+            return family_for(self.request).fit(self.stretch)
+
+    @cached_property
+    def process(self) -> "Process":
+        from .models.fitting.process import Process
+
+        return Process.of(self.fitted)
+
+    def predict(self, points: np.ndarray) -> Prediction:
+        """At the kernel's inputs [point, dimension]."""
+        from .models.fitting.prediction import predict
+
+        with self.stretch.recording:
+            return Prediction(*predict(self.stretch, self.process, points))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,56 +58,66 @@ class Segment:
     """Its first sample."""
     stop: int
     """One past its last sample."""
-    _stretch: Stretch = field(repr=False)
-    _kernel: Any = field(repr=False)
-    _settings: Settings = field(repr=False)
+    _fit: "Fit" = field(repr=False)
+    _clock: Clock = field(repr=False)
 
     @property
     def timestamp(self) -> datetime | None:
         """The date and time of `start`, or None where the source has no calendar."""
-        return timestamp_of(self._stretch.recording, self.start)
+        return self._clock.timestamp_of(self.start)
 
     @property
     def kernel(self) -> Any:
         """A GPflow kernel over seconds or the `inputs`, in the data's units, noise included."""
-        return self._fitted.kernel
+        return self._fit.fitted.kernel
 
     @property
     def mean(self) -> np.ndarray:
         """The fitted mean of each channel. NaN for a channel that has no value."""
-        return self._fitted.mean.copy()
+        return self._fit.fitted.mean.copy()
 
     def predict(self, points: Any) -> Prediction:
         """The `mean` and `variance` [point, channel] of a new observation, in or after the segment.
 
-        `points` are seconds from the recording's first sample, or sample numbers where it has no
-        rate. If `detect` was given `inputs`, they are such inputs, [point, dimension].
+        `points` are as for `Result.predict`.
         """
-        from .models.fitting.prediction import predict
+        return self._fit.predict(self._clock.points(points))
 
-        table, recording = self._checked(points), self._stretch.recording
-        if recording._anchors and not self._stretch.n_inputs:
-            table = np.vectorize(lambda time: even_time(recording, time), otypes=[float])(table)
-        return Prediction(*predict(self._stretch, self._fitted, table))
 
-    @cached_property
-    def _fitted(self) -> Fitted:
-        from .models.registry import family_for
+def predict_across(fits: list[Fit], whole: Stretch, points: np.ndarray) -> Prediction:
+    """Each point from the segment that it lies in, or else from the nearest."""
+    starts = np.array([fit.stretch.start for fit in fits])
+    if whole.has_clock:
+        # A time that falls short of a segment's first sample only by rounding is that sample's.
+        edges = whole.points(starts[1:])[:, 0]
+        owners = np.searchsorted(edges - 4 * np.spacing(np.abs(edges)), points[:, 0], "right")
+    else:
+        owners = np.searchsorted(starts[1:], whole.nearest_rows(points), "right")
+    mean, variance = np.empty((2, len(points), len(whole.recording.channels)))
+    for owner in np.unique(owners):
+        own = owners == owner
+        mean[own], variance[own] = fits[owner].predict(points[own])
+    return Prediction(mean, variance)
 
-        recording, inputs = self._stretch.recording, self._stretch.inputs
-        first = np.empty((0, 0)) if inputs is None else inputs[self.start : self.start + OPENING]
-        request = self._settings.request(self._kernel, recording.rate, recording.channels, first)
-        return family_for(request).fit(self._stretch)
 
-    def _checked(self, points: Any) -> np.ndarray:
-        width = max(self._stretch.n_inputs, 1)
-        wanted = "times" if not self._stretch.n_inputs else f"inputs [point, {width}]"
-        try:
-            table = np.asarray(points, np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"Give {wanted} as numbers ({error}).") from error
-        if table.ndim < 2:
-            table = table.reshape((-1, 1) if width == 1 else (1, -1))
-        if table.shape[1:] != (width,) or not np.isfinite(table).all():
-            raise InputError(f"Give finite {wanted}. These have the shape {np.shape(points)}.")
-        return table
+def impute_across(fits: list[Fit], whole: Fit, first: int, last: int) -> Prediction:
+    """The samples from `first` to `last`, with each segment's holes filled by its own process."""
+    from .models.fitting.imputation import impute, shrunk
+
+    with whole.stretch.recording:
+        mean = whole.stretch.read(first, last)
+        variance = np.where(np.isnan(mean), np.nan, 0.0)
+        for fit in fits:
+            begin, end = max(fit.stretch.start, first), min(fit.stretch.stop, last)
+            rows = slice(begin - first, max(end - first, 0))
+            if not len(lost := np.flatnonzero(np.isnan(mean[rows]).any(0))):
+                continue
+            process = fit.process
+            # One channel has no coupling to borrow, unless the segment has no value at all.
+            if len(fits) > 1 and (len(process.mean) > 1 or np.isnan(process.mean).all()):
+                lost = lost[np.isfinite(whole.process.mean[lost])]
+                process = (
+                    shrunk(fit.stretch, process, whole.process, lost) if len(lost) else process
+                )
+            impute(fit.stretch, process, begin, mean[rows], variance[rows])
+    return Prediction(mean, variance)

@@ -1,5 +1,6 @@
 """Writing a fit as a GPflow kernel in the data's own units, with its noise."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from gpflow.base import Parameter, TensorType
 from gpflow.utilities import positive
 
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac
+from mogpcpd.kernels.trend import Trend
 
 # Stands for no variance, where a parameter must be positive.
 TINY = 1e-200
@@ -44,18 +46,33 @@ def separable_kernel(
     return LMC([*[latent] * len(roots), Delta()], mixing=mixing, noise=None)
 
 
-def band_kernel(
-    bands: np.ndarray,
-    covariances: list[np.ndarray],
-    noise: np.ndarray,
-    ranks: tuple[int, ...] | None,
+def lmc_kernel(
+    latents: Sequence[kernels.Kernel],
+    covariances: Sequence[np.ndarray] | np.ndarray,
+    noise: np.ndarray | None,
+    ranks: Sequence[int | None] | None = None,
 ) -> LMC:
-    """A latent for each band, and then one more for the diagonal of each that has a rank."""
-    roots = [_roots(*own) for own in zip(covariances, ranks or [None] * len(bands), strict=True)]
+    """These latents, and then each that has a rank once more, for its diagonal."""
+    pairs = zip(covariances, ranks or [None] * len(latents), strict=True)
+    roots = [_roots(covariance, rank) for covariance, rank in pairs]
     terms = [(q, own[0]) for q, own in enumerate(roots)]
     terms += [(q, own[1]) for q, own in enumerate(roots) if len(own) > 1]
-    latents = [BandLimited(*bands[q]) for q, _ in terms]
-    return LMC(latents, mixing=[root for _, root in terms], noise=np.maximum(noise, TINY))
+    noise = None if noise is None else np.maximum(noise, TINY)
+    return LMC([latents[q] for q, _ in terms], mixing=[root for _, root in terms], noise=noise)
+
+
+def summed_kernel(latents: Sequence[kernels.Kernel], variances: np.ndarray) -> kernels.Kernel:
+    """For one channel: each latent times its variance, plus noise of the last variance."""
+    terms = [_times(*term) for term in zip(latents, variances, strict=False)]
+    noise = kernels.White(max(variances[-1], TINY))
+    return kernels.Sum([*terms, noise]) if terms else noise
+
+
+def unit_kernel(kernel: kernels.Kernel, inputs: np.ndarray) -> kernels.Kernel:
+    """The kernel, with a mean variance of 1 on these inputs. A line goes through their middle."""
+    if type(kernel) in (kernels.Linear, Trend):
+        kernel = Trend(kernel.variance.numpy(), inputs.mean(0), kernel.active_dims)
+    return _times(kernel, 1 / (np.mean(kernel(inputs, full_cov=False)) or 1))
 
 
 def joint_kernel(kernel: Any, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:
@@ -107,9 +124,11 @@ def _times(kernel: kernels.Kernel, factor: float) -> kernels.Kernel:
     """The factor goes into the kernel's own variances, where it is known to have them."""
     if type(kernel) is kernels.Sum:
         return kernels.Sum([_times(term, factor) for term in kernel.kernels])
+    if type(kernel) is kernels.Product:
+        return kernels.Product([_times(kernel.kernels[0], factor), *kernel.kernels[1:]])
     owner = kernel.base_kernel if type(kernel) is kernels.Periodic else kernel
     known = kernels.Stationary | kernels.Static | BandLimited | Delta
-    if not isinstance(owner, known) and type(owner) is not kernels.Linear:
+    if not isinstance(owner, known) and type(owner) not in (kernels.Linear, Trend):
         return kernel * kernels.Constant(max(factor, TINY))
     variance = np.maximum(owner.variance.numpy() * factor, TINY)
     owner.variance = Parameter(variance, transform=positive())
@@ -130,6 +149,8 @@ def _roots(covariance: np.ndarray, rank: int | None) -> list[np.ndarray]:
     """
     if rank is None or rank >= len(covariance):
         return [_root(covariance)]
+    if not rank:
+        return [np.diag(np.sqrt(covariance.diagonal()))]
     scale, values, vectors = _spectrum(covariance)
     shared = vectors[:, -rank:] * np.sqrt(np.maximum(values[-rank:] - values[:-rank].mean(), 0))
     own = np.maximum(vectors**2 @ values - (shared**2).sum(1), 0)

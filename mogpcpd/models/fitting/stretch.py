@@ -18,6 +18,8 @@ CHEAP_VALUES = 2**21
 class Fitted(NamedTuple):
     kernel: Any
     mean: np.ndarray
+    memory: int = 0
+    """Over how many samples the kernel links one to another, if a few hundred may not do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +49,20 @@ class Stretch:
             rows[:, None] / (self.recording.rate or 1) if self.inputs is None else self.inputs[rows]
         )
 
-    def nearest_rows(self, times: np.ndarray) -> np.ndarray:
-        """A sample next to each time on the clock."""
+    def nearest_rows(self, points: np.ndarray) -> np.ndarray:
+        """A sample next to each of the points [point, dimension]."""
         if self.inputs is None:
-            rows = np.round(times * (self.recording.rate or 1))
+            rows = np.round(points[:, 0] * (self.recording.rate or 1))
+        elif self.has_clock:
+            rows = self.start + np.searchsorted(
+                self.inputs[self.start : self.stop, 0], points[:, 0]
+            )
         else:
-            rows = self.start + np.searchsorted(self.inputs[self.start : self.stop, 0], times)
+            from scipy.spatial import KDTree
+
+            inputs = self.inputs[self.start : self.stop]
+            scale = np.where(np.ptp(inputs, axis=0) > 0, inputs.std(0), 1)
+            rows = self.start + KDTree(inputs / scale).query(points / scale)[1]
         return np.clip(rows, self.start, self.stop - 1).astype(int)
 
     def read(self, first: int, last: int) -> np.ndarray:
@@ -87,3 +97,9 @@ def only_complete_rows(samples: np.ndarray) -> np.ndarray:
     complete = (present | empty).all(-1, keepdims=True)
     enough = complete.sum() > max(present.any(-1).sum() / 4, 2 * samples.shape[-1])
     return np.where(complete, samples, np.nan) if enough else samples
+
+
+def scattered(count: int, span: int) -> np.ndarray:
+    """Numbers under `span`, evenly spread however many are taken, and in step with no cycle."""
+    golden = (5**0.5 - 1) / 2
+    return (np.arange(1, count + 1) * golden % 1 * span).astype(int)

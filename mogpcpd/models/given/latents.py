@@ -14,6 +14,7 @@ from gpflow.utilities import freeze
 
 from mogpcpd.kernels import LMC, Delta, Dirac
 from mogpcpd.kernels.lmc import noise_of, ranks_of, weights_of
+from mogpcpd.kernels.trend import Trend
 
 from .naming import name_of
 from .precision import double_precision
@@ -37,7 +38,12 @@ class Latent:
 
     @property
     def is_linear(self) -> bool:
-        return type(self.kernel) is kernels.Linear
+        return type(self.kernel).K is kernels.Linear.K or type(self.kernel) is Trend
+
+    @property
+    def is_shiftable(self) -> bool:
+        """Whether its origin makes no difference to samples less their mean."""
+        return self.is_stationary or self.is_linear
 
     @cached_property
     def is_stationary(self) -> bool:
@@ -65,9 +71,9 @@ class Latent:
     @double_precision()
     def on_frames(self, inputs: np.ndarray) -> tf.Tensor:
         """The weighted matrices [frame, sample, sample], on inputs [frame, sample, dimension]."""
-        if self.is_stationary or self.is_linear:
+        if self.is_shiftable:
             # Squares of time stamps would lose all digits. A line's origin is lost in the mean.
-            inputs = inputs - inputs.mean(1, keepdims=True)
+            inputs = inputs - inputs.mean(1, keepdims=True) + getattr(self.kernel, "origin", 0)
         if self._takes_batches:
             return self.weight * self._frozen(tf.constant(inputs))
         return self.weight * tf.stack([self._frozen(tf.constant(frame)) for frame in inputs])
@@ -90,6 +96,8 @@ class Latents:
     signals: tuple[Latent, ...]
     white: Latent
     """The noise and every Dirac term, as one. With no Dirac term, its rank is 0."""
+    white_place: int
+    """Where among the kernel's latents the first Dirac term stood."""
 
     @property
     def all(self) -> tuple[Latent, ...]:
@@ -113,7 +121,9 @@ def latents_of(given: Given) -> Latents:
     ranks = [latent.rank for latent in white]
     rank = None if None in ranks else sum(filter(None, ranks))
     weight = sum(latent.weight * latent.kernel.variance.numpy().item() for latent in white)
-    return Latents(tuple(x for x in found if not x.is_white), Latent(kernels.White(), rank, weight))
+    place = next((at for at, x in enumerate(found) if x.is_white and x.rank != 0), len(found))
+    signals = tuple(latent for latent in found if not latent.is_white)
+    return Latents(signals, Latent(kernels.White(), rank, weight), place)
 
 
 def checked_matrix(latent: Latent, inputs: np.ndarray) -> np.ndarray:

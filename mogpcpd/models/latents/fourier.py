@@ -14,7 +14,6 @@ from mogpcpd.models.spectral.spectra import VALUES_AT_ONCE, taper
 
 from .statistics import Statistics, mean_variance
 
-
 TAIL = 0.005
 """For speed, a latent leaves out this much of its information at each end of the spectrum."""
 
@@ -42,7 +41,9 @@ class Fourier:
         # In the order of `fftpack.rfft`: the mean, and then each real and imaginary part.
         self._packed = np.zeros((len(spectra), len(self._window)), np.float32)
         self._packed[:, 1 : 1 + 2 * spectra.shape[1]] = self.weights.repeat(2, 1)
-        self._bins = [slice(own.argmax(), len(own) - own[::-1].argmax()) for own in self._packed > 0]
+        self._bins = [
+            slice(own.argmax(), len(own) - own[::-1].argmax()) for own in self._packed > 0
+        ]
 
     def __call__(self, samples: np.ndarray) -> Statistics:
         frames = sliding_window_view(samples, len(self._window), axis=0)[:: self._block]

@@ -57,7 +57,9 @@ class LatentModel(FrameModel):
         self, segment: OpenSegment, starts: tf.Tensor, splits: tf.Tensor, stop: tf.Tensor
     ) -> tf.Tensor:
         """The parts are each channel's values, and then its mean gain in each latent's coupling."""
-        (old, old_pairs), (new, new_pairs) = map(self._split, self.sides(segment, starts, splits, stop))
+        (old, old_pairs), (new, new_pairs) = map(
+            self._split, self.sides(segment, starts, splits, stop)
+        )
         variance = self._variance(old, new)
         gains = [mean_gains((old.count, old.value), (new.count, new.value)) / variance]
         if self.layout.n_matrices:
@@ -109,7 +111,9 @@ class LatentModel(FrameModel):
 
     def _split(self, side: Side) -> tuple[Own, Side]:
         counts, means = side
-        (n_own, n_pairs), (own, pairs) = map(self.by_channel, (counts, self.at_rank(means, self.rank_weights)))
+        (n_own, n_pairs), (own, pairs) = map(
+            self.by_channel, (counts, self.at_rank(means, self.rank_weights))
+        )
         size = self._n_values
         fields = tf.split(own, [size, size, size, int(self.layout.level)], -1)
         return Own(n_own[..., :size], *fields), (n_pairs, pairs)

@@ -70,9 +70,9 @@ class Series(Family):
         return rule._replace(patience=0.5, rest=0.0, surprise=surprise)
 
     def fit(self, stretch: Stretch) -> Fitted:
-        from mogpcpd.models.gaussian.fit import fit_separable
+        from .fit import fit_series
 
-        return fit_separable(stretch, "SquaredExponential", None)
+        return fit_series(stretch, self.model().period)
 
     def description(self) -> str:
         period = self.model().period

@@ -78,8 +78,9 @@ class Bands(Family):
 
         bands, ranks = self.bands, self.ranks
         if not self.request.given:
-            # A preset leaves out the slowest waves to search, but a prediction needs them.
-            bands, ranks = ((0.0, bands[0][0]), *bands), ranks and (ranks[0], *ranks)
+            # A preset leaves out the slowest and fastest waves to search, but a fit needs them.
+            bands = tuple(pairwise(sorted({0.0, 0.5, *np.ravel(bands).tolist()})))
+            ranks = ranks and ranks[:1] * len(bands)
         return fit_bands(stretch, bands, ranks)
 
     def description(self) -> str:
@@ -196,5 +197,9 @@ def _own_bands(request: Request) -> Bands | None:
         if not np.isclose(low, high, atol=0)
         and (covering := [t for t in terms if t.kernel.low <= low and high <= t.kernel.high])
     }
-    limited = tuple(rank or len(request.channels) for rank in ranks.values()) if any(ranks.values()) else None
+    limited = (
+        tuple(rank or len(request.channels) for rank in ranks.values())
+        if any(ranks.values())
+        else None
+    )
     return Bands(request=request, bands=tuple(ranks), noise=request.given.has_noise, ranks=limited)

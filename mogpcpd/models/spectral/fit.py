@@ -4,10 +4,15 @@ import numpy as np
 from scipy.fft import dct
 
 from mogpcpd.engine.holes import bridge_holes
-from mogpcpd.models.fitting.kernels import band_kernel
+from mogpcpd.models.fitting.kernels import lmc_kernel
 from mogpcpd.models.fitting.stretch import CHEAP_VALUES, Fitted, Stretch
 from mogpcpd.models.gaussian import estimates
 from mogpcpd.models.given.precision import double_precision
+
+# isort: split
+from mogpcpd.kernels import BandLimited
+
+SHORTEST_RUN, ROWS_A_CHANNEL = 64, 20
 
 
 @double_precision()
@@ -20,22 +25,42 @@ def fit_bands(
     and a forecast would run wild.
     """
     pieces, mean = stretch.centred_excerpt(CHEAP_VALUES)
-    length, n_channels = pieces.shape[1:]
     pieces = np.stack([_bridged(piece) for piece in pieces])
-    counts = np.maximum(np.isfinite(pieces).sum((0, 1)), 1)
-    coefficients = dct(np.nan_to_num(pieces) / np.sqrt(counts), norm="ortho", axis=1)
-    frequencies = np.arange(length) / (2 * length)
+    runs = _complete_runs(pieces) or list(pieces)
+    counts = np.maximum(sum(np.isfinite(run).sum(0) for run in runs), 1)
+    waves = np.vstack([dct(np.nan_to_num(run), norm="ortho", axis=0) for run in runs]) / np.sqrt(
+        counts
+    )
+    frequencies = np.concatenate([np.arange(len(run)) / (2 * len(run)) for run in runs])
     inside = [(low <= frequencies) & (frequencies < high) for low, high in bands]
     outside = ~np.any(inside, 0)
-    noise = estimates.RIDGE * (coefficients**2).sum((0, 1))
-    if outside.any():
-        noise += (coefficients[:, outside] ** 2).sum((0, 1)) / outside.mean()
-    covariances = []
-    for chosen in inside:
-        held = coefficients[:, chosen].reshape(-1, n_channels)
-        covariances.append(held.T @ held - np.diag(noise * chosen.mean()))
-    hertz = np.array(bands) * (stretch.recording.rate or 1)
-    return Fitted(band_kernel(hertz, covariances, noise, ranks), mean)
+    noise = (waves[outside] ** 2).sum(0) / outside.mean() if outside.any() else 0.0 * counts
+    covariances = [waves[own].T @ waves[own] - np.diag(noise * own.mean()) for own in inside]
+    # A band with few coefficients for so many channels would be singular.
+    shares = [min(len(mean) / max(own.sum(), 1), 1) ** 2 / 2 for own in inside]
+    covariances = [
+        (1 - s) * b + s * np.diag(b.diagonal()) for s, b in zip(shares, covariances, strict=True)
+    ]
+    latents = [BandLimited(*band) for band in np.array(bands) * (stretch.recording.rate or 1)]
+    noise += estimates.RIDGE * (waves**2).sum(0)
+    return Fitted(lmc_kernel(latents, covariances, noise, ranks), mean)
+
+
+def _complete_runs(pieces: np.ndarray) -> list[np.ndarray]:
+    """The runs in which no channel is missing that has values elsewhere, if they are enough.
+
+    Zeros in place of a lost lead would weaken its coupling.
+    """
+    present = np.isfinite(pieces)
+    complete = (present | ~present.any((0, 1))).all(-1)
+    runs = [
+        piece[first:last]
+        for piece, rows in zip(pieces, complete, strict=True)
+        for first, last in np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
+        if last - first >= min(SHORTEST_RUN, len(piece))
+    ]
+    enough = min(present.any(-1).sum() / 2, ROWS_A_CHANNEL * pieces.shape[-1])
+    return runs if sum(map(len, runs)) >= enough else []
 
 
 def _bridged(samples: np.ndarray, block: int = 128) -> np.ndarray:
