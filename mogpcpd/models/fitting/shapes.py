@@ -40,6 +40,7 @@ class Likelihood:
         self._edges = np.cumsum([len(function.start) for function in self.functions], dtype=int)
         varies = np.fmax.reduce(columns) > np.fmin.reduce(columns)
         columns = columns[:, varies & (np.isfinite(columns).sum(0) > 2)]
+        columns = columns / np.nanstd(columns, 0)
         patterns, which, counts = np.unique(
             np.isfinite(columns), axis=1, return_inverse=True, return_counts=True
         )
@@ -62,13 +63,15 @@ class Likelihood:
         # The first step is as long as the slope is steep, so the loss is taken for each row.
         size = max(sum(values.size for _, values in self._groups), 1)
 
-        def objective(vector: np.ndarray) -> tuple[float, np.ndarray]:
-            (loss, slope), away = self.loss_and_slope(vector), (vector - start) / widths
-            return (loss + away @ away / 2) / size, (slope + away / widths) / size
+        units = self._units(start)
 
-        options = {"maxiter": ITERATIONS, "ftol": 0.01 / size, "gtol": 0.05 / size}
-        bounds = np.column_stack([start - 3 * widths, start + 3 * widths])
-        best = minimize(objective, start, jac=True, bounds=bounds, options=options).x
+        def objective(steps: np.ndarray) -> tuple[float, np.ndarray]:
+            (loss, slope), away = self.loss_and_slope(start + units * steps), units * steps / widths
+            return (loss + away @ away / 2) / size, units * (slope + away / widths) / size
+
+        options = {"maxiter": ITERATIONS, "ftol": 0.002 / size, "gtol": 0.05 / size}
+        bounds = np.outer(3 * widths / units, [-1, 1])
+        best = start + units * minimize(objective, 0 * start, jac=True, bounds=bounds, options=options).x
         own = np.split(best, self._edges)
         matrices = self._matrices(self._values(tf.constant(best)))
         weights = np.exp(own[-1]) + LEAST_NOISE * (np.arange(n_weights) == n_weights - 1)
@@ -99,6 +102,13 @@ class Likelihood:
         slope = np.nan_to_num(np.zeros_like(vector) + slope)
         slope[-len(weights) :] = weights * np.tensordot(matrices, by_entry, 2)
         return loss, slope
+
+    def _units(self, vector: np.ndarray) -> np.ndarray:
+        """The size of a step in each parameter. A period's error adds up over all its cycles."""
+        periods = [function.is_log_period for function in self.functions]
+        is_period = np.concatenate([*periods, np.zeros(len(periods) + 1, bool)])
+        cycles = np.ptp(self._inputs, axis=0).max() * np.exp(-vector * is_period)
+        return np.where(is_period, 1 / (1 + 2 * np.pi * cycles), 1.0)
 
     def _values(self, vector: tf.Tensor) -> list[tf.Tensor]:
         """Each kernel at the lags, or as a matrix, at a mean variance of 1."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from gpflow.base import Parameter
-from gpflow.kernels import Kernel
+from gpflow.kernels import Cosine, Kernel, Periodic
 from gpflow.utilities import deepcopy
 from tensorflow_probability import bijectors
 
@@ -30,6 +30,10 @@ class KernelFunction:
         lengthscales = [getattr(part, "lengthscales", None) for part in self._parts()]
         marks = [_is_positive(p) and any(p is x for x in lengthscales) for p in self._free]
         self.is_log_lengthscale = np.repeat(np.array(marks, bool), self._sizes)
+        periods = [part.period for part in self._parts() if isinstance(part, Periodic)]
+        periods += [part.lengthscales for part in self._parts() if isinstance(part, Cosine)]
+        marks = [_is_positive(p) and any(p is x for x in periods) for p in self._free]
+        self.is_log_period = np.repeat(np.array(marks, bool), self._sizes)
         places = [np.arange(size) if size > 1 else [-1] for size in self._sizes]
         self.dimension = np.concatenate([[], *places]).astype(np.int32)
         """For each entry its place within its parameter, or -1 for a scalar."""

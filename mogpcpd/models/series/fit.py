@@ -16,12 +16,14 @@ from mogpcpd.kernels import Delta
 
 from .cycles import FIRST_LOOK, HISTORY, find_period
 
-SMOOTH, ROUGH = 3.0, 20.0
+SMOOTH, ROUGH = 10.0, 50.0
 """Starting lengthscales, in samples."""
 CYCLE_SHAPE = 0.5
 """A starting lengthscale, which leaves room for a cycle's overtones."""
 MOST_CYCLES = 3
-LEAST_WORTH = 0.5
+FADING = 50
+"""A starting lengthscale, in cycles, over which a cycle's shape drifts."""
+LEAST_WORTH = 0.05
 """A latent that adds less log likelihood than this is left out."""
 
 
@@ -30,12 +32,8 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     """`period` is in samples. With None, the channels' own are learnt."""
     step = 1 / (stretch.recording.rate or 1)
     periods = [period] if period else _learnt_periods(stretch)
-    cycles = [
-        kernels.Periodic(kernels.RBF(lengthscales=CYCLE_SHAPE), own * step) for own in periods
-    ]
-    for cycle in cycles:
-        set_trainable(cycle.period, not period)
-    others = kernels.RBF(lengthscales=SMOOTH * step), kernels.Matern12(lengthscales=ROUGH * step)
+    cycles = [_cycle(own * step, learnt=not period) for own in periods]
+    others = kernels.Matern32(lengthscales=SMOOTH * step), kernels.Matern12(lengthscales=ROUGH * step)
     latents = [Latent(kernel) for kernel in (kernels.Linear(), *cycles, *others)]
     excerpt = Excerpt.of(stretch, max([LONGEST_MEMORY, *(round(4 * own) for own in periods)]))
     # Each start favours one latent, or the noise.
@@ -50,6 +48,12 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     else:
         kernel = lmc_kernel([*found.kernels, Delta()], found.matrices, None)
     return Fitted(kernel, found.mean, found.memory)
+
+
+def _cycle(period: float, *, learnt: bool) -> kernels.Kernel:
+    cycle = kernels.Periodic(kernels.RBF(lengthscales=CYCLE_SHAPE), period)
+    set_trainable(cycle.period, learnt)
+    return cycle * kernels.Matern12(lengthscales=FADING * period)
 
 
 def _learnt_periods(stretch: Stretch) -> list[float]:
