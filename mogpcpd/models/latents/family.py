@@ -36,7 +36,7 @@ NUMBERS = Numbers(
     least_steps=3,
     stricter=5,
     least_gain=0.8,
-    multiple=0.5,
+    multiple=0.75,
     persistence=2,
 )
 """For a series. Under `eeg` and `motion`, the interval and the least segment are the preset's."""

@@ -14,14 +14,19 @@ from .statistics import Statistic, Statistics
 
 TAPER_LOSS = 1.35
 """A tapered frame tells as much as a plain one that is this many times shorter."""
+STILLEST = 1e-3
+"""In expected variances. A level that does not move at all has no finite logarithm."""
 WILDEST = 1e6
 """In sensor scales. A mean farther out is a glitch, and would swamp the running totals."""
 
 
 def n_own(n_latents: int, *, level: bool) -> int:
-    """A channel's *values* are its log powers, and then any level. Its own features are those, their
-    squares, their squared moves from the last step, and the log of the level's expected variance."""
-    return 3 * (n_latents + level) + level
+    """A channel's *values* are its log powers, and then any level.
+
+    Its own features are those, their squares, and their squared moves from the last step. A level
+    adds two logarithms: of its expected variance, and of its squared move.
+    """
+    return 3 * (n_latents + level) + 2 * level
 
 
 @dataclass
@@ -62,13 +67,15 @@ class Features:
         scale = self.sensors.scales(frames.mean, frames.power.sum(-1), carry.sensors)
         floor = self.floor * scale[..., None] ** 2
         moves = np.nan_to_num(log_moves(frames.power, floor, carry.last_power))
-        values, more = carry.log_power.sum(moves) * self._power_weights + 0 * frames.power, []
+        values = carry.log_power.sum(moves) * self._power_weights + 0 * frames.power
         if self.layout.level:
-            level = self._level(frames, scale, carry)[..., None]
+            values = np.concatenate([values, self._level(frames, scale, carry)[..., None]], -1)
+        squared_moves = np.nan_to_num(values - carry.last_values.before(values)) ** 2 + 0 * values
+        own = [values, values**2, squared_moves]
+        if self.layout.level:
             variance = self._redundancy * (frames.mean_variance[..., None] + floor) + 1e-300
-            values, more = np.concatenate([values, level], -1), [np.log(variance) + 0 * level]
-        steps = np.nan_to_num(values - carry.last_values.before(values)) + 0 * values
-        own = [values, values**2, steps**2, *more]
+            variance += 0 * values[..., -1:]
+            own += [np.log(variance), np.log(squared_moves[..., -1:] + STILLEST * variance)]
         parts = [np.concatenate(own, -1), self._coherence(frames, floor, carry)]
         return np.hstack([part.reshape(len(scale), -1) for part in parts])
 

@@ -19,6 +19,8 @@ MOST_FREEDOM = 6.0
 SHORT_BLOCK = 32
 """Under this, a block has too few samples for a vector autoregression to place a change."""
 PLACING_CHANNELS = 4
+SQUARE_OVER_GEOMETRIC = 3.56
+"""The mean of a normal variable's square, over its geometric mean."""
 PRIOR_STEPS = 8
 """The variance that the kernel expects of the level counts as much as this many steps."""
 
@@ -31,6 +33,7 @@ class Own(NamedTuple):
     square: tf.Tensor
     squared_move: tf.Tensor
     log_variance: tf.Tensor
+    log_squared_move: tf.Tensor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +118,7 @@ class LatentModel(FrameModel):
             self.by_channel, (counts, self.at_rank(means, self.rank_weights))
         )
         size = self._n_values
-        fields = tf.split(own, [size, size, size, int(self.layout.level)], -1)
+        fields = tf.split(own, [size] * 3 + [int(self.layout.level)] * 2, -1)
         return Own(n_own[..., :size], *fields), (n_pairs, pairs)
 
     def _variance(self, old: Own, new: Own) -> tf.Tensor:
@@ -135,7 +138,10 @@ class LatentModel(FrameModel):
         powers = tf.maximum(shown[..., :n_latents], 1.0)
         if not self.layout.level:
             return powers
-        shown, trust = shown[..., -1:] + 1e-300, PRIOR_STEPS / (PRIOR_STEPS + size[..., -1:])
+        # One burst would otherwise hide every later step. The geometric mean hardly feels it.
+        usual = SQUARE_OVER_GEOMETRIC * tf.exp(pooled(old.log_squared_move, new.log_squared_move))
+        shown = (shown * tf.minimum(usual / moves, 1.0))[..., -1:] + 1e-300
+        trust = PRIOR_STEPS / (PRIOR_STEPS + size[..., -1:])
         expected = tf.maximum(old.log_variance, new.log_variance)
         level = tf.maximum(shown, tf.exp(trust * expected + (1 - trust) * tf.math.log(shown)))
         # Between two flat sides, only the rounding of the totals would differ.
