@@ -43,12 +43,17 @@ def open_recording(
     """
     # An iterator of names would be spent by its first use.
     channels = None if channels is None else as_list(channels)
+    exclude = None if exclude is None else as_list(exclude)
     opened = open_source(source, dataset, rate, channels)
     try:
-        return choose_checked(opened, channels, exclude, montage)
+        recording = choose_checked(opened, channels, exclude, montage)
     except BaseException:
         opened.close()
         raise
+    if isinstance(source, str | os.PathLike):
+        chosen = {"channels": channels, "exclude": exclude, "montage": montage}
+        recording._options = chosen | {"dataset": dataset, "rate": rate}
+    return recording
 
 
 def choose_checked(

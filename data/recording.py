@@ -2,12 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -100,6 +100,8 @@ class Recording(ABC):
     """What the reader chose or mended, a sentence each."""
     # Where it is known, the store keeps this form, which is exact and smaller than float64.
     _packing: Packing | None = None
+    # The arguments of `open_recording` that open it again from its path.
+    _options: Mapping[str, Any] | None = None
     # Where the clock departs from an even step. See `calendars`.
     _anchors: Sequence[tuple[int, float]] = ()
 

@@ -47,7 +47,11 @@ def by_mogpcpd(past: np.ndarray) -> Forecast:
     return mean[:, 0], variance[:, 0]
 
 
-METHODS = {"the last value": by_last_value, f"AR({ORDER})": by_autoregression, "mogpcpd": by_mogpcpd}
+METHODS = {
+    "the last value": by_last_value,
+    f"AR({ORDER})": by_autoregression,
+    "mogpcpd": by_mogpcpd,
+}
 
 
 def scores(values: np.ndarray, origins: Sequence[float]) -> np.ndarray:
@@ -72,7 +76,9 @@ def simulated() -> np.ndarray:
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m experiments.forecasts", description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder; see datasets/corpus.py")
-    parser.add_argument("--suite", default="series", help="of that folder; each file's first channel")
+    parser.add_argument(
+        "--suite", default="series", help="of that folder; each file's first channel"
+    )
     options = parser.parse_args(arguments)
     if options.data:
         entries = [e for e in read_corpus(options.data) if e["suite"] == options.suite]

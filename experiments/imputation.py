@@ -36,10 +36,14 @@ def by_splines(eeg: np.ndarray, lead: int, lost: slice, source: Recording) -> np
 def trial(source: Recording, lead: int) -> list[float]:
     """Each method's error in the lost stretch's own deviations, and the share within our band."""
     rate = round(source.rate or 1)
-    eeg = sosfiltfilt(butter(2, PASSED, "band", fs=rate, output="sos"), source.read(0, SECONDS * rate), 0)
+    eeg = sosfiltfilt(
+        butter(2, PASSED, "band", fs=rate, output="sos"), source.read(0, SECONDS * rate), 0
+    )
     lost = slice(LOST[0] * rate, LOST[1] * rate)
     true, eeg[lost, lead] = eeg[lost, lead].copy(), np.nan
-    mean, variance = (x[:, lead] for x in mogpcpd.detect(eeg, rate=rate, preset="eeg").impute(*LOST))
+    mean, variance = (
+        x[:, lead] for x in mogpcpd.detect(eeg, rate=rate, preset="eeg").impute(*LOST)
+    )
     guesses = by_splines(eeg, lead, lost, source), by_regression(eeg, lead, lost), mean
     errors = [np.sqrt(np.mean((guess - true) ** 2)) / true.std() for guess in guesses]
     return [*errors, np.mean(np.abs(mean - true) < 1.96 * np.sqrt(variance))]

@@ -100,9 +100,9 @@ class LMC(MultioutputKernel):
         """
         if not isinstance(other, MultioutputKernel):
             other = LMC(other, noise=None)
-        if not isinstance(other, LMC) or not {type(self).K, type(other).K} == {LMC.K}:
+        if not isinstance(other, LMC) or {type(self).K, type(other).K} != {LMC.K}:
             return super().__add__(other)
-        sizes = {self.n_channels, other.n_channels} - {None}
+        sizes = {size for size in (self.n_channels, other.n_channels) if size is not None}
         if len(sizes) > 1:
             raise ValueError(
                 f"One kernel is for {self.n_channels} channels, and the other for "

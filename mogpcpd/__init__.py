@@ -10,6 +10,8 @@ from .version import __version__ as __version__
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from .adapters.raw import impute_raw
+    from .adapters.segmenter import Segmenter
     from .change import Change
     from .data.errors import InputError
     from .detector import Detector, detect
@@ -27,8 +29,10 @@ __all__ = [
     "InputError",
     "Result",
     "Segment",
+    "Segmenter",
     "annotate",
     "detect",
+    "impute_raw",
 ]
 
 # Each name is imported on first use, so that `mogpcpd --help` loads nothing heavy.
@@ -41,8 +45,10 @@ _MODULES = {
     "InputError": ".data.errors",
     "Result": ".result",
     "Segment": ".segment",
+    "Segmenter": ".adapters.segmenter",
     "annotate": ".seizures",
     "detect": ".detector",
+    "impute_raw": ".adapters.raw",
 }
 
 

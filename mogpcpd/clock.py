@@ -1,8 +1,10 @@
 """The one clock of a result: between samples, its times, dates and the kernel's inputs."""
 
+import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -62,13 +64,13 @@ class Clock:
         if first >= last:
             begin, end = map(self.time_of, within)
             raise InputError(
-                f"No sample lies between start and stop: the result runs from {begin:g} to {end:g}. "
-                "Choose a part of that."
+                f"No sample lies between start and stop: the result runs from {begin:g} to "
+                f"{end:g}. Choose a part of that."
             )
         return first, last
 
     def points(self, given: Any) -> np.ndarray:
-        """The kernel's inputs [point, dimension] at times or dates, or at inputs if there are any."""
+        """The kernel's inputs [point, dimension] at times, dates or given inputs."""
         if (dates := as_dates(given)) is not None:
             return self._at_dates(dates)[:, None]
         width = 1 if self.inputs is None else self.inputs.shape[1]
@@ -87,23 +89,22 @@ class Clock:
             [[calendars.even_time(self.recording, time)] for time in table[:, 0]]
         ).reshape(-1, 1)
 
+    def place_of(self, moment: Any) -> float:
+        """A time or a date on the inputs' clock, or else on one where rows lie evenly."""
+        if (dates := as_dates(moment)) is not None and len(dates) == 1:
+            return float(
+                self._at_dates(dates)[0] - (0 if self.inputs is None else self.inputs[0, 0])
+            )
+        if isinstance(moment, bool) or not isinstance(moment, Real) or not math.isfinite(moment):
+            raise InputError(f"start and stop are times or dates, and {moment!r} is neither.")
+        time = float(moment)
+        return calendars.even_time(self.recording, time) if self.times is None else time
+
     def _first_from(self, moment: Any) -> int:
         """The first sample at or after a time or a date."""
-        if (dates := as_dates(moment)) is not None:
-            if self.inputs is None:
-                return int(np.ceil(self._at_dates(dates)[0] * (self.recording.rate or 1) - 1e-6))
-            moment = self._at_dates(dates)[0] - self.inputs[0, 0]
-        if (
-            isinstance(moment, bool)
-            or not isinstance(moment, int | float | np.number)
-            or np.isnan(moment)
-        ):
-            raise InputError(f"start and stop are times or dates, and {moment!r} is neither.")
         if self.times is not None:
-            return int(np.searchsorted(self.times, moment))
-        return int(
-            np.clip(np.ceil(calendars.sample_at(self.recording, float(moment)) - 1e-6), -1, 2**62)
-        )
+            return int(np.searchsorted(self.times, self.place_of(moment)))
+        return math.ceil(self.place_of(moment) * (self.recording.rate or 1) - 1e-6)
 
     def _at_dates(self, dates: Any) -> np.ndarray:
         """The inputs or even times at pandas' dates, or at its lengths of time from the start."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from html import escape
 from itertools import pairwise
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -13,6 +14,7 @@ import numpy as np
 from .change import Change
 from .clock import Clock
 from .data.calendars import sample_at, timestamp_of
+from .data.errors import listing
 from .data.recording import Label, Recording
 from .event import Event
 from .models.family import OPENING
@@ -24,6 +26,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+_CHANGE_COLUMNS = (
+    *("time", "timestamp", "declared_time", "score", "kind", "band", "channels"),
+    *("index", "declared_index"),
+)
+_SHOWN_ROWS, _SHOWN_NAMES = 20, 6
 Finding = TypeVar("Finding", bound=Change | Event)
 
 
@@ -64,10 +71,10 @@ class Result:
         rate. If `detect` was given `inputs`, they are such inputs. Each is predicted by the segment
         that it lies in, and past the end by the last.
         """
-        return predict_across(self._fits, self._whole.stretch, self._clock.points(points))
+        return predicted(self, self._clock.points(points))
 
     def impute(self, start: Any = None, stop: Any = None) -> Prediction:
-        """The samples [time, channel] as `mean`, with what is missing filled in, and its `variance`.
+        """The samples [time, channel] as `mean`, with holes filled in, and its `variance`.
 
         A hole is filled from the other channels and from time. A value that was there is kept, with
         a variance of 0. `start` and `stop` are dates, or times as a change has them. A channel with
@@ -79,19 +86,62 @@ class Result:
         """A row a segment: its times, levels, powers, dominant frequency and regime."""
         from .activity.table import segment_table
 
-        return segment_table(self)
+        return segment_table(self, self._clock)
+
+    def change_table(self) -> "DataFrame":
+        """A row a change, with its `timestamp` where the source has a calendar."""
+        return finding_table(self.changes, _CHANGE_COLUMNS, dated=self._clock.is_dated)
 
     def plot(
         self,
         path: str | PathLike[str] | None = None,
         *,
         labels: Sequence[Label] | None = None,
+        start: Any = None,
+        stop: Any = None,
         overwrite: bool = False,
     ) -> "Figure":
-        """Draw the channels with their changes, and save the picture if given a path."""
+        """Draw the channels with their changes, and save the picture if given a path.
+
+        `start` and `stop` are dates, or times as a change has them. A short range shows every
+        sample, and a long one their envelope.
+        """
         from .pictures import plot_result
 
-        return plot_result(self, path, labels=labels or (), overwrite=overwrite)
+        return plot_result(
+            self, path, labels=labels or (), start=start, stop=stop, overwrite=overwrite
+        )
+
+    def plot_fit(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        start: Any = None,
+        stop: Any = None,
+        channels: Sequence[str] | None = None,
+        overwrite: bool = False,
+    ) -> "Figure":
+        """Draw the samples, with the mean and the 95% band of `predict`.
+
+        A `stop` past the end adds a forecast. By default it shows the last 1,000 samples of the
+        first four channels.
+        """
+        from .pictures.fits import plot_fit
+
+        return plot_fit(self, path, start, stop, channels, overwrite=overwrite)
+
+    def plot_coregionalization(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        start: Any = None,
+        stop: Any = None,
+        overwrite: bool = False,
+    ) -> "Figure":
+        """Draw each B_q of the first eight segments between `start` and `stop`."""
+        from .pictures.matrices import plot_matrices
+
+        return plot_matrices(self, path, start, stop, overwrite=overwrite)
 
     def to_mne(self) -> Any:
         """The changes as `mne.Annotations`, for `raw.set_annotations`, also after a crop."""
@@ -105,6 +155,27 @@ class Result:
         from .storage.result_file import save_result
 
         save_result(self, path, overwrite=overwrite)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | PathLike[str],
+        *,
+        source: Any = None,
+        kernel: Any = None,
+        inputs: Any = None,
+    ) -> "Result":
+        """Open a result file, and its recording. A warning says if that has moved or changed.
+
+        Give `source` for a recording that lies elsewhere, or was in memory. To fit segments, give
+        again a `kernel` that was an object, and for a file of an earlier mogpcpd any `inputs`.
+        """
+        from .storage.result_file import load_result
+
+        return load_result(path, source, kernel, inputs)[0]
+
+    def _repr_html_(self) -> str:
+        return as_html(self, "change", self.change_table())
 
     @cached_property
     def _clock(self) -> Clock:
@@ -124,6 +195,46 @@ class Result:
         opening = np.empty((0, 0)) if inputs is None else inputs[first : first + OPENING]
         request = self.settings.request(self.kernel, recording.rate, recording.channels, opening)
         return Fit(Stretch(recording, *self.span, inputs), request)
+
+
+def clock_of(result: Result) -> Clock:
+    return result._clock
+
+
+def predicted(result: Result, inputs: np.ndarray) -> Prediction:
+    """At the kernel's own inputs [point, dimension], on which rows lie evenly."""
+    return predict_across(result._fits, result._whole.stretch, inputs)
+
+
+def finding_table(found: Sequence[Any], columns: Sequence[str], *, dated: bool) -> "DataFrame":
+    from pandas import DataFrame
+
+    names = [name for name in columns if dated or name != "timestamp"]
+    return DataFrame([[getattr(item, name) for name in names] for item in found], columns=names)
+
+
+def as_html(result: Result, noun: str, table: "DataFrame", notice: str = "") -> str:
+    """For a notebook: what was watched, what ran, and the findings. It reads no sample."""
+    recording, count = result.recording, len(table)
+    first, last = map(clock_of(result).time_of, result.span)
+    unit = " s" if recording.rate and result.inputs is None else ""
+    rate = f" at {recording.rate:.5g} Hz" if recording.rate else ""
+    heading = f"{count:,} {noun}{'s' * (count != 1)}"
+    heading += f" in {recording.path.name}" if recording.path else ""
+    names = listing(recording.channels, _SHOWN_NAMES)
+    lines = [f"From {first:,.10g} to {last:,.10g}{unit}{rate}: {names}.", result.model]
+    lines += [*recording.notes, notice]
+    shown = table.drop(columns=["index", "declared_index"], errors="ignore")
+    shown["channels"] = [listing(names, _SHOWN_NAMES) for names in shown["channels"]]
+    if "band" in shown:
+        shown["band"] = ["{:g} to {:g}".format(*band) if band else "" for band in shown["band"]]
+    rows = shown.to_html(max_rows=_SHOWN_ROWS, index=False, border=0) if count else ""
+    text = "<br>".join(escape(line) for line in lines if line)
+    # The classes keep a notebook from reading a name between two dollars as mathematics.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><b>{escape(heading)}</b><br>{text}</p>{rows}</div>"
+    )
 
 
 def dated(found: Finding, recording: Recording, clock: Clock | None = None) -> Finding:

@@ -21,7 +21,7 @@ from .data.recording import Recording
 from .models.family import OPENING
 from .models.presets import choose_preset, preset_for
 from .result import Result, dated
-from .samples import as_inputs, as_samples, kernel_identity
+from .samples import as_inputs, as_samples, kernel_identity, same_kernel
 from .settings import Settings, checked_number
 from .storage.checkpoint import ANNOTATOR
 from .storage.migration import last_samples, with_named_carry
@@ -280,7 +280,7 @@ class Run:
         """Statistics of an older version are rebuilt, from the `recording` if there is one."""
         if kernel is None and isinstance(header["kernel"], str):
             kernel = header["kernel"]
-        if kernel_identity(kernel) != header["kernel"]:
+        if not same_kernel(kernel, header["kernel"]):
             raise InputError(
                 "The checkpoint was made with another kernel. Give that same kernel again."
             )

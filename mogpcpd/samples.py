@@ -1,6 +1,7 @@
 """Checking what a user hands to a detector."""
 
 import re
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -90,10 +91,28 @@ def first_date(inputs: Any) -> datetime | None:
     )
 
 
+@dataclass(frozen=True)
+class UnloadedKernel:
+    """Stands for the kernel of a loaded result. A file holds its parameters, but not its code."""
+
+    identity: dict[str, Any]
+
+
+def same_kernel(kernel: Any, identity: Any) -> bool:
+    own = kernel_identity(kernel)
+    if own == identity or not (isinstance(own, dict) and isinstance(identity, dict)):
+        return own == identity
+    # A sum of LMCs was GPflow's Sum until it became one LMC.
+    was_sum = identity["parts"][0] == "Sum" and own["parts"][0] == "LMC"
+    return was_sum and sorted(map(repr, own["values"])) == sorted(map(repr, identity["values"]))
+
+
 def kernel_identity(kernel: Any) -> Any:
     """Plain values that tell one kernel from another."""
     if kernel is None or isinstance(kernel, str):
         return kernel
+    if isinstance(kernel, UnloadedKernel):
+        return kernel.identity
     parts = [type(part).__name__ for part in (kernel, *kernel.submodules)]
     return {"parts": parts, "values": [np.asarray(p).tolist() for p in kernel.parameters]}
 

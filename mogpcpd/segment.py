@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .clock import Clock
+from .data.errors import InputError
 from .models.family import Request
 from .models.fitting.stretch import Fitted, Stretch
+from .samples import UnloadedKernel
 
 if TYPE_CHECKING:
     from .models.fitting.process import Process
@@ -33,6 +35,11 @@ class Fit:
     def fitted(self) -> Fitted:
         from .models.registry import family_for
 
+        if isinstance(self.request.kernel, UnloadedKernel):
+            raise InputError(
+                "This result was found with a kernel object, which a file cannot hold. Give it "
+                "again: Result.load(path, kernel=kernel)."
+            )
         with self.stretch.recording:
             return family_for(self.request).fit(self.stretch)
 
@@ -82,6 +89,11 @@ class Segment:
         `points` are as for `Result.predict`.
         """
         return self._fit.predict(self._clock.points(points))
+
+
+def segment_inputs(segment: Segment) -> np.ndarray:
+    """The kernel's inputs at some samples from all over the segment."""
+    return segment._fit.stretch.points(np.linspace(segment.start, segment.stop - 1, 64).astype(int))
 
 
 def predict_across(fits: list[Fit], whole: Stretch, points: np.ndarray) -> Prediction:

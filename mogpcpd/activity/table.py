@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mogpcpd.data.calendars import is_dated, time_of, timestamp_of
+from mogpcpd.clock import Clock
 from mogpcpd.data.recording import Recording
 from mogpcpd.models.spectral.sensors import group_axes
 
@@ -25,10 +25,11 @@ _SPECTRUM_SECONDS = 4
 _SPECTRUM_SAMPLES = 64
 
 
-def segment_table(result: "Result") -> "DataFrame":
+def segment_table(result: "Result", clock: Clock) -> "DataFrame":
     """A row for each stretch between two changes."""
     edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
-    return describe_spans(result.recording, list(pairwise(edges)), result.settings.preset)
+    spans, preset = list(pairwise(edges)), result.settings.preset
+    return describe_spans(result.recording, spans, preset, clock=clock)
 
 
 def describe_spans(
@@ -37,11 +38,12 @@ def describe_spans(
     preset: str | None,
     *,
     limit: float = LIMIT,
+    clock: Clock | None = None,
 ) -> "DataFrame":
     """The segment table of any spans of samples (start, stop)."""
     from pandas import DataFrame, factorize
 
-    rate = recording.rate or 1.0
+    rate, clock = recording.rate or 1.0, clock or Clock(recording)
     window = 2 * max(round(_SPECTRUM_SECONDS * rate / 2), _SPECTRUM_SAMPLES // 2)
     levels, powers = np.empty((2, len(spans), len(recording.channels)))
     frequencies = np.empty(len(spans))
@@ -56,7 +58,10 @@ def describe_spans(
     order = np.argsort(-lengths, kind="stable")
     longest = signatures(recording, [spans[n] for n in order], preset, levels[order], powers[order])
     groups = np.array(group(longest, lengths[order], limit))[np.argsort(order)]
-    starts, ends = np.transpose([[time_of(recording, end) for end in span] for span in spans])
+    starts, ends = np.transpose([[clock.time_of(end) for end in span] for span in spans])
+    if clock.times is not None:
+        # In cycles for each unit of input, at the segment's mean spacing.
+        frequencies *= lengths / rate / np.where(ends > starts, ends - starts, np.nan)
     columns = {
         "start": starts,
         "end": ends,
@@ -72,8 +77,8 @@ def describe_spans(
         minutes = read_minutes(recording, whole)
         if (off := non_wear(minutes)) is not None:
             table["non_wear"] = shares_off(minutes, off, np.array(spans))
-    if is_dated(recording):
-        table["timestamp"] = [timestamp_of(recording, start) for start, _ in spans]
+    if clock.is_dated:
+        table["timestamp"] = [clock.timestamp_of(start) for start, _ in spans]
     return table
 
 

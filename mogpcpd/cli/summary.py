@@ -95,7 +95,7 @@ def summary(
     rows = summarize(read, by)
     if plot:
         from mogpcpd.pictures.burden import draw_burden
-        from mogpcpd.pictures.overview import plot_format
+        from mogpcpd.pictures.sheet import plot_format
 
         _write(plot, draw_burden(rows, by).encode(plot_format(plot)), overwrite=overwrite)
     text = format_summary(rows, overall(read), chosen)

@@ -3,7 +3,7 @@
 from functools import lru_cache, partial
 from typing import Any
 
-from .cache.function import CachedFunction
+from .cache.function import cached
 from .cache.keys import key_of
 from .method import Candidate, Method, Verdict
 from .model import OpenSegment, Table
@@ -17,7 +17,7 @@ COLUMNS = ("start", "split", *Verdict._fields)
 def traced_loop(method: Method, options: Any, page_shape: tuple[int, int], n_channels: int) -> Any:
     """The loop as a function of four tensors, which cannot trace again. `options` is a type."""
     trace = partial(_trace, method, options, page_shape, n_channels)
-    return CachedFunction(key, trace) if (key := key_of(*trace.args)) else trace()
+    return cached(key_of(*trace.args), trace)
 
 
 def _trace(method: Method, options: Any, page_shape: tuple[int, int], n_channels: int) -> Any:

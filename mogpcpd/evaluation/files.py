@@ -34,14 +34,15 @@ def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile
     from mogpcpd.storage.result_file import read_result
 
     result = read_result(path)
+    about = result.provenance
     file = LabelFile(
         labels=tuple(Label(change.time, 0.0, "change") for change in result.changes),
         kind="changes",
         declared=tuple(change.declared_time for change in result.changes),
-        span=result.times,
-        source=Path(result.source) if result.source else None,
-        in_samples=result.rate is None,
-        start_time=result.start_time,
+        span=about.times,
+        source=Path(about.source) if about.source else None,
+        in_samples=about.rate is None,
+        start_time=about.start_time,
     )
     if result.events is None:
         return file
@@ -50,7 +51,7 @@ def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile
     if result.scores is None:
         return file
     spans = [(label.onset, label.onset + label.duration) for label in events]
-    return replace(file, watched=tuple(watched_spans(result.scores, spans, result.times)))
+    return replace(file, watched=tuple(watched_spans(result.scores, spans, about.times)))
 
 
 def _is_result(path: Path) -> bool:

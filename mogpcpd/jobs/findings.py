@@ -62,6 +62,7 @@ class Findings:
         about = {
             "mogpcpd": __version__,
             "settings": self.result.settings.given() | chosen,
+            "model": self.result.model,
             "channels": list(recording.channels),
             "notes": [*recording.notes, *[NOTICE] * (job.kind == "events")],
         }

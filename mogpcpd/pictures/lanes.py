@@ -41,7 +41,13 @@ def place_lanes(traces: list[Trace]) -> list[Lane]:
 
 
 def draw_lanes(
-    axes: Axes, lanes: list[Lane], envelope: Envelope, *, rate: float, lane_points: float
+    axes: Axes,
+    lanes: list[Lane],
+    envelope: Envelope,
+    times: np.ndarray,
+    *,
+    rate: float,
+    lane_points: float,
 ) -> None:
     """Draw each channel in its lane, with its name on the left and its scale on the right."""
     low, high = _without_eeg_drift(envelope, lanes, rate)
@@ -76,7 +82,6 @@ def draw_lanes(
             lowest_eeg = lane
         if not trace.eeg and lane is not lanes[0] and lane_points > 30:
             axes.axhline(lane.middle - 0.5, color=RULE, linewidth=0.5)
-        times = envelope.centres / rate
         _draw(axes, times, lane.middle + offsets, colour, len(lanes) > VECTOR_CHANNELS)
     if lowest_eeg:
         _draw_scale_bar(axes, lowest_eeg, reach)

@@ -1,6 +1,6 @@
 """Changes, events, labels and missing data, on the overview's lanes and in strips above them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING
 
@@ -99,11 +99,11 @@ def draw_labels(strip: Axes, row: int, labels: Sequence[Label], *, inches: float
     return [(Patch(color=colours[text]), plain(text, 30)) for text in texts if text in unnamed]
 
 
-def draw_missing(axes: Axes, envelope: Envelope, rate: float) -> Key:
-    """Shade the columns in which no channel has a sample."""
+def draw_missing(axes: Axes, envelope: Envelope, place: Callable[[np.ndarray], np.ndarray]) -> Key:
+    """Shade the columns in which no channel has a sample. `place` gives a sample's x."""
     runs, half = runs_of(np.isnan(envelope.low).all(axis=1)), envelope.width / 2
     edges = np.append(envelope.centres - half, envelope.centres[-1:] + half)
-    return shade(axes, edges[runs] / rate, MISSING, "no data")
+    return shade(axes, place(edges[runs]), MISSING, "no data")
 
 
 def shade(axes: Axes, spans: np.ndarray, colour: str, name: str) -> Key:

@@ -1,9 +1,9 @@
 """A whole recording on one picture."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,10 +11,9 @@ from matplotlib.figure import Figure
 
 from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.wear import can_judge_wear, non_wear
-from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.calendars import is_daily
-from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
+from mogpcpd.result import clock_of
 
 from . import marks
 from .days import draw_days, spans_days
@@ -31,17 +30,19 @@ from .sheet import (
     WIDTH,
     Sheet,
     fonts_for,
+    saved,
     write,
 )
-from .time_axis import draw_time_axis, on_even_time
+from .time_axis import draw_input_axis, draw_time_axis, on_even_time
 from .wording import clock, counted, plain
 
 if TYPE_CHECKING:
     from mogpcpd.event import Event
     from mogpcpd.result import Result
 
-FORMATS = ("png", "svg", "pdf")
 COLUMNS = 1600
+MOST_SAMPLES = 8192
+"""Up to this many, each sample is drawn, and not an envelope."""
 # In inches.
 STRIP = 0.2
 KEY_COLUMNS = 6
@@ -54,6 +55,8 @@ def plot_result(
     events: Sequence["Event"] = (),
     labels: Sequence[Label] = (),
     title: str | None = None,
+    start: Any = None,
+    stop: Any = None,
     overwrite: bool = False,
 ) -> Figure:
     """Draw the channels that were watched, with the changes and when each was declared.
@@ -61,22 +64,16 @@ def plot_result(
     `path` ends in .png, .svg or .pdf; without it nothing is written. The figure is not known to
     pyplot, so it needs no display and no closing. Its first axes hold the channels, with time in
     seconds (samples with no rate) along x. From 36 hours on, motion is drawn a row a day instead.
+    `start` and `stop` are as for `Result.plot`.
     """
-    if path is None:
-        return _draw(result, events, labels, title)
-    kind = plot_format(path)
-    with atomic_write(Path(path), overwrite=overwrite) as temporary:
-        figure = _draw(result, events, labels, title)
-        temporary.write_bytes(figure.encode(kind))
-    return figure
-
-
-def plot_format(path: str | PathLike[str]) -> str:
-    """The format that the name of a picture asks for."""
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in FORMATS:
-        raise InputError(f"Cannot tell how to draw {path}. End its name in .png, .svg or .pdf.")
-    return kind
+    if start is not None or stop is not None:
+        first, last = span = clock_of(result).span(start, stop, result.span)
+        within = [change for change in result.changes if first <= change.index < last]
+        result, rate = replace(result, span=span, changes=within), result.recording.rate or 1
+        events = [
+            x for x in events if x.onset < last / rate and x.onset + x.duration > first / rate
+        ]
+    return saved(lambda: _draw(result, events, labels, title), path, overwrite=overwrite)
 
 
 def draw_overview(
@@ -90,6 +87,8 @@ def draw_overview(
     """The overview. A `compact` one is lower and has no heading, to sit within a page."""
     recording, rate = result.recording, result.recording.rate or 1.0
     first, last = result.span[0] / rate, max(result.span[1], result.span[0] + 1) / rate
+    if (times := clock_of(result).times) is not None:
+        first, last = times[list(result.span)]
     labels = [item for item in labels if item.onset <= last and item.onset + item.duration >= first]
     rows = ["labels"] * bool(labels) + ["candidates"] * bool(events) + ["changes"]
     lanes = place_lanes(arrange(result))
@@ -111,23 +110,38 @@ def draw_overview(
         write(strip, -0.006, row + 0.5, name, transform=beside, ha="right", c=FAINT)
 
     with recording:
-        envelope = read_envelope(recording, result.span, COLUMNS)
+        short = result.span[1] - result.span[0] <= MOST_SAMPLES and not compact
+        envelope = read_envelope(recording, result.span, MOST_SAMPLES if short else COLUMNS)
         judged = can_judge_wear(recording, result.span, result.settings.preset)
         minutes = read_minutes(recording, result.span) if judged else None
+
+    def place(samples: np.ndarray) -> np.ndarray:
+        return samples / rate if times is None else np.interp(samples, np.arange(len(times)), times)
+
     if len(envelope.centres):
-        draw_lanes(axes, lanes, envelope, rate=rate, lane_points=72 * height / depth)
+        draw_lanes(
+            axes,
+            lanes,
+            envelope,
+            place(envelope.centres),
+            rate=rate,
+            lane_points=72 * height / depth,
+        )
     key = marks.draw_changes(axes, strip, len(rows) - 1, lanes, result.changes)
     if events:
         key += marks.draw_events(axes, strip, rows.index("candidates"), lanes, events)
     if minutes and (off := non_wear(minutes)) is not None:
         key += marks.shade(
-            axes, minutes.edges[marks.runs_of(off)] / rate, marks.NON_WEAR, "non-wear"
+            axes, place(minutes.edges[marks.runs_of(off)]), marks.NON_WEAR, "non-wear"
         )
-    key += marks.draw_missing(axes, envelope, rate)
+    key += marks.draw_missing(axes, envelope, place)
     if labels:
         key += marks.draw_labels(strip, 0, labels, inches=width)
-    draw_time_axis(axes, recording, clock_from=0 if compact else 600)
-    _draw_key(figure, key, left)
+    if times is None:
+        draw_time_axis(axes, recording, clock_from=0 if compact else 600)
+    else:
+        draw_input_axis(axes, clock_of(result))
+    draw_key(figure, key, left)
     if not compact:
         facts = []
         if any(lane.trace.eeg for lane in lanes):
@@ -141,11 +155,13 @@ def draw_overview(
 def _draw(
     result: "Result", events: Sequence["Event"], labels: Sequence[Label], title: str | None
 ) -> Sheet:
+    if clock_of(result).times is not None:
+        return draw_overview(result, events=events, labels=labels, title=title)
     if events or not spans_days(result):
         result, labels = on_even_time(result, labels)
         return draw_overview(result, events=events, labels=labels, title=title)
     figure, axes, key = draw_days(result, labels)
-    _draw_key(figure, key, axes.get_position().x0 * WIDTH)
+    draw_key(figure, key, axes.get_position().x0 * WIDTH)
     _draw_heading(axes, result, title, [])
     return figure
 
@@ -183,7 +199,7 @@ def _lanes_height(depth: float, *, compact: bool) -> float:
     return float(max(np.clip(1.6 * depth, 2.6, 6.5), 0.08 * depth))
 
 
-def _draw_key(figure: Sheet, key: marks.Key, left: float) -> None:
+def draw_key(figure: Sheet, key: marks.Key, left: float) -> None:
     if not key:
         return
     legend = figure.legend(

@@ -2,8 +2,10 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 from matplotlib.axes import Axes
@@ -11,8 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 from matplotlib.text import Text
 
+from mogpcpd.data.atomic import atomic_write
+from mogpcpd.data.errors import InputError
+
 from .wording import plain
 
+FORMATS = ("png", "svg", "pdf")
 DOTS_PER_INCH = 140
 # In inches. The foot holds the ticks of time and their name.
 WIDTH, RIGHT, FOOT, KEY_ROW = 13.0, 1.05, 0.66, 0.2
@@ -62,6 +68,25 @@ class Sheet(Figure):
 
     def _repr_png_(self) -> bytes:
         return self.encode("png")
+
+
+def saved(draw: Callable[[], Sheet], path: str | PathLike[str] | None, *, overwrite: bool) -> Sheet:
+    """The picture, which is also written if there is a path. That is checked before it is drawn."""
+    if path is None:
+        return draw()
+    kind = plot_format(path)
+    with atomic_write(Path(path), overwrite=overwrite) as temporary:
+        figure = draw()
+        temporary.write_bytes(figure.encode(kind))
+    return figure
+
+
+def plot_format(path: str | PathLike[str]) -> str:
+    """The format that the name of a picture asks for."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise InputError(f"Cannot tell how to draw {path}. End its name in .png, .svg or .pdf.")
+    return kind
 
 
 def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> Text:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +10,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
 
+from mogpcpd.clock import Clock
 from mogpcpd.data.calendars import (
     DAY,
     even_time,
@@ -19,6 +20,7 @@ from mogpcpd.data.calendars import (
     timestamp_of,
 )
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.result import clock_of
 
 from .sheet import INK, LITERAL
 from .wording import clock, round_down_time
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
 def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", list[Label]]:
     """Both with the times at which they are drawn. Rows are drawn evenly, even if weekdays."""
     recording = result.recording
+    if (times := clock_of(result).times) is not None:
+        return _from_inputs(result, labels, times)
     if not recording._anchors:
         return result, list(labels)
     changes = [
@@ -43,6 +47,44 @@ def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", l
     ends = ([even_time(recording, x.onset + length) for length in (0, x.duration)] for x in labels)
     moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
     return replace(result, changes=changes), moved
+
+
+def _from_inputs(
+    result: "Result", labels: Sequence[Label], times: np.ndarray
+) -> tuple["Result", list[Label]]:
+    rate = result.recording.rate or 1
+    changes = [
+        replace(change, time=change.index / rate, declared_time=change.declared_index / rate)
+        for change in result.changes
+    ]
+    even = np.arange(len(times)) / rate
+    ends = (np.interp([x.onset, x.onset + x.duration], times, even) for x in labels)
+    moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
+    return replace(result, changes=changes, inputs=None), moved
+
+
+def draw_input_axis(axes: Axes, own: Clock) -> None:
+    """For a picture whose x is on the clock of the inputs, which counts from the first."""
+    assert own.inputs is not None
+    first = own.inputs[0, 0]
+    name = f"input, from the first at {first:.10g}" if first else "input"
+    axes.xaxis.set(
+        major_locator=MaxNLocator(12, steps=[1, 2, 5, 10]),
+        major_formatter=FuncFormatter(lambda time, _: f"{time:,.10g}"),
+    )
+    if start := own.first_date:
+        ends = (start + timedelta(seconds=end) for end in axes.get_xlim())
+        ticks = dates.AutoDateLocator(start.tzinfo, minticks=4, maxticks=8).tick_values(*ends)
+        moments = [dates.num2date(tick, start.tzinfo) for tick in ticks]
+        places, (low, high) = [seconds_since(start, at) for at in moments], axes.get_xlim()
+        shape = "%Y-%m-%d" + " %H:%M" * (high - low < 8 * DAY) + ":%S" * (high - low < 600)
+        shown = {
+            x: f"{at:{shape}}" for x, at in zip(places, moments, strict=True) if low <= x <= high
+        }
+        axes.set_xticks(list(shown), list(shown.values()))
+        name = "date"
+    axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
+    axes.set_xlabel(name, size=8, color=INK, **LITERAL)
 
 
 def draw_time_axis(axes: Axes, recording: Recording, *, clock_from: float) -> None:

@@ -2,7 +2,9 @@
 
 import io
 import json
-from dataclasses import dataclass, field
+import math
+import warnings
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -12,14 +14,16 @@ import h5py
 import numpy as np
 
 from mogpcpd.change import Change
+from mogpcpd.clock import Clock
 from mogpcpd.data.atomic import atomic_write
-from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.event import NOTICE, Event
-from mogpcpd.result import Result
-from mogpcpd.samples import kernel_identity
+from mogpcpd.result import Result, clock_of
+from mogpcpd.samples import UnloadedKernel, as_inputs, first_date, kernel_identity, same_kernel
 from mogpcpd.settings import Settings
 from mogpcpd.version import __version__
+
+from .provenance import Absent, Provenance
 
 FORMAT = "mogpcpd-result"
 VERSION = 3
@@ -65,13 +69,11 @@ class SavedResult:
     """None, a name, or the classes and parameter values of a kernel object."""
     version: str
     """The version of mogpcpd that found the changes."""
-    source: str | None
-    channels: tuple[str, ...]
-    rate: float | None
-    start_time: datetime | None
-    span: tuple[int, int]
-    times: tuple[float, float]
-    """The span as the changes' times count it."""
+    provenance: Provenance
+    model: str
+    """Empty before version 3, which also has the first `inputs`."""
+    inputs: np.ndarray | None = field(repr=False)
+    first_date: datetime | None
     trace: dict[str, np.ndarray] | None = field(repr=False)
     scores: np.ndarray | None = field(default=None, repr=False)
     """As in an `Annotation`, where `annotate` wrote a file of version 3 or later."""
@@ -100,18 +102,16 @@ def _encode(
     result: Result, events: list[Event] | None, scores: np.ndarray | None, chosen: dict[str, Any]
 ) -> bytes:
     """The bytes of a result file."""
-    recording, content = result.recording, io.BytesIO()
-    about = {
-        "source": recording.path and str(recording.path),
-        "channels": recording.channels,
-        "rate": recording.rate and float(recording.rate),
-        "start_time": recording.start_time and recording.start_time.isoformat(),
-        "times": [float(time_of(recording, index)) for index in result.span],
-        "notes": recording.notes,
-    }
+    with result.recording as recording:
+        about, content = asdict(Provenance.of(recording, result.span)), io.BytesIO()
     with h5py.File(content, "w") as file:
         file.attrs.update(format=FORMAT, version=VERSION, mogpcpd=__version__, span=result.span)
-        file["recording"] = json.dumps(about)
+        file["recording"] = json.dumps(about, default=_plain)
+        file.attrs["model"] = result.model
+        if result.inputs is not None:
+            file["inputs"] = result.inputs
+        if dated_from := clock_of(result).first_date:
+            file.attrs["first_date"] = dated_from.isoformat()
         file["kernel"] = json.dumps(kernel_identity(result.kernel))
         file.create_group("settings").attrs.update(result.settings.given())
         _write_rows(file.create_group("changes"), _CHANGE_COLUMNS | _TIMESTAMP, result.changes)
@@ -150,11 +150,47 @@ def read_result(path: str | PathLike[str]) -> SavedResult:
         raise InputError(f"{path} is damaged ({error}). Copy it, or run again.") from error
 
 
+def load_result(
+    path: str | PathLike[str], source: Any, kernel: Any, inputs: Any
+) -> tuple[Result, SavedResult]:
+    """The result with its recording, and all else that the file holds."""
+    path, saved = Path(path).expanduser(), read_result(path)
+    if kernel is None:
+        kernel = UnloadedKernel(saved.kernel) if isinstance(saved.kernel, dict) else saved.kernel
+    elif not same_kernel(kernel, saved.kernel):
+        raise InputError(f"{path} was made with another kernel. Give that one, or leave it out.")
+    recording = saved.provenance.reopen(path, source)
+    clock = Clock(recording, saved.inputs, saved.first_date)
+    if inputs is not None:
+        clock = Clock(recording, as_inputs(inputs, recording.n_samples, None), first_date(inputs))
+    elif not isinstance(recording, Absent) and not all(
+        math.isclose(change.time, clock.time_of(change.index)) for change in saved.changes
+    ):
+        warnings.warn(
+            f"The changes of {path} are not on the recording's clock. If `detect` was given "
+            "inputs, give them again as `inputs`.",
+            stacklevel=3,
+        )
+    result = Result(
+        changes=saved.changes,
+        settings=saved.settings,
+        span=saved.provenance.span,
+        recording=recording,
+        kernel=kernel,
+        inputs=clock.inputs,
+        trace=saved.trace,
+        model=saved.model or f"Not recorded by mogpcpd {saved.version}, which found these changes.",
+        _first_date=clock.first_date,
+    )
+    return result, saved
+
+
 def _read(file: h5py.File) -> SavedResult:
     about, events = json.loads(file["recording"][()]), file.get("events")
     settings = {name: np.asarray(value).item() for name, value in file["settings"].attrs.items()}
-    start, stop = file.attrs["span"].tolist()
-    first, last = about.get("times", [index / (about["rate"] or 1) for index in (start, stop)])
+    about["span"], about["start_time"] = file.attrs["span"].tolist(), _date(about["start_time"])
+    about.setdefault("times", [index / (about["rate"] or 1) for index in about["span"]])
+    about = {name: tuple(own) if isinstance(own, list) else own for name, own in about.items()}
     details, stamp = (_EVENT_DETAILS, _TIMESTAMP) if file.attrs["version"] > 1 else ({}, {})
     columns = _EVENT_COLUMNS | details | stamp
     return SavedResult(
@@ -165,15 +201,21 @@ def _read(file: h5py.File) -> SavedResult:
         settings=Settings(**settings),
         kernel=json.loads(file["kernel"][()]),
         version=file.attrs["mogpcpd"],
-        source=about["source"],
-        channels=tuple(about["channels"]),
-        rate=about["rate"],
-        start_time=about["start_time"] and datetime.fromisoformat(about["start_time"]),
-        span=(start, stop),
-        times=(first, last),
+        provenance=Provenance(**about),
+        model=file.attrs.get("model", ""),
+        inputs=file["inputs"][()] if "inputs" in file else None,
+        first_date=_date(file.attrs.get("first_date")),
         trace={name: steps[()] for name, steps in file.get("trace", {}).items()} or None,
         scores=file["scores"][()] if "scores" in file else None,
     )
+
+
+def _plain(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime) else value.item()
+
+
+def _date(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
 
 
 def _write_rows(group: h5py.Group, columns: dict[str, type], rows: list[Any]) -> None:

@@ -66,7 +66,7 @@ class Outputs:
                 "the labels by `mogpcpd score`."
             )
         if self.plot:
-            from mogpcpd.pictures.overview import plot_format
+            from mogpcpd.pictures.sheet import plot_format
 
             plot_format(self.plot)
         if self.report:

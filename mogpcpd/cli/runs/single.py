@@ -64,9 +64,9 @@ def _prepare(
     analysis = Analysis(job, recording, start)
     show_notes(introduce(job, recording), quiet=outputs.quiet)
     if not outputs.checkpoint:
-        return Watcher(analysis)
+        return Watcher(analysis, quiet=outputs.quiet)
     bookmark = Bookmark(outputs.checkpoint, analysis, recording)
     if bookmark.resume(stop):
         place = place_in(analysis.reached, recording.rate)
         show_notes([f"Resuming at {place}."], quiet=outputs.quiet)
-    return Watcher(analysis, bookmark)
+    return Watcher(analysis, bookmark, quiet=outputs.quiet)

@@ -66,7 +66,9 @@ def _run(stream: TextStream | LslStream, job: Job, outputs: Outputs) -> None:
 
     format = outputs.live_format(job.kind)
     watcher = Watcher(
-        analysis, announcer=Announcer(job.kind, format, recording) if format else None
+        analysis,
+        announcer=Announcer(job.kind, format, recording) if format else None,
+        quiet=outputs.quiet,
     )
     watcher.watch(between(map(chosen, stream), start, stop), blocking=True)
     if not (analysis.n_samples or watcher.interrupted or watcher.failure):

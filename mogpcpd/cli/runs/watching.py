@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mogpcpd.change import Change
+from mogpcpd.cli.console.terminal import show_notes
 from mogpcpd.data.errors import InputError
 from mogpcpd.event import Event
 from mogpcpd.jobs.analysis import Analysis
@@ -22,9 +23,11 @@ class Watcher:
     analysis: Analysis
     bookmark: Bookmark | None = None
     announcer: Announcer | None = None
+    quiet: bool = False
     interrupted: bool = False
     failure: InputError | None = None
     """Why the source broke off, if it did. What came before is still worth giving out."""
+    _model_stated: bool = False
 
     def watch(
         self,
@@ -39,6 +42,7 @@ class Watcher:
             self._announce_and_save(self.analysis.found)
             pieces = in_short_pieces(ctrl_c.until_pressed(chunks) if blocking else chunks)
             for piece, found in drive(self.analysis, pieces, wait=bool(self.announcer)):
+                self._state_model()
                 if self.bookmark:
                     self.bookmark.add(piece)
                 self._announce_and_save(found)
@@ -53,6 +57,14 @@ class Watcher:
         """Print what `finish` declared. The checkpoint stays unfinished: a recording can grow."""
         if self._announce(self.analysis.found) and self.bookmark:
             self.bookmark.save_announced()
+
+    def _state_model(self) -> None:
+        """It is known from the first piece, which is a few samples."""
+        if not self._model_stated and (search := self.analysis.run.search):
+            family, self._model_stated = search.family, True
+            # The caveats that are warnings have been printed as such.
+            said = family.description() if family.warns else self.analysis.run.model
+            show_notes([said], quiet=self.quiet)
 
     def _until_failure(self, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         try:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from mogpcpd.engine.runtime import XLA_FLAGS, tf
+from mogpcpd.startup import XLA_FLAGS, tf
 from mogpcpd.version import __version__
 
 
@@ -19,7 +19,7 @@ def key_of(*arguments: Any) -> str | None:
     """None where they cannot be told from others in a later process, as a GPflow kernel cannot."""
     try:
         described = _plain(arguments), _surroundings()
-    except (TypeError, OSError):
+    except (TypeError, OSError, ImportError):
         return None
     return hashlib.sha256(repr(described).encode()).hexdigest()[:32]
 

@@ -28,7 +28,7 @@ def coefficients(matrices: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray,
 
 
 def best_matrices(shares: np.ndarray, values: np.ndarray, *, coupled_noise: bool) -> np.ndarray:
-    """[latent, channel, channel], from shares [coefficient, latent] and values [coefficient, channel].
+    """[latent, channel, channel], from what `coefficients` gives.
 
     The last latent is the noise.
     """

@@ -20,7 +20,7 @@ JITTER = 1e-9
 
 @double_precision()
 def shrunk(stretch: Stretch, own: Process, whole: Process, lost: np.ndarray) -> Process:
-    """The segment's process, drawn towards the recording's as far as it lacks the `lost` channels."""
+    """The segment's process, drawn towards the recording's as far as it lacks some channels."""
     seen = np.isfinite(stretch.excerpt(PIECES, 256)[1])[..., lost].mean((0, 1))
     n_rows = (stretch.stop - stretch.start) * seen.min() * np.isfinite(own.mean[lost]).all()
     share = n_rows / (n_rows + ROWS_A_PARAMETER * len(own.mean) * (len(own.terms) + 1))
@@ -36,7 +36,7 @@ def shrunk(stretch: Stretch, own: Process, whole: Process, lost: np.ndarray) -> 
 def impute(
     stretch: Stretch, process: Process, first: int, mean: np.ndarray, variance: np.ndarray
 ) -> None:
-    """Fill in place the NaN of `mean` [sample, channel], which holds the samples from `first` on."""
+    """Fill in place the NaN of `mean`, which holds the samples from `first` on."""
     missing = np.isnan(mean)
     for lost, channels in _groups(stretch, process, missing):
         neighbours, window = (
@@ -94,7 +94,7 @@ class Window:
         return weights, self._covariance.diagonal()[holes] - explained
 
     def _by_precision(self, holes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The same from the window's inverse, so that new holes cost only their own number cubed."""
+        """The same from the window's inverse, so that new holes cost only their number cubed."""
         deviation = np.sqrt(self._covariance.diagonal())
         unit = np.where(deviation > 0, deviation, 1)
         if self._precision is None:

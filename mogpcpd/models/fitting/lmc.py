@@ -35,7 +35,7 @@ class Excerpt:
 
     @classmethod
     def of(cls, stretch: Stretch, span: int) -> Self:
-        """Pieces of this span. One that spans more than `ROWS` has its last rows, and some others."""
+        """Pieces of this span. One longer than `ROWS` keeps its last rows, and some others."""
         length, span = stretch.stop - stretch.start, max(span, ROWS)
         span = length if length < 2 * span else span
         rows, pieces = stretch.excerpt(min(length // span, PIECES), span)
@@ -135,7 +135,7 @@ def _coregionalization(
 def _drawn(
     covariance: np.ndarray, samples: np.ndarray, scale: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """The samples, with each hole drawn from its channel's own posterior. Its mean would be too smooth."""
+    """The samples, with each hole drawn from its channel's posterior, whose mean is too smooth."""
     precision, filled = restricted_precision(covariance)[0], np.nan_to_num(samples)
     for channel, holes in enumerate(np.isnan(samples).T):
         if holes.all():

@@ -56,7 +56,7 @@ class Likelihood:
         self._by_lag = [inputs.shape[1] == 1 and is_stationary(kernel) for kernel in kernels]
 
     def maximize(self, starts: Sequence[np.ndarray]) -> Shapes:
-        """From the likeliest of these vectors: the kernels' parameters, and then the log weights."""
+        """From the likeliest of these vectors: the kernels' parameters, then the log weights."""
         start = min(starts, key=lambda vector: self.loss_and_slope(vector)[0])
         n_weights = len(self.functions) + 1
         widths = np.append(np.full(len(start) - n_weights, PRIOR_WIDTH), [WEIGHT_WIDTH] * n_weights)
@@ -71,7 +71,10 @@ class Likelihood:
 
         options = {"maxiter": ITERATIONS, "ftol": 0.002 / size, "gtol": 0.05 / size}
         bounds = np.outer(3 * widths / units, [-1, 1])
-        best = start + units * minimize(objective, 0 * start, jac=True, bounds=bounds, options=options).x
+        best = (
+            start
+            + units * minimize(objective, 0 * start, jac=True, bounds=bounds, options=options).x
+        )
         own = np.split(best, self._edges)
         matrices = self._matrices(self._values(tf.constant(best)))
         weights = np.exp(own[-1]) + LEAST_NOISE * (np.arange(n_weights) == n_weights - 1)

@@ -62,7 +62,7 @@ class Latent:
 
     @double_precision()
     def at_lags(self, lags: np.ndarray) -> np.ndarray:
-        """The weighted covariance [lag] of a stationary latent, from lags [lag, dimension] of 0 on."""
+        """A stationary latent's weighted covariance, at lags [lag, dimension] from 0 on."""
         values = np.array(self._frozen(lags, lags[:1]))[:, 0]
         # GPflow's White is 0 between two sets of inputs.
         values[0] = np.asarray(self._frozen(lags[:1], full_cov=False)).item()

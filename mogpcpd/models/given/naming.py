@@ -1,21 +1,26 @@
 """A GPflow kernel in words."""
 
 import numpy as np
-from gpflow import kernels
 
 from mogpcpd.kernels import BandLimited
 
+# isort: split
+from gpflow import kernels
 
-def name_of(kernel: kernels.Kernel) -> str:
-    """As it would be typed, with the parameters that set its shape."""
+
+def name_of(kernel: kernels.Kernel, *, parameters: bool = True) -> str:
+    """As it would be typed, with the `parameters` that set its shape."""
+    inner = [getattr(kernel, name) for name in ("base_kernel", "kernel") if hasattr(kernel, name)]
+    inner += getattr(kernel, "kernels", ())
+    parts = [name_of(part, parameters=parameters) for part in inner]
     if type(kernel) is kernels.Sum:
-        return f"({' + '.join(map(name_of, kernel.kernels))})"
+        return f"({' + '.join(parts)})"
     if type(kernel) is kernels.Product:
-        return " * ".join(map(name_of, kernel.kernels))
+        return " * ".join(parts)
     if isinstance(kernel, BandLimited):
-        return f"{type(kernel).__name__}({kernel.low:g}, {kernel.high:g})"
-    inner = [getattr(kernel, name, None) for name in ("base_kernel", "kernel")]
-    parts = [name_of(part) for part in (*inner, *getattr(kernel, "kernels", ())) if part]
+        return f"{type(kernel).__name__}({kernel.low:.4g}, {kernel.high:.4g})"
+    if not parameters:
+        return type(kernel).__name__
     for name in ("lengthscales", "period"):
         if (values := getattr(kernel, name, None)) is not None:
             numbers = ", ".join(f"{value:.4g}" for value in np.ravel(values))

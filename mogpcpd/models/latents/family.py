@@ -70,11 +70,13 @@ class AnyLatents(Family):
         if not self._is_sampled:
             return NUMBERS
         own = presets.NUMBERS[self.request.preset]
-        defaults = {
-            "false_alarm_interval": own.false_alarm_interval,
-            "min_segment": own.min_segment,
-        }
-        return replace(NUMBERS, in_samples=False, stricter=1, **defaults)
+        return replace(
+            NUMBERS,
+            false_alarm_interval=own.false_alarm_interval,
+            min_segment=own.min_segment,
+            in_samples=False,
+            stricter=1,
+        )
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_latents
@@ -104,8 +106,9 @@ class AnyLatents(Family):
             longest = size + self._blocks > self._longest
             remedy = "Average the samples down" if longest else "Raise min_segment"
             said.append(
-                f"The latents are told apart only roughly: they need frames of {request.length(wanted)}, "
-                f"and get {request.length(size)}. {remedy}, or shorten the longest lengthscale."
+                f"The latents are told apart only roughly: they need frames of "
+                f"{request.length(wanted)}, and get {request.length(size)}. {remedy}, or shorten "
+                "the longest lengthscale."
             )
         if not self._by_fourier and (size > LONGEST_EXACT or self._is_sampled):
             why = (
@@ -114,8 +117,8 @@ class AnyLatents(Family):
                 else "A latent is not known to be stationary"
             )
             said.append(
-                f"{why}, so each frame of {size:,} samples is factorized anew. That is slow: expect "
-                "10 to 1,000 microseconds a sample."
+                f"{why}, so each frame of {size:,} samples is factorized anew. That is slow: "
+                "expect 10 to 1,000 microseconds a sample."
             )
         return said + mixture_caveats(request, self._layout.ranks)
 
@@ -152,9 +155,9 @@ class AnyLatents(Family):
         if cycles > self._longest:
             unit = " s" * bool(self.request.rate and not self.request.n_inputs)
             raise InputError(
-                f"A period of {max(periods):g}{unit} is {cycles / 2:,.0f} samples, and a frame holds "
-                f"two periods of at most {self._longest // 2:,}. Check its unit, or average the "
-                "samples down."
+                f"A period of {max(periods):g}{unit} is {cycles / 2:,.0f} samples, which is more "
+                f"than the model can remember: the most is {self._longest // 2:,}. "
+                "Check its unit, or average the samples down."
             )
         length = resolving_length(self._covariances)
         return max(length, next(size for size in LENGTHS if size >= round(cycles, 6)))

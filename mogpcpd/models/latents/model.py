@@ -26,7 +26,7 @@ PRIOR_STEPS = 8
 
 
 class Own(NamedTuple):
-    """The means of a side's own features, as `features.n_own` lists them: [probe, channel, value]."""
+    """A side's means of the features that `features.n_own` lists: [probe, channel, value]."""
 
     count: tf.Tensor
     value: tf.Tensor
@@ -91,7 +91,7 @@ class LatentModel(FrameModel):
     def thresholds(self, surprise: tf.Tensor) -> tf.Tensor:
         layout, others = self.layout, self._n_others
         size, kinds = layout.n_channels, self._n_values
-        views = [(1, size * kinds), (size, kinds)]
+        views: list[tuple[float, int]] = [(1, size * kinds), (size, kinds)]
         if layout.n_matrices:
             views += [(others, size * layout.n_matrices), (size * others / 2, layout.n_matrices)]
         freedom, choices = np.transpose(views)

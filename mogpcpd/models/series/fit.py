@@ -33,7 +33,10 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     step = 1 / (stretch.recording.rate or 1)
     periods = [period] if period else _learnt_periods(stretch)
     cycles = [_cycle(own * step, learnt=not period) for own in periods]
-    others = kernels.Matern32(lengthscales=SMOOTH * step), kernels.Matern12(lengthscales=ROUGH * step)
+    others = (
+        kernels.Matern32(lengthscales=SMOOTH * step),
+        kernels.Matern12(lengthscales=ROUGH * step),
+    )
     latents = [Latent(kernel) for kernel in (kernels.Linear(), *cycles, *others)]
     excerpt = Excerpt.of(stretch, max([LONGEST_MEMORY, *(round(4 * own) for own in periods)]))
     # Each start favours one latent, or the noise.

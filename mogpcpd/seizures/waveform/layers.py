@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from mogpcpd.engine.cache.function import CachedFunction
+from mogpcpd.engine.cache.function import cached
 from mogpcpd.engine.cache.keys import key_of
 from mogpcpd.engine.runtime import tf
 
@@ -69,7 +69,7 @@ def compiled(page_shape: tuple[int, int, int]) -> Any:
 
     code = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     key = key_of(hashlib.sha256(code).hexdigest(), page_shape)
-    return CachedFunction(key, trace) if key else trace()
+    return cached(key, trace)
 
 
 def named(flat: tf.Tensor) -> Tensors:

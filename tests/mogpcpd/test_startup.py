@@ -2,7 +2,7 @@
 
 import pytest
 
-from mogpcpd.engine import runtime
+from mogpcpd import startup
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from mogpcpd.engine import runtime
 def test_growth_is_asked_for_unless_the_user_chose(
     monkeypatch, growth, limited, variable, expected
 ):
-    gpus, config = {"first": growth, "second": None}, runtime.tf.config
+    gpus, config = {"first": growth, "second": None}, startup.tf.config
     monkeypatch.setattr(config, "list_physical_devices", lambda kind: list(gpus))
     monkeypatch.setattr(config, "get_logical_device_configuration", lambda gpu: limited)
     monkeypatch.setattr(config.experimental, "get_memory_growth", gpus.get)
@@ -25,5 +25,5 @@ def test_growth_is_asked_for_unless_the_user_chose(
     monkeypatch.delenv("TF_FORCE_GPU_ALLOW_GROWTH", raising=False)
     if variable:
         monkeypatch.setenv("TF_FORCE_GPU_ALLOW_GROWTH", variable)
-    runtime._ask_for_memory_growth()
+    startup._ask_for_memory_growth()
     assert gpus == expected

@@ -1,0 +1,1 @@
+"""mogpcpd in the ways of other libraries: scikit-learn and MNE."""
