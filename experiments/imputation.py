@@ -60,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         entries = [e for e in read_corpus(options.data) if e["suite"] == options.suite]
         sources = [open_recording(e["source"]) for e in entries if e["duration"] >= SECONDS]
     else:
-        sources = [simulate_eeg(seconds=SECONDS, episodes=[]).recording]
+        sources = [simulate_eeg(seconds=SECONDS, episodes=[])]
     trials = np.array(
         [
             trial(source, lead)

@@ -33,7 +33,7 @@ def test_the_reference_is_current_and_explains_every_name():
     assert [line for line in page().splitlines() if line.endswith("` |  |")] == []
 
 
-@pytest.mark.parametrize("name", ["detector", "seizures.annotator"])
+@pytest.mark.parametrize("name", ["adapters.segmenter", "detector", "seizures.annotator"])
 def test_the_docstrings_examples_run(name):
     failed, attempted = doctest.testmod(import_module(f"mogpcpd.{name}"))
     assert (failed, attempted > 0) == (0, True)

@@ -74,7 +74,12 @@ def _examine(task: Task) -> Outcome:
             findings.write(Path(folder, "result"), task.format, overwrite=False)
             content = Path(folder, "result").read_bytes()
     warned = tuple(str(one.message) for one in early + late if one.category is UserWarning)
-    return Outcome(content=content, facts=_facts(findings, warned), warnings=warned, model=findings.result.model)
+    return Outcome(
+        content=content,
+        facts=_facts(findings, warned),
+        warnings=warned,
+        model=findings.result.model,
+    )
 
 
 def _facts(findings: Findings, warned: tuple[str, ...]) -> dict[str, Any]:

@@ -78,7 +78,11 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
             )
             axes.set_xticks([])
             if at == 0:
-                place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "bottom"}
+                place: dict[str, Any] = {
+                    "transform": axes.transAxes,
+                    "ha": "center",
+                    "va": "bottom",
+                }
                 axes.text(
                     0.5, 1.04, fill(latent, int(size * 13)), size=8, color=INK, **place, **LITERAL
                 )

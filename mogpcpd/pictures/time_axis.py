@@ -77,7 +77,8 @@ def draw_input_axis(axes: Axes, own: Clock) -> None:
         ticks = dates.AutoDateLocator(start.tzinfo, minticks=4, maxticks=8).tick_values(*ends)
         moments = [dates.num2date(tick, start.tzinfo) for tick in ticks]
         places, (low, high) = [seconds_since(start, at) for at in moments], axes.get_xlim()
-        shape = "%Y-%m-%d" + " %H:%M" * (high - low < 8 * DAY) + ":%S" * (high - low < 600)
+        shape = "%Y-%m-%d %H:%M:%S" if high - low < 600 else "%Y-%m-%d %H:%M"
+        shape = "%Y-%m-%d" if high - low > 8 * DAY else shape
         shown = {
             x: f"{at:{shape}}" for x, at in zip(places, moments, strict=True) if low <= x <= high
         }

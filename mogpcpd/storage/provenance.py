@@ -130,8 +130,8 @@ class Provenance:
             return "has changed since the result was saved"
         if self.start_time and recording.start_time and self.start_time != recording.start_time:
             return "begins at another time than it did"
-        if str(recording.path) if recording.path else None == self.source:
-            now = recording.path.stat().st_mtime
+        if self.source and str(recording.path) == self.source:
+            now = Path(self.source).stat().st_mtime
             later = self.checksum is None and now > result_path.stat().st_mtime
             if later or self.modified not in (None, now):
                 return "has been written to since the result was saved"

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from experiments import ablation, accuracy, calibration, kernel_choice, speed
+from experiments import ablation, accuracy, calibration, forecasts, imputation, kernel_choice, speed
 from experiments.datasets.corpus import Tally, person, run, tally
 from mogpcpd import Change
 from tests.mogpcpd.signals import MOTION
@@ -104,3 +104,14 @@ def test_a_shared_rhythm_is_found_by_the_lmc_and_by_no_channel_alone():
     entry = kernel_choice.synchronizing(8)
     assert len(run(entry).delays) >= 9
     assert kernel_choice.each_channel_alone(entry).delays == []
+
+
+def test_imputation_and_forecasts_are_measured_on_simulated_data(capsys):
+    assert imputation.main(["--leads", "1"]) == forecasts.main([]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert sum("(simulated data)" in line for line in lines) == 2
+    errors = [
+        [float(x.split("|")[2]) for x in lines if x.startswith(f"| {name}")]
+        for name in ("mogpcpd", "MNE", "AR")
+    ]
+    assert errors[0][0] < errors[1][0] and errors[0][1] < errors[2][0]

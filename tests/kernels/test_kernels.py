@@ -201,3 +201,20 @@ def test_the_channel_count_can_wait_for_the_data():
 def test_a_bad_argument_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("sizes", [(2, 2), (None, 2), (None, None)])
+def test_a_sum_with_dirac_is_one_lmc_with_the_sum_of_their_covariances(sizes):
+    inputs = np.arange(3.0)[:, None]
+    parts = LMC([gpflow.kernels.Matern32()], sizes[0], rank=1), Dirac(sizes[1])
+    total = (parts[0] + parts[1]).with_channels(2)
+    assert [matrix.shape[1] for matrix in total.mixing] == [1, 2]
+    assert total.noise.numpy() == pytest.approx([0.1, 0.1])
+    if any(sizes):
+        expected = sum(part.with_channels(2).K(inputs) for part in parts)
+        np.testing.assert_allclose(total.K(inputs), expected)
+
+
+def test_kernels_for_unlike_counts_of_channels_have_no_sum():
+    with pytest.raises(ValueError, match="2 channels, and the other for 3"):
+        Dirac(2) + Dirac(3)

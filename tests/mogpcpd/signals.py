@@ -44,3 +44,9 @@ EEG = Scale("eeg", 128.0, 40 * 128 + 37, 64)
 MOTION = Scale("motion", 50.0, 20 * 50 + 9, 25)
 SERIES = Scale("series", None, 150, 8)
 SCALES = [EEG, MOTION, SERIES]
+
+
+def smooth(random, times, lengthscale):
+    """Nearly a draw from a Matern 3/2 process of variance 1, as a sum of random waves."""
+    frequencies, phases = random.standard_t(3, 200) / lengthscale, random.uniform(0, 2 * np.pi, 200)
+    return np.cos(np.outer(times, frequencies) + phases).sum(1) / 10

@@ -1,4 +1,8 @@
-"""Memory growth, on a stand-in for a GPU: none has been at hand."""
+"""What starting TensorFlow does to the program that hosts it."""
+
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -17,6 +21,7 @@ from mogpcpd import startup
 def test_growth_is_asked_for_unless_the_user_chose(
     monkeypatch, growth, limited, variable, expected
 ):
+    """On a stand-in for a GPU: none has been at hand."""
     gpus, config = {"first": growth, "second": None}, startup.tf.config
     monkeypatch.setattr(config, "list_physical_devices", lambda kind: list(gpus))
     monkeypatch.setattr(config, "get_logical_device_configuration", lambda gpu: limited)
@@ -27,3 +32,25 @@ def test_growth_is_asked_for_unless_the_user_chose(
         monkeypatch.setenv("TF_FORCE_GPU_ALLOW_GROWTH", variable)
     startup._ask_for_memory_growth()
     assert gpus == expected
+
+
+PROGRAM = """
+import os, numpy
+before = dict(os.environ)
+{first}
+import mogpcpd
+from mogpcpd import startup
+from mogpcpd.kernels import LMC
+result = mogpcpd.detect(numpy.arange(990) % 7.0, rate=32, preset="eeg")
+result.predict([0])
+print(dict(os.environ) == before, bool(startup.tf.io.gfile.listdir(startup.EXECUTABLES)))
+"""
+
+
+@pytest.mark.parametrize("first", ["", "import mogpcpd.kernels"])
+def test_the_environment_is_left_alone_and_xla_has_our_flags_whatever_is_imported_first(first):
+    """XLA leaves its executables where we ask only if it has read the flags."""
+    usual = {k: v for k, v in os.environ.items() if not k.startswith(("TF", "XLA_", "TPU_"))}
+    command = [sys.executable, "-c", PROGRAM.format(first=first)]
+    done = subprocess.run(command, capture_output=True, text=True, env=usual)
+    assert (done.stdout, done.stderr) == ("True True\n", "")

@@ -40,6 +40,7 @@ def run_cohort(
     tasks = {member: Task(member.path, job, format) for member in waiting}
     # What each row of the summary says, unless its recording succeeds.
     unfinished = {member: {"status": "waiting"} for member in waiting}
+    models: set[str] = set()
     with _outcomes(tasks, jobs, scheduler, job.device) as outcomes:
         folder.create()
         try:
@@ -51,6 +52,8 @@ def run_cohort(
                     else:
                         del unfinished[member]
                         _announce(member, outcome, quiet=quiet)
+                        show_notes([outcome.model] * (outcome.model not in models), quiet=quiet)
+                        models.add(outcome.model)
                     progress(count, len(tasks))
         except KeyboardInterrupt:
             left = count_of(len(unfinished), "recording")

@@ -1,11 +1,13 @@
 """The matrices B_q, once the latents' shapes are known.
 
-The kernel's eigenvectors turn samples into coefficients that are nearly independent, as Fourier's
-are on a regular clock. Each has the covariance sum over q of s_q B_q across the channels. Their
-likelihood is maximized by the MM algorithm of Zhou, Hu, Zhou and Lange (2019).
+A basis in which the latents' matrices are nearly diagonal turns samples into coefficients that are
+nearly independent, as Fourier's are on a regular clock. Each has the covariance sum over q of
+s_q B_q across the channels. Their likelihood is maximized by the MM algorithm for multivariate
+variance components.
 """
 
 import numpy as np
+from scipy.linalg import eigh, null_space
 
 ITERATIONS = 60
 RIDGE = 1e-6
@@ -18,19 +20,20 @@ def coefficients(matrices: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray,
     Returns the latents' shares s [coefficient, latent], and the coefficients [..., coefficient,
     channel], each scaled to a variance of 1 under the kernel. None depends on the mean.
     """
-    total = matrices.sum(0)
-    total = total - total.mean(0) - total.mean(1, keepdims=True) + total.mean()
-    # The constant is given the least eigenvalue, and left out.
-    basis = np.linalg.eigh(total - np.trace(total) / len(total))[1][:, 1:]
-    spectra = np.maximum(np.einsum("qsk,sk->kq", matrices @ basis, basis), 0)
-    sizes = spectra.sum(1, keepdims=True)
-    return spectra / sizes, basis.T @ samples / np.sqrt(sizes)
+    contrasts = null_space(np.ones((1, matrices.shape[-1])))
+    matrices = contrasts.T @ matrices @ contrasts
+    # Unlike weights keep apart the latents' own directions, though they be equally strong.
+    apart = np.tensordot(16.0 ** -np.arange(len(matrices)), matrices, 1)
+    basis = eigh(apart, matrices.sum(0))[1]
+    shares = np.maximum(np.einsum("qsk,sk->kq", matrices @ basis, basis), 0)
+    return shares, (contrasts @ basis).T @ samples
 
 
-def best_matrices(shares: np.ndarray, values: np.ndarray, *, coupled_noise: bool) -> np.ndarray:
+def best_matrices(shares: np.ndarray, values: np.ndarray) -> np.ndarray:
     """[latent, channel, channel], from what `coefficients` gives.
 
-    The last latent is the noise.
+    The noise is a latent like any other. Were it held to a diagonal, noise that the channels do
+    share would be taken for signal.
     """
     (n_values, size), identity = values.shape, np.eye(values.shape[1])
     scale = np.sqrt(np.mean(values**2, 0))
@@ -45,14 +48,11 @@ def best_matrices(shares: np.ndarray, values: np.ndarray, *, coupled_noise: bool
     doubt = max(min(size / n_values, 1) ** 2 / 2, RIDGE)
     scatter = (1 - doubt) * scatter + doubt * identity
     matrices = np.array([np.tensordot(counts / n_values, scatter, 1)] * shares.shape[1])
-    matrices[-1] *= 1 if coupled_noise else identity
     for _ in range(ITERATIONS):
         inverse = np.linalg.inv(np.tensordot(shares, matrices, 1) + 1e-12 * identity)
         weights = (counts[:, None] * shares).T + 1e-12
         expected = np.tensordot(weights, inverse, 1)
         seen = np.tensordot(weights, inverse @ scatter @ inverse, 1)
-        if not coupled_noise:
-            expected[-1], seen[-1] = expected[-1] * identity, seen[-1] * identity
         root, back = _power(expected, 0.5), _power(expected, -0.5)
         matrices = back @ _power(root @ matrices @ seen @ matrices @ root, 0.5) @ back
     return matrices * np.outer(scale, scale)

@@ -81,7 +81,7 @@ class Solution:
 
 
 @double_precision()
-def solve_lmc(excerpt: Excerpt, shapes: Shapes, *, coupled_noise: bool) -> Solution:
+def solve_lmc(excerpt: Excerpt, shapes: Shapes) -> Solution:
     points = np.concatenate(list(excerpt.inputs))
     last = excerpt.inputs[-1]
     kernels = [unit_kernel(kernel, points) for kernel in shapes.kernels]
@@ -100,14 +100,12 @@ def solve_lmc(excerpt: Excerpt, shapes: Shapes, *, coupled_noise: bool) -> Solut
         if shared
         else list(map(matrices_on, excerpt.inputs))
     )
-    matrices = _coregionalization(layouts, excerpt.samples, coupled_noise)
+    matrices = _coregionalization(layouts, excerpt.samples)
     mean = excerpt.origin + _means(layouts, excerpt.samples)
     return Solution(kernels, matrices * weights[:, None, None], mean, _memory(latents, excerpt))
 
 
-def _coregionalization(
-    layouts: list[np.ndarray], pieces: np.ndarray, coupled_noise: bool
-) -> np.ndarray:
+def _coregionalization(layouts: list[np.ndarray], pieces: np.ndarray) -> np.ndarray:
     """From the complete rows, or if those are few, from rows whose holes are drawn."""
     size = pieces.shape[-1]
     varies = np.fmax.reduce(pieces, (0, 1)) > np.fmin.reduce(pieces, (0, 1))
@@ -127,7 +125,7 @@ def _coregionalization(
     ]
     if found and varies.any():
         shares, values = map(np.concatenate, zip(*found, strict=True))
-        best = best_matrices(shares, values, coupled_noise=coupled_noise)
+        best = best_matrices(shares, values)
         matrices[np.ix_(range(len(best)), varies, varies)] = best
     return matrices
 

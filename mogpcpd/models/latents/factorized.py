@@ -11,7 +11,7 @@ from mogpcpd.engine.holes import plausible
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.given.latents import Latent
 
-from .statistics import Statistics, mean_variance
+from .statistics import LONG_RUN, Statistics, mean_variance
 
 ENTRIES_AT_ONCE = 2**19
 """Of the matrices that are factorized together. It bounds the memory."""
@@ -24,8 +24,6 @@ class Solved(NamedTuple):
 
     precision: Any
     """[..., sample, sample]: the inverse of K for samples less their mean, and 0 where absent."""
-    mean_weights: Any
-    """[..., sample]: those of the generalized least squares mean."""
     expected: Any
     """[..., latent]: the statistic's mean under the kernel."""
     freedom: Any
@@ -49,9 +47,12 @@ class Factorized:
         self.freedom = solve(self._usual, np.ones((1, size))).freedom[0]
         self._variances = np.einsum("qii->q", self._usual[0]) / size - self._usual[0].mean((1, 2))
         step = np.abs(np.diff(usual_inputs, axis=0)).mean(0)
-        lags, self._step = np.arange(2 * size)[:, None] * step, self._block * step[0] or 1.0
+        lags, self._step = (
+            np.arange(2 * LONG_RUN * self._block)[:, None] * step,
+            self._block * step[0] or 1.0,
+        )
         self._moves = np.array(
-            [mean_variance(x.at_lags(lags)) if x.is_stationary else 0 for x in latents]
+            [mean_variance(x.at_lags(lags), self._block) if x.is_stationary else 0 for x in latents]
         )
 
     def __call__(self, samples: np.ndarray) -> Statistics:
@@ -72,7 +73,7 @@ class Factorized:
         origin = np.fmax.reduce(values, 1)
         values = np.where(present, values - origin[:, None], 0)
         matrices = self._matrices(inputs) if inputs.size else self._usual
-        solved, weights, expected, freedom = self._apply(matrices, values, present)
+        solved, expected, freedom = self._apply(matrices, values, present)
 
         products = matrices @ solved[:, None]
         squares = np.maximum(np.einsum("fsc,fqsc->fcq", solved, products), 0)
@@ -84,14 +85,18 @@ class Factorized:
         # Only a stationary latent's moves are known beforehand. Others may move by all they have.
         unknown = [not latent.is_stationary for latent in self._latents]
         moves = self._moves + matrices.mean((2, 3)) * unknown
-        mean = np.where(enough, origin + np.einsum("fsc,fsc->fc", weights, values), np.nan)
-        clock = inputs[..., 0] if inputs.size else np.zeros(values.shape[:2])
+        # The level is that of the newest block alone, so that a step spoils at most one row.
+        newest = present[:, -self._block :] & enough[:, None]
+        with np.errstate(invalid="ignore"):
+            weights = newest / newest.sum(1, keepdims=True)
+        clock = inputs[..., :1] if inputs.size else np.zeros_like(values)
+        mean, time = ((weights * x[:, -self._block :]).sum(1) for x in (values, clock))
         return Statistics(
-            mean=mean,
+            mean=origin + mean,
             power=ratio * self._variances,
             coherence=self._coherence(solved, products, squares),
             mean_variance=(np.nan_to_num(ratio) * moves[:, None]).sum(-1),
-            time=np.where(enough, clock.mean(1, keepdims=True) / self._step, np.nan),
+            time=time / self._step,
         )
 
     def _matrices(self, inputs: np.ndarray) -> np.ndarray:
@@ -112,8 +117,7 @@ class Factorized:
         else:
             shared = solve(matrices, anywhere)
         solved = shared.precision @ values
-        weights = np.repeat(shared.mean_weights[..., None], n_channels, 2)
-        expected, freedom = (np.repeat(field[:, None], n_channels, 1) for field in shared[2:])
+        expected, freedom = (np.repeat(field[:, None], n_channels, 1) for field in shared[1:])
         holed = np.argwhere((present != anywhere[..., None]).any(1) & present.any(1))
         for at in range(0, len(holed), self._at_once):
             frame, channel = holed[at : at + self._at_once].T
@@ -121,9 +125,8 @@ class Factorized:
                 matrices[frame] if len(matrices) > 1 else matrices, present[frame, :, channel]
             )
             solved[frame, :, channel] = (own.precision @ values[frame, :, channel, None])[..., 0]
-            weights[frame, :, channel] = own.mean_weights
             expected[frame, channel], freedom[frame, channel] = own.expected, own.freedom
-        return solved, weights, expected, freedom
+        return solved, expected, freedom
 
     def _coherence(
         self, solved: np.ndarray, products: np.ndarray, squares: np.ndarray
@@ -161,7 +164,7 @@ def _solve(matrices: tf.Tensor, present: tf.Tensor) -> Solved:
     shares = precision[:, None] @ matrices
     expected = tf.linalg.trace(shares)
     spread = tf.reduce_sum(shares * tf.linalg.matrix_transpose(shares), [-2, -1])
-    return Solved(precision, weights, expected, tf.math.divide_no_nan(expected**2, spread))
+    return Solved(precision, expected, tf.math.divide_no_nan(expected**2, spread))
 
 
 def _filled(inputs: np.ndarray) -> np.ndarray:

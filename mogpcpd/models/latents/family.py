@@ -178,7 +178,7 @@ class AnyLatents(Family):
         shape = blocks, self._coupled, layout.mixtures
         statistic: Fourier | Factorized
         if self._by_fourier:
-            statistic = Fourier(self._covariances[:, : 2 * block * blocks], block, *shape)
+            statistic = Fourier(self._covariances, block, *shape)
         else:
             statistic = Factorized(latents, self._spacing.usual_inputs(block * blocks), *shape)
         framing = presets.FRAMINGS[self.request.preset if self._is_sampled else "series"]

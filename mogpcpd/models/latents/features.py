@@ -14,6 +14,9 @@ from .statistics import Statistic, Statistics
 
 TAPER_LOSS = 1.35
 """A tapered frame tells as much as a plain one that is this many times shorter."""
+CAUTION = 12.0
+"""Multiplies the level's expected variance. A latent that is twice as slow as its kernel says
+looks an eighth as strong within a frame, and yet wanders further."""
 STILLEST = 1e-3
 """In expected variances. A level that does not move at all has no finite logarithm."""
 WILDEST = 1e6
@@ -73,7 +76,7 @@ class Features:
         squared_moves = np.nan_to_num(values - carry.last_values.before(values)) ** 2 + 0 * values
         own = [values, values**2, squared_moves]
         if self.layout.level:
-            variance = self._redundancy * (frames.mean_variance[..., None] + floor) + 1e-300
+            variance = CAUTION * frames.mean_variance[..., None] + floor + 1e-300
             variance += 0 * values[..., -1:]
             own += [np.log(variance), np.log(squared_moves[..., -1:] + STILLEST * variance)]
         parts = [np.concatenate(own, -1), self._coherence(frames, floor, carry)]
@@ -94,7 +97,7 @@ class Features:
         return level
 
     def _coherence(self, frames: Statistics, floor: np.ndarray, carry: Carry) -> np.ndarray:
-        power, absent = frames.power[..., self.coupled], np.isnan(frames.mean)
+        power, absent = frames.power[..., self.coupled], np.isnan(frames.power[..., -1])
         weights = self.coherence_weights * power / (power + floor + 1e-300)
         coherence = frames.coherence * weights[..., None]
         lost = absent & (carry.ever_seen.peak(~absent) > 0)

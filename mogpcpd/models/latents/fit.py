@@ -23,7 +23,7 @@ def fit_latents(stretch: Stretch, latents: Latents, frame: int, *, as_lmc: bool)
     white = latents.white
     if not as_lmc and white.rank == 0 and any(latent.rank != 0 for latent in signals):
         white = replace(white, rank=None)
-    found = solve_lmc(excerpt, shapes, coupled_noise=white.rank != 0)
+    found = solve_lmc(excerpt, shapes)
     kernels, matrices, ranks = found.kernels, list(found.matrices), [x.rank for x in signals]
     if not as_lmc and len(found.mean) == 1:
         kernel = summed_kernel(kernels, found.matrices[:, 0, 0])

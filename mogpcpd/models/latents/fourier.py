@@ -27,7 +27,7 @@ class Fourier:
         coupled: list[int],
         mixtures: np.ndarray,
     ) -> None:
-        """`covariances` are [latent, lag], over two frames."""
+        """`covariances` are [latent, lag], over two frames or more."""
         self._block, self._window = block, taper(block, blocks)
         spectra = expected_spectra(covariances, self._window)
         shares, variances = spectra / spectra.sum(0), spectra.sum(1)
@@ -36,7 +36,7 @@ class Fourier:
         self.weights = shares / spectra.sum(0) * (variances / shares.sum(1))[:, None]
         """[latent, frequency from 1], such that a power is a variance."""
         self.freedom = 2 * shares.sum(1) ** 2 / (shares**2).sum(1)
-        self._moves = np.array([mean_variance(own) for own in covariances]) / variances
+        self._moves = np.array([mean_variance(own, block) for own in covariances]) / variances
         self._coupled, self._mixtures = coupled, mixtures
         # In the order of `fftpack.rfft`: the mean, and then each real and imaginary part.
         self._packed = np.zeros((len(spectra), len(self._window)), np.float32)

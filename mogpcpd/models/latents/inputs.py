@@ -15,7 +15,7 @@ from gpflow.utilities import deepcopy, positive
 
 from mogpcpd.models.given.precision import double_precision
 
-USUAL_LENGTHSCALE = 1.5
+USUAL_LENGTHSCALE = 1.0
 """In steps between inputs, where none is given."""
 FAINTEST = 0.02
 """A latent whose correlations from sample to sample are all under this is white noise."""

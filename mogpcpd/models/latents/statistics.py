@@ -4,6 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+LONG_RUN = 16
+
 
 class Statistics(NamedTuple):
     """NaN where a frame lacks a channel."""
@@ -16,7 +18,7 @@ class Statistics(NamedTuple):
     """[frame, channel, coupled latent, mixture]: the statistic scaled to a diagonal of 1, less
     that diagonal."""
     mean_variance: np.ndarray
-    """[frame, channel]: how far the latents move the mean from one frame to the next."""
+    """[frame, channel]: the long-run variance that the latents give the mean."""
     time: np.ndarray
     """[frame, channel]: the first input at which the mean holds, in steps."""
 
@@ -30,12 +32,18 @@ class Statistic(Protocol):
         """Of the frames in samples [time, columns]: the channels, then any inputs."""
 
 
-def mean_variance(covariance: np.ndarray) -> float:
-    """Half the variance of the difference between the means of two frames, one after the other.
+def mean_variance(covariance: np.ndarray, block: int) -> float:
+    """The long-run variance of a block's mean, from a stationary latent's covariance by lag.
 
-    `covariance` is a stationary latent's, over both. A constant part of it does not count.
+    It is the Allan variance of up to `LONG_RUN` blocks, at the scale where that is greatest. So a
+    constant part of the latent does not count.
     """
-    size = len(covariance) // 2
-    lags = np.arange(2 * size)
-    pairs = np.where(lags < size, 2 * size - 3 * lags, lags - 2 * size) * np.where(lags, 2, 1)
-    return max(float(pairs @ covariance[: 2 * size]) / (2 * size**2), 0.0)
+    variances = [0.0]
+    for count in (1, 4, LONG_RUN):
+        if 2 * (size := count * block) <= len(covariance):
+            lags = np.arange(2 * size)
+            pairs = np.where(lags < size, 2 * size - 3 * lags, lags - 2 * size) * np.where(
+                lags, 2, 1
+            )
+            variances.append(count * float(pairs @ covariance[: 2 * size]) / (2 * size**2))
+    return max(variances)

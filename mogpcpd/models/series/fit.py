@@ -1,4 +1,4 @@
-"""A segment of a series as a trend, its cycles, a smooth and a rough part, and noise."""
+"""A segment of a series as a trend, its cycles, wanders from smooth to rough, and noise."""
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from mogpcpd.kernels import Delta
 
 from .cycles import FIRST_LOOK, HISTORY, find_period
 
-SMOOTH, ROUGH = 10.0, 50.0
-"""Starting lengthscales, in samples."""
+WANDERS = {kernels.RBF: 3.0, kernels.Matern32: 10.0, kernels.Matern12: 50.0}
+"""From smooth to rough, with starting lengthscales in samples."""
 CYCLE_SHAPE = 0.5
 """A starting lengthscale, which leaves room for a cycle's overtones."""
 MOST_CYCLES = 3
@@ -33,10 +33,7 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     step = 1 / (stretch.recording.rate or 1)
     periods = [period] if period else _learnt_periods(stretch)
     cycles = [_cycle(own * step, learnt=not period) for own in periods]
-    others = (
-        kernels.Matern32(lengthscales=SMOOTH * step),
-        kernels.Matern12(lengthscales=ROUGH * step),
-    )
+    others = [shape(lengthscales=samples * step) for shape, samples in WANDERS.items()]
     latents = [Latent(kernel) for kernel in (kernels.Linear(), *cycles, *others)]
     excerpt = Excerpt.of(stretch, max([LONGEST_MEMORY, *(round(4 * own) for own in periods)]))
     # Each start favours one latent, or the noise.
@@ -45,7 +42,7 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     shapes = Shapes(
         [shapes.kernels[q] for q in kept], shapes.weights[[*kept, -1]], shapes.worth[kept]
     )
-    found = solve_lmc(excerpt, shapes, coupled_noise=True)
+    found = solve_lmc(excerpt, shapes)
     if len(found.mean) == 1:
         kernel = summed_kernel(found.kernels, found.matrices[:, 0, 0])
     else:

@@ -2,6 +2,7 @@
 
 import gpflow
 import numpy as np
+from scipy.stats import multivariate_normal
 
 from mogpcpd.engine.model import OpenSegment
 from mogpcpd.engine.runtime import tf
@@ -22,6 +23,9 @@ def gpflow_likelihood(kernel, samples, inputs=None):
     rows, values = stack(np.arange(len(samples)) if inputs is None else inputs, samples)
     if isinstance(kernel, LMC):
         kernel = kernel.stacked()
+    elif isinstance(kernel, gpflow.kernels.MultioutputKernel):
+        covariance = covariance_matrix(kernel, np.column_stack([inputs]).astype(float))
+        return multivariate_normal(cov=covariance).logpdf(np.ravel(samples))
     else:
         rows = rows[:, :-1]
     noiseless = gpflow.likelihoods.Gaussian(1e-13, variance_lower_bound=0)

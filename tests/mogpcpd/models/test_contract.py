@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from gpflow.kernels import RBF, White
+from gpflow.kernels import RBF, SharedIndependent, White
 
 import mogpcpd
 from experiments.calibration import stationary_process
@@ -21,6 +21,11 @@ from tests.mogpcpd.graphs import ops_without_gpu_kernel
 from tests.mogpcpd.models.oracle import draw, gpflow_likelihood, likelihoods, table_of
 
 ROOT = np.array([[1.0, 0], [0.8, 0.6]])
+pytestmark = pytest.mark.filterwarnings("ignore:The dense model is slow")
+
+
+class OwnOutputs(SharedIndependent):
+    """A subclass may be anything, so only the dense model takes it."""
 
 
 def coupling_flips(random):
@@ -98,13 +103,16 @@ EEG, MOTION = ({"rate": 50, "preset": preset} for preset in ("eeg", "motion"))
 CASES = {
     "series": Case(lengthscale_shrinks, 8, lambda: smooth(1)),
     "dirac": Case(coupling_flips, 5, lambda: Dirac(covariance=ROOT @ ROOT.T), Dirac),
-    "rbf": Case(lengthscale_shrinks, 8, lambda: smooth(1), RBF),
-    "dense": Case(level_steps, 0, lambda: smooth(1), inputs=True),
+    "rbf": Case(lengthscale_shrinks, 8, lambda: smooth(1), lambda: "rbf"),
+    "latents": Case(lengthscale_shrinks, 8, lambda: smooth(1), RBF),
+    "uneven": Case(level_steps, 0, lambda: smooth(1), inputs=True),
+    "dense": Case(level_steps, 0, lambda: smooth(1), lambda: OwnOutputs(RBF(), 1), inputs=True),
     "eeg": Case(louder_for_a_while, 25, lambda: two_bands(50), options=EEG),
     "motion": Case(rhythm_comes_and_goes, 25, lambda: two_bands(50), options=MOTION),
     "own bands": Case(rhythm_comes_and_goes, 25, lambda: two_bands(50), two_bands, MOTION),
     "rank 1": Case(louder_for_a_while, 25, lambda: two_bands(50), options=EEG | {"rank": 1}),
-    "rbf on frames": Case(louder_for_a_while, 25, lambda: smooth(2), RBF, MOTION),
+    "rbf on frames": Case(louder_for_a_while, 25, lambda: smooth(2), lambda: "rbf", MOTION),
+    "latents on frames": Case(louder_for_a_while, 25, lambda: smooth(2), RBF, MOTION),
 }
 WHITTLE = replace(CASES["own bands"], options=MOTION | {"method": "paper"})
 every_model = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -128,7 +136,7 @@ def places(detector):
 
 def stream_of(case):
     detector = case.detector()
-    case.feed(detector, case.samples(), slice(1))
+    case.feed(detector, case.samples(), slice(20))
     return detector._run.search.stream
 
 
@@ -216,13 +224,14 @@ def test_every_op_could_run_on_a_gpu(case):
 
 
 def test_a_change_on_an_uneven_clock_is_timed_by_it():
-    case = CASES["dense"]
+    case = CASES["uneven"]
     samples = case.samples()
     assert case.detect(samples).changes[0].time == case.clock(samples)[25]
 
 
-def test_scattered_holes_raise_no_run_of_false_alarms_in_a_smooth_series():
+@pytest.mark.parametrize("kernel", ["rbf", RBF()])
+def test_scattered_holes_raise_no_run_of_false_alarms_in_a_smooth_series(kernel):
     (samples,) = stationary_process(3000, 1, lengthscale=12, correlation=0)
     samples[np.random.default_rng(1).random(samples.shape) < 0.3] = np.nan
     # Runs between holes, taken as independent, give about thirty.
-    assert len(mogpcpd.detect(samples, kernel=RBF()).changes) <= 1
+    assert len(mogpcpd.detect(samples, kernel=kernel).changes) <= 1

@@ -7,6 +7,7 @@ from mogpcpd import InputError
 from mogpcpd.kernels import LMC, BandLimited, Dirac
 from mogpcpd.models.dense.model import DenseModel
 from mogpcpd.models.gaussian.samples import SampleModel
+from mogpcpd.models.latents.model import LatentModel
 from mogpcpd.models.plan import default_plan
 from mogpcpd.models.registry import family_for
 from mogpcpd.models.series.model import SeriesModel
@@ -19,6 +20,10 @@ PAPER = {"method": "paper"}
 
 
 class OwnRBF(RBF):
+    pass
+
+
+class OwnOutputs(kernels.SharedIndependent):
     pass
 
 
@@ -49,19 +54,30 @@ def chosen(kernel, **source):
         (Dirac, {}, SampleModel),
         (Dirac, {"n_inputs": 2}, SampleModel),
         (Dirac, MOTION, SpectralModel),
-        (lambda: RBF() + White() + kernels.Constant(), {}, SampleModel),
-        (lambda: LMC([Matern32()]), {}, SampleModel),
-        (lambda: LMC([RBF()]), MOTION, SpectralModel),
+        (Dirac, {"n_inputs": 2, "n_channels": 25}, LatentModel),
+        (lambda: "rbf", {}, SampleModel),
+        (lambda: "rbf", MOTION, SpectralModel),
+        (lambda: RBF() + White() + kernels.Constant(), {}, LatentModel),
+        (lambda: RBF() + White() + kernels.Constant(), PAPER, SampleModel),
+        (lambda: LMC([Matern32()]), {}, LatentModel),
+        (lambda: LMC([Matern32()]) + Dirac(), PAPER, SampleModel),
+        (lambda: LMC([RBF()]), MOTION, LatentModel),
         (lambda: LMC([RBF()]), MOTION | PAPER, SampleModel),
         (lambda: LMC([BandLimited(1, 4), BandLimited(4, 9)]), MOTION, SpectralModel),
-        (lambda: LMC([RBF(), Matern32()]), MOTION, DenseModel),
+        (lambda: LMC([BandLimited(1, 4)]) + Dirac(), MOTION, LatentModel),
+        (lambda: LMC([RBF(), Matern32()]), MOTION, LatentModel),
         (lambda: "lmc", MOTION, SpectralModel),
-        (lambda: LMC([RBF(), Matern32()]), {}, DenseModel),
-        (RBF, {"n_inputs": 1}, DenseModel),
-        (lambda: None, {"n_inputs": 3}, DenseModel),
-        (kernels.RationalQuadratic, {}, DenseModel),
-        (OwnRBF, {}, DenseModel),
-        (fixed_rbf, {}, DenseModel),
+        (lambda: LMC([RBF(), Matern32()]), {"n_channels": 128}, LatentModel),
+        (lambda: LMC([RBF(), Matern32()]), PAPER, DenseModel),
+        (RBF, {"n_inputs": 1}, LatentModel),
+        (RBF, {"n_inputs": 1} | PAPER, DenseModel),
+        (lambda: None, {"n_inputs": 3}, LatentModel),
+        (lambda: None, {"n_inputs": 3} | PAPER, DenseModel),
+        (kernels.RationalQuadratic, {"rank": 1}, LatentModel),
+        (kernels.RationalQuadratic, PAPER, DenseModel),
+        (OwnRBF, PAPER, DenseModel),
+        (fixed_rbf, PAPER, DenseModel),
+        (lambda: OwnOutputs(RBF(), 2), {}, DenseModel),
     ],
 )
 def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, source, expected):
@@ -71,12 +87,12 @@ def test_the_model_follows_from_the_kernel_and_equal_kernels_share_it(make, sour
 
 
 def test_the_widest_dense_model_has_room_for_the_default_segments():
-    parts = default_plan(family_of(LMC([RBF(), Matern32()]), n_channels=12), None)
+    parts = default_plan(family_of(OwnOutputs(RBF(), 12), n_channels=12), None)
     assert parts.least_samples < parts.method.model.window
 
 
 def test_a_kernel_with_other_values_gets_another_dense_model():
-    assert chosen(OwnRBF(lengthscales=2)) != chosen(OwnRBF(lengthscales=3))
+    assert chosen(OwnRBF(lengthscales=2), **PAPER) != chosen(OwnRBF(lengthscales=3), **PAPER)
 
 
 @pytest.mark.parametrize("n_channels", [None, 2])
@@ -101,13 +117,14 @@ def test_overlapping_bands_are_cut_at_every_edge_and_at_the_highest_frequency():
         (lambda: Dirac(3), {}, "for 3 channels, and the samples have 2"),
         (lambda: kernels.SharedIndependent(RBF(), 3), {}, "3 outputs"),
         (lambda: RBF(active_dims=[4]), {}, "active_dims"),
+        (lambda: RBF(active_dims=[4]), PAPER, "active_dims"),
         (lambda: RBF(lengthscales=[1, 2, 3]), {"n_inputs": 2}, "2 column"),
         (lambda: BandLimited(30, 40), MOTION, "Lower the band"),
         (lambda: BandLimited(4, 8), {}, "Give the rate"),
         (lambda: BandLimited(1, 1.001), MOTION, "Widen the band"),
-        (lambda: LMC([RBF(), Matern32()]), {"n_channels": 13}, "at most 12 channels"),
+        (lambda: LMC([RBF(), Matern32()]), {"n_channels": 13} | PAPER, "at most 12 channels"),
         (lambda: LMC([RBF()], rank=1), {"rank": 2}, "Leave `rank` out"),
-        (kernels.RationalQuadratic, {"rank": 1}, "Leave `rank` out"),
+        (kernels.RationalQuadratic, {"rank": 1} | PAPER, "Leave `rank` out"),
         (Dirac, {"rank": 1.5}, "whole number"),
         (Dirac, {"preset": "eeg"}, "sampling rate"),
     ],

@@ -58,8 +58,9 @@ def test_everything_comes_back(path, stored):
     events = EVENTS if stored == "result-1.h5" else DETAILED
     assert (saved.changes, saved.events, saved.age) == (CHANGES, events, "neonate")
     assert (saved.settings, saved.version) == (SETTINGS, "0.1.0" if stored else __version__)
-    assert (saved.channels, saved.rate, saved.start_time) == (CHANGE.channels, 100, START)
-    assert (saved.span, saved.source, saved.kernel) == ((0, 1200), None, None)
+    about = saved.provenance
+    assert (about.channels, about.rate, about.start_time) == (CHANGE.channels, 100, START)
+    assert (about.span, about.source, saved.kernel) == ((0, 1200), None, None)
     assert saved.trace["interval"].tolist() == list(range(12))
     np.testing.assert_array_equal(saved.scores, SCORES if stored in (None, "result-3.h5") else None)
 

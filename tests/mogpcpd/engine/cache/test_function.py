@@ -5,12 +5,16 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from gpflow.kernels import RBF
 
 from mogpcpd.engine.cache import keys
+from mogpcpd.engine.cache.function import cached
 from mogpcpd.engine.greedy import Greedy
+from mogpcpd.engine.runtime import tf
 from mogpcpd.models.series.model import SeriesModel
 from tests.mogpcpd.signals import EEG
 
@@ -70,3 +74,19 @@ def test_a_users_kernel_or_model_has_no_key():
         pass
 
     assert keys.key_of(RBF()) is keys.key_of(Greedy(Own(1))) is None
+
+
+@pytest.mark.parametrize("when", ["gone", "other arguments"])
+def test_a_function_runs_though_tensorflows_private_ones_have_changed(monkeypatch, when):
+    def trace():
+        return tf.function(lambda x: [x + 1]).get_concrete_function(tf.TensorSpec([]))
+
+    if when == "gone":
+        changed = SimpleNamespace()
+        with monkeypatch.context() as patch:
+            patch.setitem(sys.modules, "tensorflow.python.eager.context", changed)
+            function = cached("changed", trace)
+    else:
+        function = cached("changed", trace)
+        function._context = lambda: SimpleNamespace(call_function=lambda name: None)
+    assert function(tf.constant(1.0))[0] == 2

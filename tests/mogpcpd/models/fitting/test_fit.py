@@ -3,42 +3,19 @@ import numpy as np
 import pytest
 from gpflow.kernels import RBF, Matern32, SharedIndependent, White
 
-from mogpcpd import Change, InputError, Result
-from mogpcpd.data import open_recording
+from mogpcpd import InputError
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac, stack
 from mogpcpd.models.fitting.kernels import joint_kernel
 from mogpcpd.models.given.covariances import variances
-from mogpcpd.settings import Settings
+from tests.mogpcpd.models.fitting.results import result_of, rms
 from tests.mogpcpd.models.oracle import draw
 
 RATE = 50.0
 ROOT = np.array([[2.0, 0], [-1.6, 1.2]])
 
 
-def segments_of(samples, *splits, rate=None, kernel=None, inputs=None, **settings):
-    """As if a detector had found these changes."""
-    changes = [
-        Change(
-            index=index,
-            time=0,
-            declared_index=index,
-            declared_time=0,
-            score=0,
-            channels=(),
-            kind="level",
-            band=None,
-        )
-        for index in splits
-    ]
-    with open_recording(samples, rate=rate) as recording:
-        return Result(
-            changes=changes,
-            settings=Settings(**{"preset": "series", "method": "default"} | settings),
-            span=(0, len(samples)),
-            recording=recording,
-            kernel=kernel,
-            inputs=None if inputs is None else np.column_stack([inputs]),
-        ).segments
+def segments_of(*arguments, **options):
+    return result_of(*arguments, **options).segments
 
 
 @pytest.fixture(scope="module")
@@ -46,10 +23,6 @@ def smooth():
     """Two coupled channels about 0, with a lengthscale of 3 samples and noise of 0.4."""
     kernel = LMC([RBF(lengthscales=3), Delta()], mixing=[ROOT, 0.2 * ROOT], noise=None)
     return draw(kernel, np.arange(600))
-
-
-def rms(values):
-    return np.sqrt(np.mean(np.square(values)))
 
 
 @pytest.mark.parametrize(
@@ -84,8 +57,9 @@ def test_a_segment_fills_its_holes_and_its_forecast_fades_to_its_own_prior(smoot
     np.testing.assert_allclose(variance[1], variances(first.kernel, np.zeros((1, 1))), rtol=0.01)
 
 
-def test_rbf_learns_its_lengthscale_in_seconds_and_its_coupling_in_the_datas_units(smooth):
-    (segment,) = segments_of(smooth * [1, 1e-6], rate=RATE, kernel=RBF())
+@pytest.mark.parametrize("kernel", ["rbf", RBF()])
+def test_rbf_learns_its_lengthscale_in_seconds_and_its_coupling_in_the_datas_units(smooth, kernel):
+    (segment,) = segments_of(smooth * [1, 1e-6], rate=RATE, kernel=kernel)
     assert segment.kernel.kernels[0].lengthscales.numpy() == pytest.approx(3 / RATE, rel=0.1)
     signal, noise = segment.kernel.coregionalization() / np.outer([1, 1e-6], [1, 1e-6])
     np.testing.assert_allclose(signal, ROOT @ ROOT.T, rtol=0.3)
@@ -115,7 +89,7 @@ def test_predictions_are_those_of_gpflow_with_the_fitted_kernel(smooth, n_rows):
     np.testing.assert_allclose(found.variance, np.reshape(variance, (4, 2)), atol=1e-6)
 
 
-def test_a_dense_fit_predicts_between_uneven_inputs():
+def test_a_fit_predicts_between_uneven_inputs():
     times = np.cumsum(np.random.default_rng(0).uniform(0.2, 1.8, 150))
     samples = 50 + draw(RBF(9, lengthscales=4) + White(0.09), times)
     hidden = np.arange(150) % 6 == 3
@@ -128,12 +102,13 @@ def test_a_dense_fit_predicts_between_uneven_inputs():
     assert 0.6 < rms((mean - samples[hidden]) / np.sqrt(variance)) < 1.5
 
 
-def test_a_dense_lmc_keeps_its_latents_and_ranks_and_predicts_one_channel_from_another(smooth):
+def test_an_lmc_keeps_its_latents_and_ranks_and_predicts_one_channel_from_another(smooth):
     samples = smooth[:70, :1] * [1, -100] + np.random.default_rng(0).normal(size=(70, 2)) * [0, 20]
     truth, samples[30:45, 1] = samples[30:45, 1].copy(), np.nan
     (segment,) = segments_of(samples, kernel=LMC([RBF(), Matern32()], rank=1))
-    assert [type(latent) for latent in segment.kernel.kernels] == [RBF, Matern32]
-    assert [matrix.shape for matrix in segment.kernel.mixing] == [(2, 1), (2, 1)]
+    # Each latent comes once more, for what the channels do not share in it.
+    assert [type(latent) for latent in segment.kernel.kernels] == [RBF, Matern32] * 2
+    assert [matrix.shape for matrix in segment.kernel.mixing] == [(2, 1), (2, 1), (2, 2), (2, 2)]
     assert rms(segment.predict(np.arange(30, 45)).mean[:, 1] - truth) < 45
 
 
