@@ -61,6 +61,14 @@ def lmc_kernel(
     return LMC([latents[q] for q, _ in terms], mixing=[root for _, root in terms], noise=noise)
 
 
+def with_shared_noise(kernel: LMC, covariance: np.ndarray) -> LMC:
+    """With this noise in place of its own: as much as can be each channel's, and a last latent."""
+    values = _spectrum(covariance + np.diag(covariance.diagonal() == 0))[1]
+    own = values[0] * covariance.diagonal()
+    mixing = [*(matrix.numpy() for matrix in kernel.mixing), _root(covariance - np.diag(own))]
+    return LMC([*kernel.kernels, Delta()], mixing=mixing, noise=np.maximum(own, TINY))
+
+
 def summed_kernel(latents: Sequence[kernels.Kernel], variances: np.ndarray) -> kernels.Kernel:
     """For one channel: each latent times its variance, plus noise of the last variance."""
     terms = [_times(*term) for term in zip(latents, variances, strict=False)]

@@ -11,13 +11,17 @@ from mogpcpd.models.given.precision import double_precision
 
 from .coregionalization import best_matrices, coefficients
 from .kernels import unit_kernel
-from .shapes import Likelihood, Shapes, restricted_precision
-from .stretch import PIECES, Stretch, scattered
+from .shapes import Likelihood, Shapes, without_mean
+from .stretch import PIECES, Stretch, matched_means, only_complete_rows, scattered
 
 ROWS = 400
 """In a piece. A fit costs their cube."""
 LONGEST_MEMORY = 4096
 """In samples, unless a piece spans more."""
+SHORT = 3
+"""In steps: another start for every lengthscale, in case the given ones are far off."""
+SURE = 10.0
+"""Twice the log of the Bayes factor that counts as very strong evidence."""
 FAINT = 0.05
 """A correlation under this links nothing."""
 
@@ -56,7 +60,7 @@ class Excerpt:
 
 @double_precision()
 def fit_shapes(
-    excerpt: Excerpt, latents: Sequence[Latent], weights: Sequence[np.ndarray]
+    excerpt: Excerpt, latents: Sequence[Latent], weights: Sequence[np.ndarray], *, restricted: bool
 ) -> Shapes:
     """Starting from the likeliest of these weights, each of which has the noise's last."""
     fullest = int(np.isfinite(excerpt.samples).sum((1, 2))[::-1].argmax())
@@ -65,9 +69,14 @@ def fit_shapes(
         columns = np.hstack(list(excerpt.samples))
     if all(latent.is_shiftable for latent in latents):
         inputs = inputs - inputs.mean(0)
-    likelihood = Likelihood([latent.kernel for latent in latents], inputs, columns)
+    likelihood = Likelihood([latent.kernel for latent in latents], inputs, columns, restricted=restricted)
     own = np.concatenate([[], *(function.start for function in likelihood.functions)])
-    return likelihood.maximize([np.append(own, np.log(x / x.sum())) for x in weights])
+    starts = [np.append(own, np.log(x / x.sum())) for x in weights]
+    marks = [f.is_log_lengthscale & ~f.is_log_period for f in likelihood.functions]
+    step = np.abs(np.diff(inputs, axis=0))[-ROWS // 2 + 1 :].mean() if len(inputs) > 1 else 0
+    short = np.where(np.concatenate([[], *marks]), np.log(SHORT * step or 1), own)
+    starts += [np.append(short, np.log(x / x.sum())) for x in weights]
+    return likelihood.maximize(starts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +87,8 @@ class Solution:
     """Their B_q, and last that of the noise, in the data's units."""
     mean: np.ndarray
     memory: int
+    noise_is_shared: bool
+    """Whether the channels' noise is correlated beyond doubt, by Schwarz's criterion."""
 
 
 @double_precision()
@@ -100,13 +111,19 @@ def solve_lmc(excerpt: Excerpt, shapes: Shapes) -> Solution:
         if shared
         else list(map(matrices_on, excerpt.inputs))
     )
-    matrices = _coregionalization(layouts, excerpt.samples)
-    mean = excerpt.origin + _means(layouts, excerpt.samples)
-    return Solution(kernels, matrices * weights[:, None, None], mean, _memory(latents, excerpt))
+    matrices, n_noise = _coregionalization(layouts, excerpt.samples)
+    matrices, pieces = matrices * weights[:, None, None], excerpt.samples
+    mean, complete = _means(layouts, pieces), only_complete_rows(pieces)
+    if not np.array_equal(complete, pieces, equal_nan=True):
+        mean = matched_means(mean, _means(layouts, complete), matrices.sum(0), pieces)
+    return Solution(kernels, matrices, excerpt.origin + mean, _memory(latents, excerpt), _is_correlated(matrices[-1], n_noise))
 
 
-def _coregionalization(layouts: list[np.ndarray], pieces: np.ndarray) -> np.ndarray:
-    """From the complete rows, or if those are few, from rows whose holes are drawn."""
+def _coregionalization(layouts: list[np.ndarray], pieces: np.ndarray) -> tuple[np.ndarray, float]:
+    """The matrices, and how many samples the noise's is worth.
+
+    They come from the complete rows, or if those are few, from rows whose holes are drawn.
+    """
     size = pieces.shape[-1]
     varies = np.fmax.reduce(pieces, (0, 1)) > np.fmin.reduce(pieces, (0, 1))
     pieces, matrices = pieces[..., varies], np.zeros((len(layouts[0]), size, size))
@@ -123,18 +140,25 @@ def _coregionalization(layouts: list[np.ndarray], pieces: np.ndarray) -> np.ndar
         for layout, piece, kept in zip(layouts, pieces, rows, strict=True)
         if kept.sum() > 1
     ]
-    if found and varies.any():
-        shares, values = map(np.concatenate, zip(*found, strict=True))
-        best = best_matrices(shares, values)
-        matrices[np.ix_(range(len(best)), varies, varies)] = best
-    return matrices
+    if not (found and varies.any()):
+        return matrices, 0.0
+    shares, values = map(np.concatenate, zip(*found, strict=True))
+    matrices[np.ix_(range(len(matrices)), varies, varies)] = best_matrices(shares, values)
+    return matrices, float((shares[:, -1] ** 2).sum())
+
+
+def _is_correlated(covariance: np.ndarray, n_samples: float) -> bool:
+    varies = covariance.diagonal() > 0
+    own, size = covariance[np.ix_(varies, varies)], varies.sum()
+    gain = n_samples * (np.log(own.diagonal()).sum() - np.linalg.slogdet(own)[1])
+    return bool(size > 1 and gain > size * (size - 1) / 2 * np.log(max(n_samples, 8)) + SURE)
 
 
 def _drawn(
     covariance: np.ndarray, samples: np.ndarray, scale: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
     """The samples, with each hole drawn from its channel's posterior, whose mean is too smooth."""
-    precision, filled = restricted_precision(covariance)[0], np.nan_to_num(samples)
+    precision, filled = without_mean(np.linalg.inv(covariance)), np.nan_to_num(samples)
     for channel, holes in enumerate(np.isnan(samples).T):
         if holes.all():
             filled[:, channel] = scale[channel] * random.normal(size=len(holes))

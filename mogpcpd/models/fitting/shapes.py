@@ -1,4 +1,4 @@
-"""The latents' own parameters and weights, by restricted maximum likelihood.
+"""The latents' own parameters and weights, by maximum likelihood.
 
 Every column of samples has its own mean and scale, and all share the kernel.
 """
@@ -34,8 +34,13 @@ class Shapes(NamedTuple):
 
 
 class Likelihood:
-    def __init__(self, kernels: Sequence[Any], inputs: np.ndarray, columns: np.ndarray) -> None:
-        """`inputs` are [sample, dimension], and `columns` [sample, column] with NaN for holes."""
+    def __init__(self, kernels: Sequence[Any], inputs: np.ndarray, columns: np.ndarray, *, restricted: bool) -> None:
+        """`inputs` are [sample, dimension], and `columns` [sample, column] with NaN for holes.
+
+        A `restricted` likelihood is that of the samples less their mean. The plain one, which is
+        GPflow's, makes a slow latent of a short segment too small to forecast with.
+        """
+        self._restricted = restricted
         self.functions, self._inputs = [KernelFunction(kernel) for kernel in kernels], inputs
         self._edges = np.cumsum([len(function.start) for function in self.functions], dtype=int)
         varies = np.fmax.reduce(columns) > np.fmin.reduce(columns)
@@ -88,7 +93,7 @@ class Likelihood:
         return Shapes(kernels, weights, np.array(losses[1:]) - losses[0])
 
     def loss_and_slope(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
-        """Minus the restricted log likelihood, up to a constant, and its gradient."""
+        """Minus the log likelihood, up to a constant, and its gradient."""
         point, weights = tf.constant(vector), np.exp(vector[-1 - len(self.functions) :])
         with tf.GradientTape() as tape:
             tape.watch(point)
@@ -138,20 +143,21 @@ class Likelihood:
         loss, slope = 0.0, np.zeros_like(covariance)
         for rows, values in self._groups:
             try:
-                precision, log_size = restricted_precision(covariance[np.ix_(rows, rows)])
+                factor = cho_factor(covariance[np.ix_(rows, rows)], lower=True)
             except (np.linalg.LinAlgError, ValueError):
                 return 1e30, 0 * slope
-            (n_rows, n_columns), solved = values.shape, precision @ (values - values[0])
-            scales = np.maximum((solved * (values - values[0])).sum(0), 1e-300) / (n_rows - 1)
-            loss += ((n_rows - 1) * np.log(scales).sum() + n_columns * log_size) / 2
-            slope[np.ix_(rows, rows)] += (n_columns * precision - solved / scales @ solved.T) / 2
+            (count, n_columns), inverse = values.shape, cho_solve(factor, np.eye(len(values)))
+            log_size, precision = 2 * np.log(factor[0].diagonal()).sum(), without_mean(inverse)
+            if self._restricted:
+                count, log_size, inverse = count - 1, log_size + np.log(inverse.sum()), precision
+            solved = precision @ (values - values[0])
+            scales = np.maximum((solved * (values - values[0])).sum(0), 1e-300) / count
+            loss += (count * np.log(scales).sum() + n_columns * log_size) / 2
+            slope[np.ix_(rows, rows)] += (n_columns * inverse - solved / scales @ solved.T) / 2
         return loss, slope
 
 
-def restricted_precision(covariance: np.ndarray) -> tuple[np.ndarray, float]:
-    """The inverse for samples less their own mean, and the log determinant that goes with it."""
-    factor = cho_factor(covariance, lower=True)
-    inverse = cho_solve(factor, np.eye(len(covariance)))
+def without_mean(inverse: np.ndarray) -> np.ndarray:
+    """From a covariance's inverse, that for samples whose mean is unknown."""
     sums = inverse.sum(0)
-    log_size = 2 * np.log(factor[0].diagonal()).sum() + np.log(sums.sum())
-    return inverse - np.outer(sums, sums) / sums.sum(), float(log_size)
+    return inverse - np.outer(sums, sums) / sums.sum()

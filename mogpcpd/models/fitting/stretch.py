@@ -103,3 +103,20 @@ def scattered(count: int, span: int) -> np.ndarray:
     """Numbers under `span`, evenly spread however many are taken, and in step with no cycle."""
     golden = (5**0.5 - 1) / 2
     return (np.arange(1, count + 1) * golden % 1 * span).astype(int)
+
+
+def matched_means(
+    means: np.ndarray, of_complete: np.ndarray, covariance: np.ndarray, pieces: np.ndarray
+) -> np.ndarray:
+    """Each channel's mean over the rows of the fullest channels, by regression on those.
+
+    `means` are of all its values, and `of_complete` of the rows that have every channel. Means of
+    unlike rows would leave an offset between channels, which no hole could be filled across.
+    """
+    counts = np.isfinite(pieces).sum((0, 1))
+    full = (counts == counts.max()) & (covariance.diagonal() > 0)
+    scale = np.sqrt(covariance.diagonal()[full])
+    correlation = covariance[np.ix_(full, full)] / np.outer(scale, scale)
+    weights = np.linalg.solve(correlation + 1e-6 * np.eye(len(scale)), (means - of_complete)[full] / scale)
+    matched = of_complete + covariance[:, full] / scale @ weights
+    return np.where(full | np.isnan(matched), means, matched)

@@ -15,7 +15,7 @@ from .features import STILLEST, Carry, Features
 from .statistics import Statistics
 
 MOST_FREEDOM = 6.0
-"""The limit of a view's degrees of freedom, since the coherences of a shared latent are correlated."""
+"""The limit of a view's degrees of freedom, since a shared latent's coherences vary together."""
 SHORT_BLOCK = 32
 """Under this, a block has too few samples for a vector autoregression to place a change."""
 PLACING_CHANNELS = 4

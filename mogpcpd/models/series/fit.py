@@ -37,7 +37,7 @@ def fit_series(stretch: Stretch, period: float | None) -> Fitted:
     latents = [Latent(kernel) for kernel in (kernels.Linear(), *cycles, *others)]
     excerpt = Excerpt.of(stretch, max([LONGEST_MEMORY, *(round(4 * own) for own in periods)]))
     # Each start favours one latent, or the noise.
-    shapes = fit_shapes(excerpt, latents, list(0.1 + np.eye(len(latents) + 1)))
+    shapes = fit_shapes(excerpt, latents, list(0.1 + np.eye(len(latents) + 1)), restricted=True)
     kept = np.flatnonzero(shapes.worth > LEAST_WORTH)
     shapes = Shapes(
         [shapes.kernels[q] for q in kept], shapes.weights[[*kept, -1]], shapes.worth[kept]

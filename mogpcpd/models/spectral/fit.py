@@ -5,7 +5,7 @@ from scipy.fft import dct
 
 from mogpcpd.engine.holes import bridge_holes
 from mogpcpd.models.fitting.kernels import lmc_kernel
-from mogpcpd.models.fitting.stretch import CHEAP_VALUES, Fitted, Stretch
+from mogpcpd.models.fitting.stretch import CHEAP_VALUES, Fitted, Stretch, matched_means, only_complete_rows
 from mogpcpd.models.gaussian import estimates
 from mogpcpd.models.given.precision import double_precision
 
@@ -41,6 +41,9 @@ def fit_bands(
     covariances = [
         (1 - s) * b + s * np.diag(b.diagonal()) for s, b in zip(shares, covariances, strict=True)
     ]
+    if not np.array_equal(complete := only_complete_rows(pieces), pieces, equal_nan=True):
+        shift = np.nansum(complete, (0, 1)) / np.maximum(np.isfinite(complete).sum((0, 1)), 1)
+        mean = mean + matched_means(0 * shift, shift, waves.T @ waves, pieces)
     latents = [BandLimited(*band) for band in np.array(bands) * (stretch.recording.rate or 1)]
     noise += estimates.RIDGE * (waves**2).sum(0)
     return Fitted(lmc_kernel(latents, covariances, noise, ranks), mean)

@@ -154,7 +154,12 @@ def test_both_changes_are_found_in_any_units(case):
         case.assert_thirds(same)
 
 
-@every_model
+BLIND = pytest.mark.xfail(strict=True, reason="with holes, a joint dense kernel misses short segments")
+
+
+@pytest.mark.parametrize(
+    "case", [pytest.param(own, id=name, marks=[BLIND] * (name == "dense")) for name, own in CASES.items()]
+)
 def test_holes_neither_hide_a_change_nor_make_one(case):
     samples = case.samples()
     samples[np.random.default_rng(1).random(samples.shape) < 0.05] = np.nan

@@ -54,7 +54,7 @@ def test_every_stored_file_opens_without_its_recording_and_can_be_saved_again(ve
     assert (annotation.age, annotation.watched[-1][1]) == ("neonate", 12)
     assert annotation.event_table()["onset"].tolist() == [3]
     assert "2 changes" in annotation.result._repr_html_()
-    with pytest.raises(InputError, match="not in a file. Give them as `source`"):
+    with pytest.raises(InputError, match=r"not in a file\. Give them as `source`"):
         annotation.result.segment_table()
     annotation.save(tmp_path / "again.h5")
     assert Annotation.load(tmp_path / "again.h5").events == annotation.events
@@ -90,7 +90,7 @@ def test_a_recording_that_is_gone_leaves_the_changes_and_can_be_given(saved):
     with pytest.raises(InputError, match="Give it as `source`"):
         loaded.plot()
     assert Result.load(path, source=elsewhere).segment_table().equals(expected)
-    with pytest.raises(InputError, match="not the recording .* 100 samples"):
+    with pytest.raises(InputError, match=r"not the recording .* 100 samples"):
         Result.load(path, source=STEPS[:100])
 
 

@@ -8,7 +8,7 @@ from mogpcpd.kernels import LMC, Delta, Dirac
 from mogpcpd.models.fitting.coregionalization import best_matrices, coefficients
 from mogpcpd.models.fitting.shapes import Likelihood
 from tests.mogpcpd.models.fitting.results import result_of, rms
-from tests.mogpcpd.models.oracle import draw, gpflow_likelihood
+from tests.mogpcpd.models.oracle import draw, gpflow_likelihood, gpflow_maximum
 from tests.mogpcpd.signals import smooth
 
 
@@ -17,7 +17,7 @@ def test_the_loss_is_gpflows_with_a_free_mean_and_its_slope_is_the_losss():
     inputs, values = np.cumsum(random.exponential(size=(30, 1)), 0), random.normal(size=(30, 1))
     values[7] = np.nan
     values /= np.nanstd(values)
-    likelihood = Likelihood([kernels.Matern32(lengthscales=2.0), kernels.Linear()], inputs, values)
+    likelihood = Likelihood([kernels.Matern32(lengthscales=2.0), kernels.Linear()], inputs, values, restricted=True)
 
     def gpflows(vector):
         parts = [
@@ -37,6 +37,14 @@ def test_the_loss_is_gpflows_with_a_free_mean_and_its_slope_is_the_losss():
     assert loss - second == pytest.approx(gpflows(one) - gpflows(other), abs=1e-3)
     moved = [likelihood.loss_and_slope(one + 1e-6 * step)[0] for step in np.eye(6)]
     np.testing.assert_allclose(slope, (np.array(moved) - loss) / 1e-6, atol=1e-3)
+
+
+def test_a_given_kernel_is_fitted_to_gpflows_maximum():
+    times = np.cumsum(np.random.default_rng(0).exponential(size=120))
+    samples = 5 + draw(kernels.Matern52(4.0, 6.0) + kernels.White(0.1), times)
+    segment = result_of(samples, inputs=times, kernel=kernels.Matern52()).segments[0]
+    found = gpflow_likelihood(segment.kernel, samples - segment.mean, times)
+    assert found == pytest.approx(gpflow_maximum(kernels.Matern52(4.0, 6.0), times, samples), abs=0.05)
 
 
 def test_the_matrices_are_about_as_likely_under_gpflow_as_those_that_drew_the_samples():
