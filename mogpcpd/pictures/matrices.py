@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mogpcpd.kernels import LMC
+from mogpcpd.kernels import LMC, BandLimited
 from mogpcpd.models.given.naming import name_of
 from mogpcpd.result import Result, clock_of
 from mogpcpd.segment import Segment, segment_inputs
@@ -19,6 +19,8 @@ from .sheet import FAINT, INK, LITERAL, WIDTH, Sheet, saved, write
 from .wording import plain
 
 MOST_SEGMENTS, MOST_NAMES = 8, 24
+NEGLIGIBLE = 1e-4
+"""A latent that never has more of any channel's variance is left out."""
 # In inches.
 LEFT, TOP, GAP, BAR, LARGEST = 1.9, 1.35, 0.14, 0.09, 2.0
 
@@ -52,6 +54,8 @@ def matrices_of(segment: Segment) -> dict[str, np.ndarray]:
     for latent, matrix in pairs:
         if id(latent) not in names:
             name = name_of(latent, parameters=False)
+            if isinstance(latent, BandLimited):
+                name = f"band {latent.low:.4g} to {latent.high:.4g}"
             names[id(latent)] = f"{name} ({len(names) + 1})" if name in found else name
         found[names[id(latent)]] = found.get(names[id(latent)], 0) + matrix
     return found | noise
@@ -65,11 +69,13 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
     variances = np.mean([np.sum(list(row.values()), 0).diagonal() for row in rows], 0)
     deviations = np.sqrt(np.where(variances > 0, variances, 1))
     rows = [{k: v / np.outer(deviations, deviations) for k, v in row.items()} for row in rows]
+    largest = {k: max(np.abs(row[k]).max() for row in rows if k in row) for k in latents}
+    latents = [name for name in latents if largest[name] > NEGLIGIBLE] or latents
     size = min((WIDTH - LEFT - 0.3) / len(latents) - GAP, LARGEST)
     figure = Sheet.of_height(TOP + len(rows) * (size + GAP) - 0.4)
     for column, latent in enumerate(latents):
         left = LEFT + column * (size + GAP)
-        most = max(np.abs(row[latent]).max() for row in rows if latent in row) or 1.0
+        most = largest[latent] or 1.0
         for at, row in enumerate(rows):
             axes = figure.add_box(left, TOP + at * (size + GAP), size, size)
             matrix = row.get(latent, np.zeros((len(names), len(names))))
@@ -84,13 +90,14 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
                     "va": "bottom",
                 }
                 axes.text(
-                    0.5, 1.04, fill(latent, int(size * 13)), size=8, color=INK, **place, **LITERAL
+                    0.5, 1.04, fill(latent, int(size * 15), break_long_words=False), size=8, color=INK, **place, **LITERAL
                 )
             if column == 0:
-                ends = (clock.time_of(segments[at].start), clock.time_of(segments[at].stop))
+                ends = [clock.time_of(end) for end in (segments[at].start, segments[at].stop)]
+                ends = [round(end, 2) if ends[1] - ends[0] > 1 else end for end in ends]
                 unit = " s" if result.recording.rate and clock.times is None else ""
-                span = f"{ends[0]:,.6g} to {ends[1]:,.6g}{unit}"
-                write(axes, (0.25 - LEFT) / size, 0.5, span, transform=axes.transAxes, rotation=90)
+                for y, text in ((0.6, f"{ends[0]:,.7g}"), (0.4, f"to {ends[1]:,.7g}{unit}")):
+                    write(axes, (0.2 - LEFT) / size, y, text, transform=axes.transAxes)
                 _name_channels(axes, names, size)
         bar = figure.add_box(left + 0.1, TOP + len(rows) * (size + GAP), size - 0.2, BAR)
         figure.colorbar(image, bar, orientation="horizontal", ticks=[-most, 0, most], format="%.2g")

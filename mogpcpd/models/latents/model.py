@@ -149,7 +149,7 @@ class LatentModel(FrameModel):
         usual = SQUARE_OVER_GEOMETRIC * tf.exp(pooled(old.log_squared_move, new.log_squared_move))
         # Few steps understate a correlation (Kendall, 1954), and a wander then looks like a step.
         shown = within * _long_run(correlation + 2 * (1 + 3 * correlation) / size, size)
-        shown = (shown * tf.minimum(usual / moves, 1.0))[..., -1:] + 1e-300
+        shown = (shown * tf.clip_by_value(usual / moves, STILLEST, 1.0))[..., -1:] + 1e-300
         trust = PRIOR_STEPS / (PRIOR_STEPS + size[..., -1:])
         expected = tf.maximum(old.log_variance, new.log_variance)
         least = tf.maximum(tf.math.log(shown), expected + np.log(STILLEST))

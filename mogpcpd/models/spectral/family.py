@@ -78,10 +78,9 @@ class Bands(Family):
 
         bands, ranks = self.bands, self.ranks
         if not self.request.given:
-            # A preset leaves out the slowest and fastest waves to search, but a fit needs them.
-            bands = tuple(pairwise(sorted({0.0, 0.5, *np.ravel(bands).tolist()})))
-            ranks = ranks and ranks[:1] * len(bands)
-        return fit_bands(stretch, bands, ranks)
+            # A preset leaves out the slowest waves to search, but a prediction needs them.
+            bands, ranks = ((0.0, bands[0][0]), *bands), ranks and (ranks[0], *ranks)
+        return fit_bands(stretch, bands, ranks, shared_noise=not self.request.given)
 
     def description(self) -> str:
         request, model = self.request, self.model()

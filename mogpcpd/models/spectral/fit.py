@@ -10,19 +10,19 @@ from mogpcpd.models.gaussian import estimates
 from mogpcpd.models.given.precision import double_precision
 
 # isort: split
-from mogpcpd.kernels import BandLimited
+from mogpcpd.kernels import BandLimited, Delta
 
 SHORTEST_RUN, ROWS_A_CHANNEL = 64, 20
 
 
 @double_precision()
 def fit_bands(
-    stretch: Stretch, bands: tuple[tuple[float, float], ...], ranks: tuple[int, ...] | None
+    stretch: Stretch, bands: tuple[tuple[float, float], ...], ranks: tuple[int, ...] | None, *, shared_noise: bool
 ) -> Fitted:
     """Whittle's estimate: each band's covariance is what it holds above the noise.
 
     The noise is always fitted. Without it, what lies outside the bands would be forced into them,
-    and a forecast would run wild.
+    and a forecast would run wild. `shared_noise` has a full covariance, as a last latent.
     """
     pieces, mean = stretch.centred_excerpt(CHEAP_VALUES)
     pieces = np.stack([_bridged(piece) for piece in pieces])
@@ -34,8 +34,9 @@ def fit_bands(
     frequencies = np.concatenate([np.arange(len(run)) / (2 * len(run)) for run in runs])
     inside = [(low <= frequencies) & (frequencies < high) for low, high in bands]
     outside = ~np.any(inside, 0)
-    noise = (waves[outside] ** 2).sum(0) / outside.mean() if outside.any() else 0.0 * counts
-    covariances = [waves[own].T @ waves[own] - np.diag(noise * own.mean()) for own in inside]
+    white = waves[outside].T @ waves[outside] / max(outside.mean(), 1e-9)
+    white = white if shared_noise else np.diag(white.diagonal())
+    covariances = [waves[own].T @ waves[own] - white * own.mean() for own in inside]
     # A band with few coefficients for so many channels would be singular.
     shares = [min(len(mean) / max(own.sum(), 1), 1) ** 2 / 2 for own in inside]
     covariances = [
@@ -45,8 +46,11 @@ def fit_bands(
         shift = np.nansum(complete, (0, 1)) / np.maximum(np.isfinite(complete).sum((0, 1)), 1)
         mean = mean + matched_means(0 * shift, shift, waves.T @ waves, pieces)
     latents = [BandLimited(*band) for band in np.array(bands) * (stretch.recording.rate or 1)]
-    noise += estimates.RIDGE * (waves**2).sum(0)
-    return Fitted(lmc_kernel(latents, covariances, noise, ranks), mean)
+    noise = estimates.RIDGE * (waves**2).sum(0)
+    if not (shared_noise and outside.any()):
+        return Fitted(lmc_kernel(latents, covariances, noise + white.diagonal(), ranks), mean)
+    ranks = ranks and (*ranks, ranks[0])
+    return Fitted(lmc_kernel([*latents, Delta()], [*covariances, white], noise, ranks), mean)
 
 
 def _complete_runs(pieces: np.ndarray) -> list[np.ndarray]:

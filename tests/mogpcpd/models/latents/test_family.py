@@ -107,6 +107,11 @@ def test_samples_rougher_or_smoother_than_their_kernel_hold_no_change(lengthscal
     )
 
 
+@pytest.mark.parametrize("length", [300, 303])
+def test_a_step_with_no_noise_is_one_change(length):
+    assert places(mogpcpd.detect(np.repeat([0.1, 0.7], length), kernel=kernels.RBF())) == [length]
+
+
 def test_one_burst_hides_no_later_step():
     samples = np.random.default_rng(0).normal(4.0 * (np.arange(1500) >= 1000))
     samples[300:306] += 200
