@@ -91,6 +91,30 @@ def draw_images(folder: Path) -> None:
         _save_small(_photograph(page, keys="km"), folder / "report.png")
 
 
+def draw_kernel_images(folder: Path) -> None:
+    """Those of docs/kernels.md, from the same samples."""
+    from mogpcpd.kernels import LMC
+
+    # isort: split
+    from gpflow.kernels import RBF, Matern12, Periodic
+
+    hours = np.arange(2400)
+    samples = np.sin(2 * np.pi * hours / 24)[:, None] + np.random.default_rng(0).normal(
+        0, 0.4, (2400, 3)
+    )
+    samples[1200:, 2] *= -1
+    result = detect(samples, kernel=LMC([Periodic(RBF(), period=24), Matern12(lengthscales=3)]))
+    result.recording.path = Path("Simulated")
+    figures = {
+        "matrices": result.plot_coregionalization(),
+        "forecast": result.plot_fit(start=2300, stop=2448, channels=["ch0", "ch2"]),
+    }
+    for name, figure in figures.items():
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=100, bbox_inches="tight")
+        _save_small(png.getvalue(), folder / f"{name}.png")
+
+
 def _photograph(page: Path, *, keys: str) -> bytes:
     """The whole page as PNG, after pressing `keys`."""
     from selenium.webdriver.support.wait import WebDriverWait
@@ -118,7 +142,7 @@ def _save_small(png: bytes, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     commands = parser.add_subparsers(dest="command", required=True)
-    images = commands.add_parser("images", help="draw overview.png and report.png anew")
+    images = commands.add_parser("images", help="draw the manual's pictures anew")
     images.add_argument("folder", type=Path)
     cost = commands.add_parser("cost", help="measure time, memory and file size")
     cost.add_argument("--hours", type=float, default=24)
@@ -127,6 +151,7 @@ def main() -> None:
     if options.command == "images":
         try:
             draw_images(options.folder)
+            draw_kernel_images(options.folder)
         except InputError as error:
             parser.error(str(error))
         return

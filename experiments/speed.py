@@ -142,6 +142,41 @@ def series(bench: Bench) -> None:
     print_table("Simulated series, warm", ["", "s", "CPU s", "microseconds a sample"], rows)
 
 
+def kernels(bench: Bench) -> None:
+    from mogpcpd.kernels import LMC
+
+    # isort: split
+    from gpflow.kernels import RBF, Cosine, Matern12, Matern32, RationalQuadratic
+
+    alpha = Cosine(lengthscales=0.1) * RBF(lengthscales=0.3)
+    three = LMC([alpha, Matern12(lengthscales=0.1), RationalQuadratic(lengthscales=0.02)])
+    eeg = {"source": bench.plain_file("kernels"), "preset": "eeg"}
+    random, size = np.random.default_rng(0), 2000 if bench.quick else 20_000
+    samples = random.normal(size=(size, 4))
+    uneven = {
+        "inputs": np.cumsum(random.exponential(size=size)),
+        "kernel": Matern32(lengthscales=10),
+    }
+    holed = np.where(random.random(samples.shape) < 0.1, np.nan, samples)
+    cases: dict[str, tuple[int, dict[str, Any]]] = {
+        "the EEG, by the preset": (bench.eeg.n_samples, eeg),
+        "by an LMC of three latents": (bench.eeg.n_samples, eeg | {"kernel": three}),
+        "four channels at uneven times, by a Matern": (size, uneven | {"source": samples}),
+        "with a tenth missing": (size, uneven | {"source": holed}),
+    }
+    jobs = (
+        partial(mogpcpd.detect, device=bench.device, **options) for _, options in cases.values()
+    )
+    times = timed(*jobs, repeats=1 if bench.quick else 5, pick=np.min)[:, 0]
+    rows: list[Row] = [
+        [name, count, seconds, 1e6 * seconds / count]
+        for (name, (count, _)), seconds in zip(cases.items(), times, strict=True)
+    ]
+    print_table(
+        "Kernels on simulated data, warm", ["", "samples", "s", "microseconds a sample"], rows
+    )
+
+
 def start(bench: Bench) -> None:
     eeg, column = bench.plain_file("start"), bench.folder / "series.npy"
     np.save(column, np.random.default_rng(0).normal(size=1000))
@@ -185,7 +220,7 @@ def _cells(cost: Cost) -> Row:
     return [f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}", f"{cost.megabytes:.0f}"]
 
 
-TABLES = {table.__name__: table for table in (hour, live, series, start, size, week)}
+TABLES = {table.__name__: table for table in (hour, live, series, kernels, start, size, week)}
 
 
 @plain_errors

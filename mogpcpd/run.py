@@ -217,7 +217,9 @@ class Run:
         if not (progress.saw_values and self.search):
             warnings.warn("No sample had a value, so no change could be found.", stacklevel=3)
         elif progress.n_samples < (least := self.search.plan.least_samples):
-            remedy = "" if self.settings.method == "paper" else " A shorter min_segment needs fewer."
+            remedy = (
+                "" if self.settings.method == "paper" else " A shorter min_segment needs fewer."
+            )
             seconds = f" ({least / self.rate:.3g} s)" if self.rate else ""
             warnings.warn(
                 f"{progress.n_samples} samples are too few to judge: with these settings a change "

@@ -21,7 +21,8 @@ class Batch(NamedTuple):
     """Each block's place in the stream."""
     transformed: Any
     """What the model's `transform` made of them."""
-    rows: np.ndarray
+    rows: np.ndarray | None
+    """None where the search is to make them."""
     samples: np.ndarray
     """Their samples, after those of the earlier rows in which a change may yet be placed."""
 
@@ -47,7 +48,8 @@ def batches(samples: np.ndarray, model: Model, state: State, n_channels: int) ->
             yield Batch(steps, None, state.page[:0], held)
             continue
         transformed = model.transform(held[-(model.overlap + len(steps)) * block :])
-        yield Batch(steps, transformed, model.summarize(transformed, state.carry), held)
+        rows = None if model.dear_transform else model.summarize(transformed, state.carry)
+        yield Batch(steps, transformed, rows, held)
     state.pending = np.concatenate([state.pending, samples])
 
 

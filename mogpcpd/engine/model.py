@@ -62,6 +62,8 @@ class Model(ABC):
     """Of a run of missing blocks, this many become rows. The rest are stepped over."""
     whole_blocks: bool = True
     """Whether a channel's block is of use only whole, so that short holes must be bridged."""
+    dear_transform: bool = False
+    """Whether `transform` is work enough for one thread, so that the search's runs `summarize`."""
     needs_clock: bool = False
     """Whether, with no inputs, each sample's time must follow the channels as its input."""
     aspects: tuple[Aspect, ...] = (("level", None), ("power", None), ("coupling", None))

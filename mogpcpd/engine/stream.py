@@ -106,6 +106,8 @@ class Stream:
     def _search(self, batch: Batch) -> list[Finding]:
         """Write the batch's rows on the page, and run the graph each time that fills."""
         state, steps, rows = self.state, batch.steps, batch.rows
+        if rows is None:
+            rows = self.model.summarize(batch.transformed, state.carry)
         findings: list[Finding] = []
         while len(steps):
             if state.filled == len(state.page):

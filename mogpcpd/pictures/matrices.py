@@ -22,7 +22,7 @@ MOST_SEGMENTS, MOST_NAMES = 8, 24
 NEGLIGIBLE = 1e-4
 """A latent that never has more of any channel's variance is left out."""
 # In inches.
-LEFT, TOP, GAP, BAR, LARGEST = 1.9, 1.35, 0.14, 0.09, 2.0
+LEFT, TOP, GAP, BAR, LARGEST = 1.9, 1.2, 0.14, 0.09, 2.0
 
 
 def plot_matrices(
@@ -90,7 +90,13 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
                     "va": "bottom",
                 }
                 axes.text(
-                    0.5, 1.04, fill(latent, int(size * 15), break_long_words=False), size=8, color=INK, **place, **LITERAL
+                    0.5,
+                    1.04,
+                    fill(latent, int(size * 15), break_long_words=False),
+                    size=8,
+                    color=INK,
+                    **place,
+                    **LITERAL,
                 )
             if column == 0:
                 ends = [clock.time_of(end) for end in (segments[at].start, segments[at].stop)]
@@ -99,16 +105,23 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
                 for y, text in ((0.6, f"{ends[0]:,.7g}"), (0.4, f"to {ends[1]:,.7g}{unit}")):
                     write(axes, (0.2 - LEFT) / size, y, text, transform=axes.transAxes)
                 _name_channels(axes, names, size)
-        bar = figure.add_box(left + 0.1, TOP + len(rows) * (size + GAP), size - 0.2, BAR)
+        bar = figure.add_box(left + 0.16, TOP + len(rows) * (size + GAP), size - 0.32, BAR)
         figure.colorbar(image, bar, orientation="horizontal", ticks=[-most, 0, most], format="%.2g")
         bar.tick_params(labelsize=7, colors=FAINT)
     shown = f" The first {len(rows)} of {n_segments} segments." if n_segments > len(rows) else ""
     about = "A row a segment, a column a latent. Each channel is scaled by its deviation here."
-    corner = {"transform": figure.dpi_scale_trans}
-    top = figure.get_size_inches()[1]
     heading = f"{plain(title_of(result, None), 90)}: how the channels vary together"
-    write(figure.axes[0], 0.2, top - 0.25, heading, size=12, weight="bold", **corner)
-    write(figure.axes[0], 0.2, top - 0.5, about + shown, c=FAINT, **corner)
+    corner, left = figure.axes[0], (0.2 - LEFT) / size
+    write(
+        corner,
+        left,
+        1 + (TOP - 0.25) / size,
+        heading,
+        transform=corner.transAxes,
+        size=12,
+        weight="bold",
+    )
+    write(corner, left, 1 + (TOP - 0.5) / size, about + shown, transform=corner.transAxes, c=FAINT)
     return figure
 
 

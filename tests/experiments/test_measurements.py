@@ -5,7 +5,16 @@ import json
 import numpy as np
 import pytest
 
-from experiments import ablation, accuracy, calibration, forecasts, imputation, kernel_choice, speed
+from experiments import (
+    ablation,
+    accuracy,
+    calibration,
+    forecasts,
+    imputation,
+    kernel_choice,
+    own_kernel,
+    speed,
+)
 from experiments.datasets.corpus import Tally, person, run, tally
 from mogpcpd import Change
 from tests.mogpcpd.signals import MOTION
@@ -61,6 +70,8 @@ def test_accuracy_reports_a_folder(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(accuracy, "simulated_corpus", lambda seeds: [])
     assert accuracy.main(["--data", str(tmp_path)]) == 0
     assert "| mine  | 1.00 | 0.00 | 1 " in capsys.readouterr().out
+    assert own_kernel.main(["--data", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.count("1 of 1, 0 false") == 4
     assert accuracy.main(["--data", str(tmp_path / "absent")]) == 2
     assert "Cannot read" in capsys.readouterr().err
 

@@ -15,9 +15,13 @@ from gpflow.utilities import positive
 
 from mogpcpd.kernels import LMC, BandLimited, Delta, Dirac
 from mogpcpd.kernels.trend import Trend
+from mogpcpd.models.given.latents import Latent
+
+from .stretch import scattered
 
 # Stands for no variance, where a parameter must be positive.
 TINY = 1e-200
+MOST_INPUTS = 400
 
 
 def shaped_kernel(shape: str, lengthscale: float) -> kernels.Kernel:
@@ -77,10 +81,17 @@ def summed_kernel(latents: Sequence[kernels.Kernel], variances: np.ndarray) -> k
 
 
 def unit_kernel(kernel: kernels.Kernel, inputs: np.ndarray) -> kernels.Kernel:
-    """The kernel, with a mean variance of 1 on these inputs. A line goes through their middle."""
+    """The kernel, scaled so that its draws vary by 1 about their own mean on these inputs.
+
+    A constant part, such as a periodic kernel has, is lost in that mean, and so does not count. A
+    line goes through the inputs' middle.
+    """
     if type(kernel) in (kernels.Linear, Trend):
         kernel = Trend(kernel.variance.numpy(), inputs.mean(0), kernel.active_dims)
-    return _times(kernel, 1 / (np.mean(kernel(inputs, full_cov=False)) or 1))
+    some = inputs if len(inputs) <= MOST_INPUTS else inputs[scattered(MOST_INPUTS, len(inputs))]
+    matrix = Latent(kernel).on_frames(some[None])[0].numpy()
+    level = matrix.diagonal().mean()
+    return _times(kernel, 1 / (max(level - matrix.mean(), 1e-6 * level) or 1))
 
 
 def joint_kernel(kernel: Any, scales: np.ndarray, noise: np.ndarray) -> kernels.Kernel:

@@ -69,7 +69,9 @@ def fit_shapes(
         columns = np.hstack(list(excerpt.samples))
     if all(latent.is_shiftable for latent in latents):
         inputs = inputs - inputs.mean(0)
-    likelihood = Likelihood([latent.kernel for latent in latents], inputs, columns, restricted=restricted)
+    likelihood = Likelihood(
+        [latent.kernel for latent in latents], inputs, columns, restricted=restricted
+    )
     own = np.concatenate([[], *(function.start for function in likelihood.functions)])
     starts = [np.append(own, np.log(x / x.sum())) for x in weights]
     marks = [f.is_log_lengthscale & ~f.is_log_period for f in likelihood.functions]
@@ -82,7 +84,7 @@ def fit_shapes(
 @dataclass(frozen=True, eq=False)
 class Solution:
     kernels: list[Any]
-    """The latents, each with a mean variance of 1."""
+    """The latents, each of which varies by 1 over the segment."""
     matrices: np.ndarray
     """Their B_q, and last that of the noise, in the data's units."""
     mean: np.ndarray
@@ -116,7 +118,13 @@ def solve_lmc(excerpt: Excerpt, shapes: Shapes) -> Solution:
     mean, complete = _means(layouts, pieces), only_complete_rows(pieces)
     if not np.array_equal(complete, pieces, equal_nan=True):
         mean = matched_means(mean, _means(layouts, complete), matrices.sum(0), pieces)
-    return Solution(kernels, matrices, excerpt.origin + mean, _memory(latents, excerpt), _is_correlated(matrices[-1], n_noise))
+    return Solution(
+        kernels,
+        matrices,
+        excerpt.origin + mean,
+        _memory(latents, excerpt),
+        _is_correlated(matrices[-1], n_noise),
+    )
 
 
 def _coregionalization(layouts: list[np.ndarray], pieces: np.ndarray) -> tuple[np.ndarray, float]:
@@ -190,5 +198,7 @@ def _memory(latents: list[Latent], excerpt: Excerpt) -> int:
         return longest
     steps = np.abs(np.diff(excerpt.inputs[-1], axis=0))[-ROWS // 2 + 1 :]
     lags = np.arange(longest)[:, None] * (steps.mean(0) if len(steps) else 0 * excerpt.inputs[0, 0])
-    linked = [np.flatnonzero(np.abs(latent.at_lags(lags)) > FAINT) for latent in latents]
+    linked = [
+        np.flatnonzero(np.abs(own) > FAINT * own[0]) for own in (x.at_lags(lags) for x in latents)
+    ]
     return int(max((own.max(initial=0) for own in linked), default=0))

@@ -34,7 +34,9 @@ class Shapes(NamedTuple):
 
 
 class Likelihood:
-    def __init__(self, kernels: Sequence[Any], inputs: np.ndarray, columns: np.ndarray, *, restricted: bool) -> None:
+    def __init__(
+        self, kernels: Sequence[Any], inputs: np.ndarray, columns: np.ndarray, *, restricted: bool
+    ) -> None:
         """`inputs` are [sample, dimension], and `columns` [sample, column] with NaN for holes.
 
         A `restricted` likelihood is that of the samples less their mean. The plain one, which is

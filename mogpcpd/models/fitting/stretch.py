@@ -117,6 +117,8 @@ def matched_means(
     full = (counts == counts.max()) & (covariance.diagonal() > 0)
     scale = np.sqrt(covariance.diagonal()[full])
     correlation = covariance[np.ix_(full, full)] / np.outer(scale, scale)
-    weights = np.linalg.solve(correlation + 1e-6 * np.eye(len(scale)), (means - of_complete)[full] / scale)
+    weights = np.linalg.solve(
+        correlation + 1e-6 * np.eye(len(scale)), (means - of_complete)[full] / scale
+    )
     matched = of_complete + covariance[:, full] / scale @ weights
     return np.where(full | np.isnan(matched), means, matched)

@@ -1,7 +1,7 @@
 """A kernel as the latents of an LMC, each with a variance of 1 and a weight."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -81,7 +81,7 @@ class Latent:
     @cached_property
     def _frozen(self) -> kernels.Kernel:
         """A copy with constants for parameters, each of which takes a millisecond to read."""
-        return freeze(self.kernel)
+        return freeze(self.kernel) if self.kernel.parameters else self.kernel
 
     @cached_property
     def _takes_batches(self) -> bool:
@@ -123,7 +123,7 @@ def latents_of(given: Given) -> Latents:
     weight = sum(latent.weight * latent.kernel.variance.numpy().item() for latent in white)
     place = next((at for at, x in enumerate(found) if x.is_white and x.rank != 0), len(found))
     signals = tuple(latent for latent in found if not latent.is_white)
-    return Latents(signals, Latent(kernels.White(), rank, weight), place)
+    return Latents(signals, Latent(_unit_white(), rank, weight), place)
 
 
 def checked_matrix(latent: Latent, inputs: np.ndarray) -> np.ndarray:
@@ -138,13 +138,20 @@ def checked_matrix(latent: Latent, inputs: np.ndarray) -> np.ndarray:
     return matrix
 
 
+@cache
+@double_precision()
+def _unit_white() -> kernels.Kernel:
+    """Made once, since a parameter takes milliseconds to make."""
+    return freeze(kernels.White())
+
+
 def _latents(kernel: kernels.Kernel) -> list[Latent]:
     if type(kernel) is kernels.Sum:
         return [latent for part in kernel.kernels for latent in _latents(part)]
     if type(kernel) in (LMC, Dirac):
         own = list(map(Latent, kernel.kernels, ranks_of(kernel), weights_of(kernel)))
         noise = noise_of(kernel)
-        return own if noise is None else [*own, Latent(kernels.White(), 0, float(noise.mean()))]
+        return own if noise is None else [*own, Latent(_unit_white(), 0, float(noise.mean()))]
     if type(kernel) is kernels.LinearCoregionalization:
         weights = np.mean(np.square(kernel.W), 0).tolist()
         return [Latent(part, 1, w) for part, w in zip(kernel.kernels, weights, strict=True)]

@@ -46,6 +46,7 @@ class LatentModel(FrameModel):
     whole_blocks: bool = field(compare=False)
     longest_gap: int = field(compare=False)
     needs_clock: bool = field(compare=False)
+    dear_transform = True
 
     def transform(self, samples: np.ndarray) -> Statistics:
         return self.features.statistic(samples)

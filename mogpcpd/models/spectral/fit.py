@@ -5,7 +5,13 @@ from scipy.fft import dct
 
 from mogpcpd.engine.holes import bridge_holes
 from mogpcpd.models.fitting.kernels import lmc_kernel
-from mogpcpd.models.fitting.stretch import CHEAP_VALUES, Fitted, Stretch, matched_means, only_complete_rows
+from mogpcpd.models.fitting.stretch import (
+    CHEAP_VALUES,
+    Fitted,
+    Stretch,
+    matched_means,
+    only_complete_rows,
+)
 from mogpcpd.models.gaussian import estimates
 from mogpcpd.models.given.precision import double_precision
 
@@ -17,7 +23,11 @@ SHORTEST_RUN, ROWS_A_CHANNEL = 64, 20
 
 @double_precision()
 def fit_bands(
-    stretch: Stretch, bands: tuple[tuple[float, float], ...], ranks: tuple[int, ...] | None, *, shared_noise: bool
+    stretch: Stretch,
+    bands: tuple[tuple[float, float], ...],
+    ranks: tuple[int, ...] | None,
+    *,
+    shared_noise: bool,
 ) -> Fitted:
     """Whittle's estimate: each band's covariance is what it holds above the noise.
 

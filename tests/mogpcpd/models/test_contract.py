@@ -154,11 +154,14 @@ def test_both_changes_are_found_in_any_units(case):
         case.assert_thirds(same)
 
 
-BLIND = pytest.mark.xfail(strict=True, reason="with holes, a joint dense kernel misses short segments")
+BLIND = pytest.mark.xfail(
+    strict=True, reason="with holes, a joint dense kernel misses short segments"
+)
 
 
 @pytest.mark.parametrize(
-    "case", [pytest.param(own, id=name, marks=[BLIND] * (name == "dense")) for name, own in CASES.items()]
+    "case",
+    [pytest.param(own, id=name, marks=[BLIND] * (name == "dense")) for name, own in CASES.items()],
 )
 def test_holes_neither_hide_a_change_nor_make_one(case):
     samples = case.samples()

@@ -108,7 +108,12 @@ def test_an_lmc_keeps_its_latents_and_ranks_and_predicts_one_channel_from_anothe
     (segment,) = segments_of(samples, kernel=LMC([RBF(), Matern32()], rank=1))
     # Each latent comes once more, for what the channels do not share in it.
     assert [type(latent) for latent in segment.kernel.kernels[:4]] == [RBF, Matern32] * 2
-    assert [matrix.shape for matrix in segment.kernel.mixing[:4]] == [(2, 1), (2, 1), (2, 2), (2, 2)]
+    assert [matrix.shape for matrix in segment.kernel.mixing[:4]] == [
+        (2, 1),
+        (2, 1),
+        (2, 2),
+        (2, 2),
+    ]
     assert rms(segment.predict(np.arange(30, 45)).mean[:, 1] - truth) < 45
 
 

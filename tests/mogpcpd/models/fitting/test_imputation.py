@@ -34,7 +34,9 @@ def moving_as_one(n_rows, n_channels):
     return random.normal(size=(n_rows, 1)) + 0.2 * random.normal(size=(n_rows, n_channels))
 
 
-@pytest.mark.parametrize("kernel", ["dirac", None, kernels.RationalQuadratic(), LMC([kernels.RBF()])])
+@pytest.mark.parametrize(
+    "kernel", ["dirac", None, kernels.RationalQuadratic(), LMC([kernels.RBF()])]
+)
 def test_a_channel_is_filled_from_those_that_move_with_it(kernel):
     true = moving_as_one(300, 3)
     check(result_of(without(true, slice(160, 200), 2), kernel=kernel), true, 0.3)

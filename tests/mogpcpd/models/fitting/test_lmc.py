@@ -17,7 +17,9 @@ def test_the_loss_is_gpflows_with_a_free_mean_and_its_slope_is_the_losss():
     inputs, values = np.cumsum(random.exponential(size=(30, 1)), 0), random.normal(size=(30, 1))
     values[7] = np.nan
     values /= np.nanstd(values)
-    likelihood = Likelihood([kernels.Matern32(lengthscales=2.0), kernels.Linear()], inputs, values, restricted=True)
+    likelihood = Likelihood(
+        [kernels.Matern32(lengthscales=2.0), kernels.Linear()], inputs, values, restricted=True
+    )
 
     def gpflows(vector):
         parts = [
@@ -44,7 +46,9 @@ def test_a_given_kernel_is_fitted_to_gpflows_maximum():
     samples = 5 + draw(kernels.Matern52(4.0, 6.0) + kernels.White(0.1), times)
     segment = result_of(samples, inputs=times, kernel=kernels.Matern52()).segments[0]
     found = gpflow_likelihood(segment.kernel, samples - segment.mean, times)
-    assert found == pytest.approx(gpflow_maximum(kernels.Matern52(4.0, 6.0), times, samples), abs=0.05)
+    assert found == pytest.approx(
+        gpflow_maximum(kernels.Matern52(4.0, 6.0), times, samples), abs=0.05
+    )
 
 
 def test_the_matrices_are_about_as_likely_under_gpflow_as_those_that_drew_the_samples():
@@ -117,3 +121,12 @@ def test_a_result_predicts_each_point_by_its_own_segment_and_past_the_end_by_the
     first, second = (segment.mean[0] for segment in result.segments)
     np.testing.assert_allclose(mean, [second, first, first, second, first])
     assert result.predict([]).mean.shape == (0, 1)
+
+
+def test_the_matrix_of_a_periodic_latent_is_the_variance_of_its_cycle():
+    cycle = np.sin(2 * np.pi * np.arange(1200) / 24)[:, None] * [1, -2]
+    samples = np.random.default_rng(0).normal(cycle, 0.4)
+    fitted = (
+        result_of(samples, kernel=LMC([kernels.Periodic(kernels.RBF(), 24)])).segments[0].kernel
+    )
+    np.testing.assert_allclose(fitted.coregionalization()[0], np.cov(cycle.T), rtol=0.35)
