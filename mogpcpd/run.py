@@ -287,11 +287,8 @@ class Run:
             raise InputError(
                 "The checkpoint was made with another kernel. Give that same kernel again."
             )
-        settings, source = (
-            Settings(**header["settings"]),
-            {k: header[k] for k in ("rate", "channels")},
-        )
-        run = cls(settings, kernel=kernel, device=device, **source)
+        source = {name: header[name] for name in ("rate", "channels")}
+        run = cls(Settings(**header["settings"]), kernel=kernel, device=device, **source)
         run.progress = Progress(**{name: header[name] for name in asdict(run.progress)})
         for stored in header["changes"]:
             plain: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}

@@ -53,7 +53,7 @@ def held_back_stderr() -> Iterator[None]:
 
 @contextmanager
 def _our_variables() -> Iterator[None]:
-    """Set those of `_WANTED` that the program has not set its own way, until XLA has read them.
+    """Set those of `_WANTED` that the program has not set its own way.
 
     They are then taken back, with those that TensorFlow sets itself: JAX and every child process
     would read them too.
@@ -62,8 +62,6 @@ def _our_variables() -> Iterator[None]:
     os.environ.update({name: value for name, value in _WANTED.items() if name not in before})
     try:
         yield
-        with tf.device("cpu"):
-            tf.function(lambda x: -x, jit_compile=True, autograph=False)(tf.constant(0.0))
     finally:
         for name in os.environ.keys() - before.keys():
             del os.environ[name]
@@ -114,9 +112,18 @@ def _ask_for_memory_growth() -> None:
             config.set_memory_growth(gpu, True)
 
 
+def start_runtime() -> None:
+    """Have XLA read its flags. The import leaves this out, since it fixes devices and threads."""
+    with held_back_stderr(), _our_variables():
+        _ask_for_memory_growth()
+        with tf.device("cpu"):
+            tf.function(lambda x: -x, jit_compile=True, autograph=False)(tf.constant(0.0))
+
+
 with held_back_stderr(), _without_collections(), _our_variables(), _without_keras():
     import tensorflow as tf
 
-    _ask_for_memory_growth()
+    # This reads TF_XLA_FLAGS, which a program's first operation would otherwise find unset.
+    tf.config.list_physical_devices()
 
-__all__ = ["EXECUTABLES", "XLA_FLAGS", "held_back_stderr", "tf"]
+__all__ = ["EXECUTABLES", "XLA_FLAGS", "held_back_stderr", "start_runtime", "tf"]

@@ -1,12 +1,14 @@
-"""The choice of device, and arrays that TensorFlow reads in place."""
+"""TensorFlow with its runtime started, the choice of device, and arrays that it reads in place."""
 
 import numpy as np
 
 from mogpcpd.data.errors import InputError
-from mogpcpd.startup import held_back_stderr, tf
+from mogpcpd.startup import held_back_stderr, start_runtime, tf
 
 __all__ = ["choose_device", "shareable", "shared", "tf"]
 _ALIGNMENT = 64
+
+start_runtime()
 
 
 def choose_device(name: str | None) -> str:

@@ -47,7 +47,15 @@ print(dict(os.environ) == before, bool(startup.tf.io.gfile.listdir(startup.EXECU
 """
 
 
-@pytest.mark.parametrize("first", ["", "import mogpcpd.kernels"])
+KERNELS_FIRST = """
+from mogpcpd.kernels import Dirac
+import tensorflow as tf
+tf.config.threading.set_inter_op_parallelism_threads(1)  # It fails once the runtime has started.
+Dirac(2)
+"""
+
+
+@pytest.mark.parametrize("first", ["", KERNELS_FIRST], ids=["detect", "kernels"])
 def test_the_environment_is_left_alone_and_xla_has_our_flags_whatever_is_imported_first(first):
     """XLA leaves its executables where we ask only if it has read the flags."""
     usual = {k: v for k, v in os.environ.items() if not k.startswith(("TF", "XLA_", "TPU_"))}

@@ -261,10 +261,31 @@ def test_a_float32_kernel_gives_the_same_changes_and_is_left_alone():
     assert (kernel.lengthscales.dtype, kernel.lengthscales.numpy()) == (np.float32, 2)
 
 
-def test_a_checkpoint_of_version_2_at_uneven_inputs_goes_on():
+def uneven_steps():
+    """The stored checkpoints have read the first 160 of these samples."""
     random = np.random.default_rng(0)
     times = np.cumsum(random.uniform(0.5, 1.5, 400))
-    samples = random.normal(size=400) + 12 * (np.arange(400) // 100 % 2)
+    return random.normal(size=400) + 12 * (np.arange(400) // 100 % 2), times
+
+
+def test_a_stored_checkpoint_at_uneven_inputs_goes_on():
+    samples, times = uneven_steps()
+    kernel = kernels.Matern32(lengthscales=2.0)
+    detector = Detector.load(STORED / "checkpoint-3-uneven", kernel=kernel)
+    detector.update(samples[160:], times[160:])
+    assert places(detector) == [100, 200, 300]
+
+
+def test_a_stored_result_keeps_its_inputs_and_its_model():
+    samples, times = uneven_steps()
+    result = mogpcpd.Result.load(STORED / "result-3-uneven.h5", source=samples)
+    np.testing.assert_array_equal(result.inputs, times[:, None])
+    assert places(result) == [100, 200, 300]
+    assert "Matern32" in result.model
+
+
+def test_a_checkpoint_of_version_2_at_uneven_inputs_goes_on():
+    samples, times = uneven_steps()
     with pytest.warns(UserWarning, match="begin anew from its last 60 samples"):
         detector = Detector.load(
             STORED / "checkpoint-2-uneven", kernel=kernels.Matern32(lengthscales=2.0)
