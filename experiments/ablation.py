@@ -35,13 +35,13 @@ class Variant(NamedTuple):
 
 def _each_preset(change: Callable[[Numbers], Numbers]) -> Callable[[], Any]:
     @contextmanager
-    def patch() -> Iterator[None]:
+    def patch() -> Iterator[dict[str, Numbers]]:
         framed = {name: change(numbers) for name, numbers in NUMBERS.items()}
         with (
-            mock.patch.dict(NUMBERS, framed),
+            mock.patch.dict(NUMBERS, framed) as patched,
             mock.patch.object(family, "NUMBERS", change(family.NUMBERS)),
         ):
-            yield
+            yield patched
 
     return patch
 

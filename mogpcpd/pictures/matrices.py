@@ -71,6 +71,7 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
     rows = [{k: v / np.outer(deviations, deviations) for k, v in row.items()} for row in rows]
     largest = {k: max(np.abs(row[k]).max() for row in rows if k in row) for k in latents}
     latents = [name for name in latents if largest[name] > NEGLIGIBLE] or latents
+    idle = f" Latents with no power: {len(largest) - len(latents)}." * (len(largest) > len(latents))
     size = min((WIDTH - LEFT - 0.3) / len(latents) - GAP, LARGEST)
     figure = Sheet.of_height(TOP + len(rows) * (size + GAP) - 0.4)
     for column, latent in enumerate(latents):
@@ -109,7 +110,7 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
         figure.colorbar(image, bar, orientation="horizontal", ticks=[-most, 0, most], format="%.2g")
         bar.tick_params(labelsize=7, colors=FAINT)
     shown = f" The first {len(rows)} of {n_segments} segments." if n_segments > len(rows) else ""
-    about = "A row a segment, a column a latent. Each channel is scaled by its deviation here."
+    about = f"A row a segment, a column a latent. Each channel is scaled by its deviation.{idle}"
     heading = f"{plain(title_of(result, None), 90)}: how the channels vary together"
     corner, left = figure.axes[0], (0.2 - LEFT) / size
     write(

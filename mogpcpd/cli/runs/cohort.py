@@ -51,9 +51,9 @@ def run_cohort(
                         say(f"{member.name} failed: {error}")
                     else:
                         del unfinished[member]
-                        _announce(member, outcome, quiet=quiet)
-                        show_notes([outcome.model] * (outcome.model not in models), quiet=quiet)
+                        show_notes({outcome.model} - models, quiet=quiet)
                         models.add(outcome.model)
+                        _announce(member, outcome, quiet=quiet)
                     progress(count, len(tasks))
         except KeyboardInterrupt:
             left = count_of(len(unfinished), "recording")

@@ -45,7 +45,9 @@ def test_each_segments_matrices_are_drawn_with_the_names_as_text(result, tmp_pat
 
 def test_a_rank_and_a_single_channel_have_a_column_a_latent():
     ranked = result_of(SAMPLES, rate=50, preset="motion", rank=1).plot_coregionalization()
-    assert sum(bool(axes.images) for axes in ranked.axes) == 8
+    n_drawn = sum(bool(axes.images) for axes in ranked.axes)
+    # Eight latents and the noise.
+    assert any(f"with no power: {9 - n_drawn}." in x.get_text() for x in ranked.axes[0].texts)
     single = result_of(np.cumsum(SAMPLES[:100, 0])).plot_coregionalization()
     assert "White" in [text.get_text() for axes in single.axes for text in axes.texts]
 

@@ -123,7 +123,21 @@ def test_a_result_predicts_each_point_by_its_own_segment_and_past_the_end_by_the
     assert result.predict([]).mean.shape == (0, 1)
 
 
-def test_the_matrix_of_a_periodic_latent_is_the_variance_of_its_cycle():
+def test_the_matrix_of_a_periodic_latent_is_the_variance_of_the_cycles_that_it_draws():
+    """Each of 12 channels has its own draw, and a third of the kernel's variance is a constant."""
+    random, kernel = np.random.default_rng(0), kernels.Periodic(kernels.RBF(lengthscales=0.4), 24)
+    covariance = kernel(np.arange(24.0)[:, None]).numpy()
+    cycles = random.multivariate_normal(np.zeros(24), covariance, 12).T
+    samples = random.normal(np.tile(cycles, (50, 1)), 0.4)
+    fitted = result_of(samples, kernel=LMC([kernel])).segments[0].kernel
+    assert np.trace(fitted.coregionalization()[0]) == pytest.approx(cycles.var(0).sum(), rel=0.25)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    reason="A pure sine lacks the kernel's other harmonics, so the likeliest matrix is about half.",
+)
+def test_the_matrix_of_a_periodic_latent_is_the_variance_of_a_pure_sine():
     cycle = np.sin(2 * np.pi * np.arange(1200) / 24)[:, None] * [1, -2]
     samples = np.random.default_rng(0).normal(cycle, 0.4)
     fitted = (
