@@ -100,7 +100,7 @@ def solve_lmc(excerpt: Excerpt, shapes: Shapes) -> Solution:
     kernels = [unit_kernel(kernel, points) for kernel in shapes.kernels]
     # The weights are those of a variance of 1 within a piece.
     latents = [Latent(kernel) for kernel in kernels]
-    levels = [np.mean(np.diag(x.on_frames(last[None])[0])) + 1e-300 for x in latents]
+    levels = [latent.variance_on(last) for latent in latents]
     weights = shapes.weights / [*levels, 1]
 
     def matrices_on(inputs: np.ndarray) -> np.ndarray:

@@ -12,13 +12,13 @@ from mogpcpd.engine.runtime import tf
 from gpflow import kernels
 from gpflow.utilities import freeze
 
-from mogpcpd.kernels import LMC, Delta, Dirac
+from mogpcpd.kernels import LMC, Dirac
 from mogpcpd.kernels.lmc import noise_of, ranks_of, weights_of
 from mogpcpd.kernels.trend import Trend
 
 from .naming import name_of
 from .precision import double_precision
-from .terms import Given, is_stationary, plain_failure
+from .terms import Given, is_stationary, is_white, plain_failure
 
 USUAL_NOISE, LEAST_NOISE = 0.1, 1e-3
 """As shares of the latents' variance: where the kernel has no noise, and the least that counts."""
@@ -34,7 +34,7 @@ class Latent:
 
     @property
     def is_white(self) -> bool:
-        return type(self.kernel) in (kernels.White, Delta)
+        return is_white(self.kernel)
 
     @property
     def is_linear(self) -> bool:
@@ -77,6 +77,10 @@ class Latent:
         if self._takes_batches:
             return self.weight * self._frozen(tf.constant(inputs))
         return self.weight * tf.stack([self._frozen(tf.constant(frame)) for frame in inputs])
+
+    def variance_on(self, inputs: np.ndarray) -> float:
+        """The mean on inputs [sample, dimension]. It is never 0, so that it can divide."""
+        return float(np.mean(np.diag(self.on_frames(inputs[None])[0]))) + 1e-300
 
     @cached_property
     def _frozen(self) -> kernels.Kernel:

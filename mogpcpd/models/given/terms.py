@@ -34,7 +34,7 @@ class Term(NamedTuple):
 
     @property
     def is_white(self) -> bool:
-        return type(self.kernel) in (kernels.White, Delta)
+        return is_white(self.kernel)
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,10 @@ def summed_rank(terms: Iterable[Term]) -> int | None:
     """The rank of a sum of their B_q, or None if one is full."""
     ranks = [term.rank or 0 for term in terms]
     return sum(ranks) if ranks and all(ranks) else None
+
+
+def is_white(kernel: kernels.Kernel) -> bool:
+    return type(kernel) in (kernels.White, Delta)
 
 
 def is_stationary(kernel: kernels.Kernel) -> bool:

@@ -18,7 +18,7 @@ FRAMES_IN_PIECE = 4
 def fit_latents(stretch: Stretch, latents: Latents, frame: int, *, as_lmc: bool) -> Fitted:
     """Unless it was given `as_lmc`, a kernel's noise is coupled too, and one channel gets a sum."""
     excerpt, signals = Excerpt.of(stretch, FRAMES_IN_PIECE * frame), latents.signals
-    given = [np.mean(np.diag(x.on_frames(excerpt.inputs[-1:])[0])) + 1e-300 for x in latents.all]
+    given = [latent.variance_on(excerpt.inputs[-1]) for latent in latents.all]
     shapes = fit_shapes(excerpt, signals, [np.array(given), np.ones(len(given))], restricted=False)
     white = latents.white
     if not as_lmc and white.rank == 0 and any(latent.rank != 0 for latent in signals):
