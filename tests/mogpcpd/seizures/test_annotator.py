@@ -1,5 +1,7 @@
+import gc
 import pickle
 import shutil
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -133,6 +135,9 @@ def test_memory_does_not_grow_with_the_stream():
     try:
         for _ in range(2):
             annotator.update(samples)
+            # Python's free lists and cache of names are bounded, but fill as earlier tests allow.
+            gc.collect()
+            sys._clear_type_cache()
             held.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
