@@ -40,6 +40,10 @@ class Change:
     """The band that changed most, in Hz (cycles a sample with no rate), where one stands out."""
     timestamp: InitVar[datetime | None] = None
     """The date and time of `index`, or None where the source has no calendar."""
+    earliest: float | None = None
+    """With hindsight, the change lies from `earliest` to `latest` nine times in ten. Else None."""
+    latest: float | None = None
+    """The other end of that interval. Both are in the unit of `time`."""
 
     def __post_init__(self, timestamp: datetime | None) -> None:
         # It is kept out of the fields, so that `asdict` still gives what JSON can hold.

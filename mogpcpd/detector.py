@@ -139,6 +139,7 @@ def detect(
     start: float | None = None,
     stop: float | None = None,
     inputs: Any = None,
+    hindsight: bool = False,
     preset: str | None = None,
     kernel: Any = None,
     rank: int | None = None,
@@ -198,4 +199,4 @@ def detect(
         for _ in drive(run, chunks_and_gaps(opened, first, last)):
             if progress:
                 progress(run.progress.n_samples, last - first)
-        return run.conclude(opened)
+        return run.conclude(opened, hindsight=hindsight)

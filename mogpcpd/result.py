@@ -54,6 +54,8 @@ class Result:
     """Each step's `interval`, `effective_interval` and `evaluations`, if asked for."""
     model: str = field(default="", repr=False)
     """What ran, in words: the latents, the frame, and any approximation."""
+    hindsight: bool = False
+    """Whether the changes are those of a second look at the whole recording."""
     _first_date: datetime | None = field(default=None, repr=False)
 
     @cached_property

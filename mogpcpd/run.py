@@ -4,7 +4,7 @@
 """
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Protocol, Self
@@ -237,8 +237,14 @@ class Run:
                 "Check the source, and the channels and times chosen."
             )
 
-    def conclude(self, recording: Recording) -> Result:
-        """Finish, and give the result."""
+    def conclude(
+        self,
+        recording: Recording,
+        *,
+        hindsight: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Result:
+        """Finish, and give the result. `progress` follows the samples that hindsight reads."""
         self.require_values(recording)
         self.finish()
         return self.result(recording)
