@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from .activity.names import Activities
+
 _CHANGE_COLUMNS = (
     *("time", "timestamp", "declared_time", "score", "kind", "band", "channels"),
     *("index", "declared_index"),
@@ -84,11 +86,17 @@ class Result:
         """
         return impute_across(self._fits, self._whole, *self._clock.span(start, stop, self.span))
 
-    def segment_table(self) -> "DataFrame":
-        """A row a segment: its times, levels, powers, dominant frequency and regime."""
+    def segment_table(
+        self, *, activities: "Activities | None" = None, regimes: int | None = None
+    ) -> "DataFrame":
+        """A row a segment: its times, levels, powers, dominant frequency and regime.
+
+        `activities` adds each segment's `activity` and `activity_confidence`. `regimes` is their
+        number, which is otherwise found.
+        """
         from .activity.table import segment_table
 
-        return segment_table(self, self._clock)
+        return segment_table(self, activities, regimes)
 
     def change_table(self) -> "DataFrame":
         """A row a change, with its `timestamp` where the source has a calendar."""
@@ -99,6 +107,7 @@ class Result:
         path: str | PathLike[str] | None = None,
         *,
         labels: Sequence[Label] | None = None,
+        activities: "Activities | None" = None,
         start: Any = None,
         stop: Any = None,
         overwrite: bool = False,
@@ -106,13 +115,13 @@ class Result:
         """Draw the channels with their changes, and save the picture if given a path.
 
         `start` and `stop` are dates, or times as a change has them. A short range shows every
-        sample, and a long one their envelope.
+        sample, and a long one their envelope. Segments are coloured by `activities`, or else after
+        hindsight by regime.
         """
         from .pictures import plot_result
 
-        return plot_result(
-            self, path, labels=labels or (), start=start, stop=stop, overwrite=overwrite
-        )
+        shown = {"labels": labels or (), "activities": activities, "start": start, "stop": stop}
+        return plot_result(self, path, overwrite=overwrite, **shown)
 
     def plot_fit(
         self,

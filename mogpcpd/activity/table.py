@@ -9,6 +9,7 @@ import numpy as np
 from mogpcpd.clock import Clock
 from mogpcpd.data.recording import Recording
 from mogpcpd.models.spectral.sensors import group_axes
+from mogpcpd.result import Result, clock_of
 
 from .minutes import read_minutes
 from .regimes import LIMIT, group
@@ -19,17 +20,26 @@ from .wear import can_judge_wear, non_wear, shares_off
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from mogpcpd.result import Result
+    from .names import Activities
 
 _SPECTRUM_SECONDS = 4
 _SPECTRUM_SAMPLES = 64
 
 
-def segment_table(result: "Result", clock: Clock) -> "DataFrame":
+def segment_table(
+    result: "Result", activities: "Activities | None", regimes: int | None
+) -> "DataFrame":
     """A row for each stretch between two changes."""
     edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
     spans, preset = list(pairwise(edges)), result.settings.preset
-    return describe_spans(result.recording, spans, preset, clock=clock)
+    table = describe_spans(result.recording, spans, preset, clock=clock_of(result))
+    if activities is not None:
+        from .names import name_segments
+
+        names, confidences = name_segments(activities, result)
+        table.insert(3, "activity", names)
+        table.insert(4, "activity_confidence", confidences)
+    return table
 
 
 def describe_spans(
