@@ -37,6 +37,7 @@ from .time_axis import draw_input_axis, draw_time_axis, on_even_time
 from .wording import clock, counted, plain
 
 if TYPE_CHECKING:
+    from mogpcpd.activity.names import Activities
     from mogpcpd.event import Event
     from mogpcpd.result import Result
 
@@ -54,6 +55,7 @@ def plot_result(
     *,
     events: Sequence["Event"] = (),
     labels: Sequence[Label] = (),
+    activities: "Activities | None" = None,
     title: str | None = None,
     start: Any = None,
     stop: Any = None,
