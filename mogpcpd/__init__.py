@@ -10,6 +10,7 @@ from .version import __version__ as __version__
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from .activity.names import Activities
     from .adapters.raw import impute_raw
     from .adapters.segmenter import Segmenter
     from .change import Change
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .seizures import Annotation, Annotator, annotate
 
 __all__ = [
+    "Activities",
     "Annotation",
     "Annotator",
     "Change",
@@ -37,6 +39,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `mogpcpd --help` loads nothing heavy.
 _MODULES = {
+    "Activities": ".activity.names",
     "Annotation": ".seizures",
     "Annotator": ".seizures",
     "Change": ".change",
