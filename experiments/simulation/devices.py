@@ -5,8 +5,11 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+
+from mogpcpd.data.recording import Label
 
 START = datetime(2024, 5, 14, 9)
 STEPS = 256
@@ -14,12 +17,27 @@ STEPS = 256
 
 Pieces = Iterable[tuple[float, np.ndarray]]
 """Runs of samples [time, axis] in STEPS, each with the seconds from START to its first."""
+# In g: the jitter of each activity, and the swing of its steps.
+_SIZES = {"sleep": (0, 0), "rest": (0.01, 0), "chores": (0.08, 0), "walk": (0.05, 0.4)}
+
+
+class Hour(NamedTuple):
+    piece: tuple[float, np.ndarray]
+    labels: list[Label]
+    """Its bouts, in seconds from START. A device on a table has none."""
 
 
 def simulate_days(
     hours: int, rate: int = 100, *, off: Iterable[int] = (), seed: int = 0
 ) -> Iterator[tuple[float, np.ndarray]]:
-    """An hour at a time: sleep from 23:00 to 07:00, else bouts of rest, chores and walks.
+    """The pieces of `simulate_hours`, without their labels."""
+    return (hour.piece for hour in simulate_hours(hours, rate, off=off, seed=seed))
+
+
+def simulate_hours(
+    hours: int, rate: int = 100, *, off: Iterable[int] = (), seed: int = 0, bouts: int = 8
+) -> Iterator[Hour]:
+    """Sleep from 23:00 to 07:00, and else this many `bouts` an hour of rest, chores and walks.
 
     In the hours that `off` lists, the device lies on a table.
     """
@@ -27,17 +45,20 @@ def simulate_days(
     times = np.arange(3600 * rate)[:, None] / rate
     for hour in range(hours):
         asleep = not 7 <= (START.hour + hour) % 24 < 23
-        samples = random.normal(0, 0.005, (len(times), 3))
-        cuts = np.sort(random.integers(0, 3600, 2 if asleep else 7)) * rate
+        samples, labels = random.normal(0, 0.005, (len(times), 3)), []
+        cuts = np.sort(random.integers(0, 3600, 2 if asleep else bouts - 1)) * rate
         for bout, own in zip(np.split(samples, cuts), np.split(times, cuts), strict=True):
             if hour in off:
                 bout += [0, 0, 1]
                 continue
             posture = random.normal(size=3)
-            chores, walk = (0, 0) if asleep else random.choice([(0.01, 0), (0.08, 0), (0.05, 0.4)])
-            bout += posture / np.linalg.norm(posture) + chores * random.normal(size=bout.shape)
-            bout += walk * np.sin(2 * np.pi * random.uniform(1.6, 2) * own + [0, 1, 2])
-        yield 3600.0 * hour, np.rint(samples * STEPS).astype(np.int16)
+            name = "sleep" if asleep else str(random.choice(["rest", "chores", "walk"]))
+            jitter, swing = _SIZES[name]
+            bout += posture / np.linalg.norm(posture) + jitter * random.normal(size=bout.shape)
+            bout += swing * np.sin(2 * np.pi * random.uniform(1.6, 2) * own + [0, 1, 2])
+            if len(own):
+                labels.append(Label(3600.0 * hour + own[0, 0], len(own) / rate, name))
+        yield Hour((3600.0 * hour, np.rint(samples * STEPS).astype(np.int16)), labels)
 
 
 def _pages(pieces: Pieces, rate: float, size: int) -> Iterator[tuple[datetime, np.ndarray]]:

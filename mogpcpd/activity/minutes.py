@@ -1,12 +1,30 @@
-"""What an accelerometer did in each minute: enough for a week's plot, and for its wear time."""
+"""What an accelerometer did in each minute: enough for a week's plot, its wear time and ENMO."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mogpcpd.data.gaps import runs
 from mogpcpd.data.recording import CHUNK_VALUES, Recording
 from mogpcpd.models.spectral.sensors import group_axes
+
+UNITS = {"g": 1.0, "m/s²": 9.80665, "mg": 1000.0}
+"""One g in the units that devices write."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seconds:
+    """Only those that have a sample on every axis, so a long gap takes no room."""
+
+    size: int
+    """The samples in one."""
+    first: np.ndarray
+    """[second]: its first sample."""
+    count: np.ndarray
+    """[second]: its samples that have every axis."""
+    excess: np.ndarray
+    """[second, unit]: their sum of the norm's excess over one g, if they are in that of UNITS."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,9 +34,11 @@ class Minutes:
     edges: np.ndarray
     """[minute + 1], in samples. The last minute may be short."""
     low: np.ndarray
+    """The least of the means of its seconds, which hold little of the sensor's noise."""
     high: np.ndarray
     mean: np.ndarray
     variance: np.ndarray
+    seconds: Seconds
     unit: str
 
     @property
@@ -28,25 +48,72 @@ class Minutes:
         return np.where(missing, np.nan, np.sqrt(np.nansum(self.variance, axis=1)))
 
 
+_last_read: WeakKeyDictionary[Recording, Minutes] = WeakKeyDictionary()
+
+
 def read_minutes(recording: Recording, span: tuple[int, int]) -> Minutes:
-    """Of the first sensor, which is the accelerometer. One pass, in bounded memory."""
-    axes, size = list(group_axes(recording.channels)[0]), round(60 * (recording.rate or 1))
+    """Of the first sensor, which is the accelerometer. A table and a plot share one pass."""
+    minutes = _last_read.get(recording)
+    if minutes is None or (minutes.edges[0], minutes.edges[-1]) != tuple(span):
+        minutes = _read(recording, span)
+        # An array is quick to read again, and its owner may write to it.
+        if recording.path:
+            _last_read[recording] = minutes
+    return minutes
+
+
+def _read(recording: Recording, span: tuple[int, int]) -> Minutes:
+    axes, rate = list(group_axes(recording.channels)[0]), recording.rate or 1
+    second = max(round(rate), 1)
+    size = second * max(round(60 * rate / second), 1)
     edges = np.append(np.arange(*span, size), span[1])
-    low, high, mean, variance = np.full((4, len(edges) - 1, len(axes)), np.nan)
-    step = max(CHUNK_VALUES // (size * len(recording.channels)), 1)
+    moments = np.full((4, len(edges) - 1, len(axes)), np.nan)
+    firsts, counts, excesses = [np.empty(0, int)], [np.empty(0, int)], [np.empty((0, len(UNITS)))]
+    step, done = max(CHUNK_VALUES // 4 // (size * len(recording.channels)), 1), 0
     for start, stop in runs(recording, *span):
         last = -((span[0] - stop) // size)
-        for first in range((start - span[0]) // size, last, step):
-            own = slice(first, min(first + step, last))
-            samples = np.full((len(axes), (own.stop - first) * size), np.nan)
-            read = recording.read(edges[first], edges[own.stop])
-            samples[:, : len(read)] = read.T[axes]
-            samples = samples.reshape(len(axes), -1, size)
-            low[own], high[own] = np.fmin.reduce(samples, 2).T, np.fmax.reduce(samples, 2).T
-            there = ~np.isnan(samples)
-            count = np.where(there.any(axis=2), there.sum(axis=2), np.nan)
-            level = np.sum(samples, axis=2, where=there) / count
-            squares = np.sum((samples - level[..., None]) ** 2, axis=2, where=there)
-            mean[own], variance[own] = level.T, (squares / count).T
+        for first in range(max((start - span[0]) // size, done), last, step):
+            done = min(first + step, last)
+            read = recording.read(edges[first], edges[done])
+            samples = np.full((len(axes), (done - first) * size), np.nan)
+            for row, axis in zip(samples, axes, strict=True):
+                row[: len(read)] = read[:, axis]
+            count, excess = _excess(samples.reshape(len(axes), -1, second))
+            kept = np.flatnonzero(count)
+            firsts.append(edges[first] + second * kept)
+            counts.append(count[kept])
+            excesses.append(excess[kept])
+            moments[:, first:done] = _moments(samples.reshape(len(axes), done - first, -1, second))
+    seconds = Seconds(
+        size=second,
+        first=np.concatenate(firsts),
+        count=np.concatenate(counts),
+        excess=np.concatenate(excesses),
+    )
+    low, high, mean, variance = moments
     unit = recording.units[axes[0]]
-    return Minutes(edges=edges, low=low, high=high, mean=mean, variance=variance, unit=unit)
+    return Minutes(
+        edges=edges, low=low, high=high, mean=mean, variance=variance, seconds=seconds, unit=unit
+    )
+
+
+def _excess(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From [axis, second, sample]. The unit shows only after the pass, so each is tried."""
+    norm = np.sqrt(np.einsum("ast,ast->st", samples, samples))
+    sums = [np.fmax(norm - gravity, 0).sum(axis=1) for gravity in UNITS.values()]
+    return np.isfinite(norm).sum(axis=1), np.column_stack(sums)
+
+
+def _moments(samples: np.ndarray) -> np.ndarray:
+    """Low, high, mean and variance [4, minute, axis], from [axis, minute, second, sample]."""
+    missing = ~np.isfinite(samples)
+    count = samples.shape[3] - missing.sum(axis=3)
+    samples[missing] = 0
+    with np.errstate(invalid="ignore"):
+        sums = samples.sum(axis=3)
+        means, mean = sums / count, sums.sum(axis=2) / count.sum(axis=2)
+        samples -= mean[..., None, None]
+        samples[missing] = 0
+        variance = np.einsum("amst,amst->am", samples, samples) / count.sum(axis=2)
+    ends = np.fmin.reduce(means, axis=2), np.fmax.reduce(means, axis=2)
+    return np.stack([*ends, mean, variance]).transpose(0, 2, 1)

@@ -1,19 +1,20 @@
-"""When an accelerometer was not worn, by the rule of van Hees et al. (2013)."""
+"""When an accelerometer was not worn, and its ENMO while it was."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mogpcpd.data.recording import Recording
 
-from .minutes import Minutes
+from .gravity import find_gravity
+from .minutes import UNITS, Minutes
 
-# In minutes.
-WINDOW, STEP = 60, 15
-# In g, as GGIR sets them. An axis under both is still.
-MOST_DEVIATION, MOST_RANGE = 0.013, 0.050
-LEAST_STILL_AXES = 2
-# One g in the units that devices write: g, m/s² and mg.
-_GRAVITIES = np.array([1.0, 9.80665, 1000.0])
+STILLNESS = {60: 0.03, 90: 0.06}
+"""For this many minutes, no axis moves by this many g.
+
+A sleeper may lie for an hour within 40 mg, but seldom for much longer. So a longer stillness may
+have the drift of a sensor that cools, or the flicker of a coarse one.
+"""
+WINDOW = min(STILLNESS)
 
 
 def can_judge_wear(recording: Recording, span: tuple[int, int], preset: str | None) -> bool:
@@ -22,37 +23,75 @@ def can_judge_wear(recording: Recording, span: tuple[int, int], preset: str | No
 
 
 def non_wear(minutes: Minutes) -> np.ndarray | None:
-    """Whether each minute lies in an hour of stillness. None unless there are three axes in g.
+    """Whether each minute lies in a long stillness. None for under an hour, or without gravity.
 
-    An hour with no sample counts as still: a device that sleeps while it rests records none.
+    A minute with no sample counts as still: a device that sleeps while it rests records none.
     """
-    gravity = _gravity(minutes)
+    gravity = find_gravity(minutes)
     if gravity is None or len(minutes.mean) < WINDOW:
         return None
-    firsts = np.unique([*range(0, len(minutes.mean) - WINDOW, STEP), len(minutes.mean) - WINDOW])
-    low, high, mean, variance = (
-        np.ma.masked_invalid(sliding_window_view(values, WINDOW, axis=0)[firsts])
-        for values in (minutes.low, minutes.high, minutes.mean, minutes.variance)
-    )
-    deviation = np.sqrt((variance.mean(axis=2) + mean.var(axis=2)).filled(0)) / gravity
-    spread = (high.max(axis=2) - low.min(axis=2)).filled(0) / gravity
-    still = ((deviation < MOST_DEVIATION) & (spread < MOST_RANGE)).sum(axis=1) >= LEAST_STILL_AXES
     off = np.zeros(len(minutes.mean), bool)
-    off[firsts[still, None] + np.arange(WINDOW)] = True
+    for window, limit in STILLNESS.items():
+        if window > len(off):
+            continue
+        low, high, variance = (
+            extreme.reduce(sliding_window_view(values, window, axis=0), axis=2)
+            for extreme, values in (
+                (np.fmin, minutes.low),
+                (np.fmax, minutes.high),
+                (np.fmax, minutes.variance),
+            )
+        )
+        # Steady steps may leave the mean of each second alone, and show only in the variance.
+        moved = np.fmax(high - low, np.sqrt(variance)) >= limit * gravity.size
+        off |= np.convolve(~moved.any(axis=1), np.ones(window, int)) > 0
     return off
+
+
+def spans_off(minutes: Minutes, off: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """The runs of non-wear in samples [run, 2]. An end moves to a cut within a minute of it.
+
+    The minute in which a device is laid down is not still, and its remainder would be a bout.
+    """
+    ends = minutes.edges[np.flatnonzero(np.diff(off, prepend=False, append=False))]
+    nearest = cuts[np.searchsorted((cuts[:-1] + cuts[1:]) / 2, ends)]
+    near = np.abs(nearest - ends) < minutes.edges[1] - minutes.edges[0]
+    return np.where(near, nearest, ends).reshape(-1, 2)
 
 
 def shares_off(minutes: Minutes, off: np.ndarray, spans: np.ndarray) -> np.ndarray:
     """How much of each span of samples [span, 2] is non-wear, from 0 to 1."""
-    total = np.interp(spans, minutes.edges, np.r_[0, np.cumsum(off * np.diff(minutes.edges))])
-    return (np.diff(total) / np.maximum(np.diff(spans), 1))[:, 0].round(3)
+    return _shares(spans_off(minutes, off, np.unique(spans)), spans)
 
 
-def _gravity(minutes: Minutes) -> float | None:
-    """The size of one g, told by the length of the mean acceleration. Units are seldom stated."""
-    lengths = np.linalg.norm(minutes.mean, axis=1)
-    if minutes.mean.shape[1] != 3 or np.isnan(lengths).all():
-        return None
-    # Turning shortens the mean, so the long ones are the true ones.
-    fitting = _GRAVITIES[np.abs(np.nanquantile(lengths, 0.75) / _GRAVITIES - 1) < 0.3]
-    return float(fitting[0]) if len(fitting) else None
+def wear_columns(minutes: Minutes, spans: np.ndarray) -> dict[str, np.ndarray]:
+    """Of spans of samples [span, 2] that follow each other: `non_wear`, `worn` and `enmo_mg`.
+
+    `worn` is the share that is neither non-wear nor a gap, and the mean ENMO is of that time.
+    A column that these samples cannot give is left out.
+    """
+    off, gravity, seconds = non_wear(minutes), find_gravity(minutes), minutes.seconds
+    resting = np.empty((0, 2)) if off is None else spans_off(minutes, off, np.unique(spans))
+    columns = {} if off is None else {"non_wear": _shares(resting, spans)}
+    each = np.column_stack([seconds.first, seconds.first + seconds.size])
+    worn = _shares(resting, each) < 0.5
+    columns["worn"] = np.minimum(_shares(each[worn], spans), 1 - _shares(resting, spans))
+    if gravity and gravity.unit:
+        excess = seconds.excess[:, list(UNITS).index(gravity.unit)] / gravity.size
+        total, count = (_sums(each[worn], own[worn], spans) for own in (excess, seconds.count))
+        columns["enmo_mg"] = 1000 * total / np.where(columns["worn"] > 0, count, np.nan)
+    return columns
+
+
+def _shares(parts: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """How much of each span the parts cover."""
+    covered = _sums(parts, np.diff(parts)[:, 0], spans)
+    return (covered / np.maximum(np.diff(spans)[:, 0], 1)).round(9)
+
+
+def _sums(parts: np.ndarray, amounts: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """The amount within each span, where each is spread evenly over its part [part, 2]."""
+    if not len(parts):
+        return np.zeros(len(spans))
+    totals = np.repeat(np.r_[0, np.cumsum(amounts)], 2)[1:-1]
+    return np.diff(np.interp(spans, parts.ravel(), totals))[:, 0]

@@ -2,17 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import tzinfo
 from typing import Any
 
+from mogpcpd.data.clocks.wall import PERIODS, name_period
 from mogpcpd.data.spans import Span, total, within
 
 from .sources import Source
 
 Row = dict[str, Any]
-PERIODS = {"hour": 3600, "day": 86400}
+_ALWAYS = (-math.inf, math.inf)
 
 
 @dataclass
@@ -24,12 +25,13 @@ class _Tally:
     recordings: int = 0
     reviewed: set[str] = field(default_factory=set)
 
-    def add(self, source: Source, first: float, last: float) -> None:
+    def add(self, source: Source, spans: Sequence[Span]) -> None:
         """An event counts where it begins, and its seconds where they lie."""
-        self.events += sum(first <= onset < last for onset, _ in source.events)
-        self.seconds += total(within(source.events, first, last))
         known = source.watched is not None
-        self.watched += total(within(source.watched or (), first, last)) if known else math.nan
+        for first, last in spans:
+            self.events += sum(first <= onset < last for onset, _ in source.events)
+            self.seconds += total(within(source.events, first, last))
+            self.watched += total(within(source.watched or (), first, last)) if known else math.nan
         self.recordings += 1
         self.reviewed.add(source.reviewed)
 
@@ -47,12 +49,12 @@ class _Tally:
         }
 
 
-def summarize(sources: Sequence[Source], by: str) -> list[Row]:
+def summarize(sources: Sequence[Source], by: str, zone: tzinfo | None = None) -> list[Row]:
     """By "recording", "patient", "hour" or "day". Each patient has their own hours and days."""
     tallies: dict[tuple[Any, ...], _Tally] = defaultdict(_Tally)
     for source in sources:
-        for key, span in _groups(source, by):
-            tallies[key].add(source, *span)
+        for key, spans in _groups(source, by, zone).items():
+            tallies[key].add(source, spans)
     rows = []
     for key in sorted(tallies):
         cells = tallies[key].cells()
@@ -65,37 +67,27 @@ def summarize(sources: Sequence[Source], by: str) -> list[Row]:
 def overall(sources: Sequence[Source]) -> Row:
     tally = _Tally()
     for source in sources:
-        tally.add(source, -math.inf, math.inf)
+        tally.add(source, [_ALWAYS])
     return tally.cells()
 
 
-def _groups(source: Source, by: str) -> Iterator[tuple[tuple[Any, ...], Span]]:
+def _groups(source: Source, by: str, zone: tzinfo | None) -> dict[tuple[Any, ...], list[Span]]:
+    """An hour that the clock shows twice has two spans."""
     if by not in PERIODS:
         key = (source.name, source.patient) if by == "recording" else (source.patient,)
-        yield key, (-math.inf, math.inf)
-        return
-    size, spans = PERIODS[by], source.watched or source.events
-    if not spans:
-        return
+        return {key: [_ALWAYS]}
+    groups, spans = defaultdict(list), source.watched or source.events
     # A recording with no date has only its own time, which no other shares.
     undated = "" if source.start_time else source.name
-    start = source.start_time.replace(tzinfo=None) if source.start_time else datetime.min
-    number, into = divmod((start - datetime.min) / timedelta(seconds=1), size)
-    first, last = (into + spans[0][0]) // size, math.ceil((into + spans[-1][1]) / size)
-    for period in range(max(int(first), 0), max(last, int(first) + 1)):
-        begins = period * size - into
-        yield (source.patient, undated, int(number) + period), (begins, begins + size)
+    if spans:
+        for own in source.wall_clock(zone).stretches(by, max(spans[0][0], 0), spans[-1][1]):
+            groups[source.patient, undated, own.period].append((own.start, own.end))
+    return groups
 
 
 def _names(key: tuple[Any, ...], by: str) -> Row:
     if by == "recording":
         return {"recording": key[0], "patient": key[1]}
-    patient, undated, number = key
-    if undated:
-        own = f"{undated} " * (undated != patient)
-        return {"patient": patient, by: f"{own}{by} {number + 1}"}
-    moment = datetime.min + timedelta(seconds=number * PERIODS[by])
-    return {
-        "patient": patient,
-        by: f"{moment:%Y-%m-%d %H:%M}" if by == "hour" else f"{moment:%Y-%m-%d}",
-    }
+    patient, undated, period = key
+    own = f"{undated} " if undated and undated != patient else ""
+    return {"patient": patient, by: own + name_period(by, period, dated=not undated)}

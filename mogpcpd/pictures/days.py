@@ -1,21 +1,25 @@
 """Days of an accelerometer, a row a day."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import timedelta
-from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from mogpcpd.activity.minutes import read_minutes
-from mogpcpd.activity.wear import non_wear
-from mogpcpd.data.calendars import DAY, HOUR, timestamp_of
+from mogpcpd.activity.minutes import Minutes, read_minutes
+from mogpcpd.change import Change
+from mogpcpd.data.calendars import DAY, EPOCH, HOUR
+from mogpcpd.data.clocks.wall import Stretch, WallClock
 from mogpcpd.data.recording import Label
 
 from . import marks
+from .bouts import Bouts, key_of, label_colours, unworn
+from .key import Key, draw_key, room_for
 from .sheet import FAINT, INK, LITERAL, RIGHT, RULE, WIDTH, Sheet, write
 from .wording import plain
 
@@ -35,70 +39,115 @@ def spans_days(result: "Result") -> bool:
     return result.settings.preset == "motion" and seconds >= LEAST_SECONDS
 
 
-def draw_days(result: "Result", labels: Sequence[Label]) -> tuple[Sheet, Axes, marks.Key]:
+@dataclass(frozen=True)
+class _Rows:
+    """Along x is the clock. A skipped hour stays empty, and a repeated one is drawn twice."""
+
+    axes: Axes
+    stretches: list[Stretch]
+    """Each `period` is the number of its row."""
+
+    def shade(self, spans: np.ndarray, colour: str, top: float = 0.0, **style: Any) -> None:
+        """Colour spans of time [span, 2] from `top` to the foot of each row that they reach."""
+        for row, start, end, origin in self.stretches:
+            own = np.clip(spans[(spans[:, 1] >= start) & (spans[:, 0] < end)], start, end) - origin
+            bars = [(first, last - first) for first, last in own]
+            self.axes.broken_barh(bars, (row + top, 1 - top), color=colour, **{"lw": 0} | style)
+
+
+def draw_days(result: "Result", labels: Sequence[Label], bouts: Bouts | None) -> tuple[Sheet, Axes]:
     """Each minute's movement, from midnight to midnight. Along x are the seconds of the day."""
     recording, rate = result.recording, result.recording.rate or 1.0
     with recording:
         minutes = read_minutes(recording, result.span)
-    start = timestamp_of(recording, result.span[0])
-    midnight = start and start.replace(hour=0, minute=0, second=0, microsecond=0)
-    # What turns a time of the results into seconds from the first row's beginning.
-    shift = -result.span[0] / rate + (
-        (start - midnight).total_seconds() if start and midnight else 0
-    )
-    edges = minutes.edges / rate + shift
-    n_days = int(np.ceil(edges[-1] / DAY - 1e-4))
-    height = min(ROW * n_days, MOST_HEIGHT)
-    figure = Sheet.of_height(TOP + height)
+    clock, (first, last) = WallClock.of(recording), np.divide(result.span, rate)
+    if clock.start is None:
+        clock = WallClock(settings=((-math.inf, -first),))
+    # A few seconds past midnight are not worth a row.
+    stretches = list(clock.stretches("day", first, last - 10))
+    days = range(min(x.period for x in stretches), max(x.period for x in stretches) + 1)
+    off, blank = unworn(minutes, bouts)
+    coloured = bouts.coloured(result.span, blank) if bouts else []
+    names = key_of(coloured)
+
+    height = min(ROW * len(days), MOST_HEIGHT)
+    figure = Sheet.of_height(TOP + height + room_for(names))
     axes = figure.add_box(LEFT, TOP, WIDTH - LEFT - RIGHT, height)
-    axes.set(xlim=(0, DAY), ylim=(n_days, 0))
+    axes.set(xlim=(0, DAY), ylim=(len(days), 0))
+    rows = _Rows(axes, [own._replace(period=own.period - days[0]) for own in stretches])
+    _name_days(axes, days, height, dated=clock.start is not None)
 
-    movement, off = minutes.movement, non_wear(minutes)
-    # One scale for all days, which a single knock does not set.
-    top = float(f"{np.quantile(np.nan_to_num(movement), 0.999):.2g}") or 1.0
-    levels = np.append(BASE - (BASE - PEAK) * np.minimum(movement / top, 1), np.nan)
-    beside = {"transform": axes.get_yaxis_transform()}
-    for day in range(n_days):
-        first, last = np.searchsorted(edges, [day * DAY - 60, (day + 1) * DAY + 60])
-        times, own = edges[first:last] - day * DAY, day + levels[first:last]
-        axes.fill_between(times, own, day + BASE, step="post", color=INK, lw=0.2, zorder=3)
-        axes.axhline(day, color=RULE, linewidth=0.6)
-        name = f"{midnight + timedelta(days=day):%a %Y-%m-%d}" if midnight else f"day {day + 1}"
-        if day % int(np.ceil(0.13 * n_days / height)) == 0:
-            write(axes, -0.006, day + 0.55, name, ha="right", **beside)
-    scale = f"{top:g} {plain(minutes.unit, 10)}"
-    write(axes, 1.006, PEAK, scale, size=7, c=FAINT, **beside)
-    write(axes, 1.006, BASE, "0", size=7, c=FAINT, va="bottom", **beside)
+    key = _draw_movement(rows, minutes, rate) + _draw_changes(rows, result.changes)
+    for _, colour, spans in coloured:
+        # Smoothed edges would leave a seam between every two bouts, and pale the short ones.
+        rows.shade(spans / rate, colour, PEAK - 0.03, antialiased=False)
+    missing = minutes.edges[marks.runs_of(np.isnan(minutes.movement))]
+    for spans, colour, name, top in (
+        (off, marks.NON_WEAR, "non-wear", 0.0),
+        (missing, marks.MISSING, "no data", 0.5),
+    ):
+        rows.shade(spans / rate, colour, top)
+        key += [(Patch(color=colour), name)] * bool(len(spans))
+    key += _draw_labels(rows, labels, bouts)
+    draw_key(figure, key, LEFT)
+    draw_key(figure, names, LEFT, room_for(names))
+    return figure, axes
 
-    key: marks.Key = [(Patch(color=INK), "movement: each minute's standard deviation")]
-    days, seconds = np.divmod(np.array([change.time for change in result.changes]) + shift, DAY)
-    axes.vlines(seconds, days + TICKS[0], days + TICKS[1], color=marks.CHANGE, lw=0.6, zorder=3)
-    key += [(Line2D([], [], marker="|", markersize=9, color=marks.CHANGE, ls=""), "change")]
-    if off is not None:
-        key += _shade(axes, edges[marks.runs_of(off)], marks.NON_WEAR, "non-wear")
-    key += _shade(axes, edges[marks.runs_of(np.isnan(movement))], marks.MISSING, "no data", 0.5)
-    texts = list(dict.fromkeys(label.text for label in labels))
-    for text, colour in zip(texts, cycle(marks.LABELS), strict=False):
-        spans = [(x.onset, x.onset + x.duration) for x in labels if x.text == text]
-        entry = _shade(axes, np.array(spans) + shift, colour, plain(text, 30), 0.94, line=1.0)
-        key += entry * (len(texts) <= len(marks.LABELS))
 
+def _name_days(axes: Axes, days: range, height: float, *, dated: bool) -> None:
+    for row, day in enumerate(days):
+        axes.axhline(row, color=RULE, linewidth=0.6)
+        name = f"{EPOCH + timedelta(days=day):%a %Y-%m-%d}" if dated else f"day {row + 1}"
+        if row % math.ceil(0.13 * len(days) / height) == 0:
+            write(axes, -0.006, row + 0.55, name, ha="right", transform=axes.get_yaxis_transform())
     hours = np.arange(0, 25, 2)
     axes.set_xticks(hours * HOUR, [f"{hour:02}:00" for hour in hours])
     axes.grid(axis="x", color=RULE, linewidth=0.4)
     axes.set_axisbelow(True)
     axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
-    name = "time of day" if start else "hours into each day, counted from the first sample"
+    name = "time of day" if dated else "hours into each day, counted from the first sample"
     axes.set_xlabel(name, size=8, color=INK, **LITERAL)
-    return figure, axes, key
 
 
-def _shade(
-    axes: Axes, spans: np.ndarray, colour: str, name: str, top: float = 0.0, line: float = 0.0
-) -> marks.Key:
-    """Colour spans [span, 2] from `top` to the foot of each row that they reach."""
-    for day in range(round(axes.get_ylim()[0])):
-        ends = spans[(spans[:, 1] >= day * DAY) & (spans[:, 0] < (day + 1) * DAY)] - day * DAY
-        bars = [(start, stop - start) for start, stop in ends]
-        axes.broken_barh(bars, (day + top, 1 - top), color=colour, lw=line, zorder=1 + 3 * line)
-    return [(Patch(color=colour), name)] * bool(len(spans))
+def _draw_movement(rows: _Rows, minutes: Minutes, rate: float) -> Key:
+    movement, edges = minutes.movement, minutes.edges / rate
+    # One scale for all days, which a single knock does not set.
+    top = float(f"{np.quantile(np.nan_to_num(movement), 0.999):.2g}") or 1.0
+    levels = np.append(BASE - (BASE - PEAK) * np.minimum(movement / top, 1), np.nan)
+    for row, start, end, origin in rows.stretches:
+        own = slice(*np.searchsorted(edges, [start - 60, end + 60]))
+        times, style = np.clip(edges[own], start, end) - origin, {"lw": 0.2, "zorder": 3}
+        rows.axes.fill_between(
+            times, row + levels[own], row + BASE, step="post", color=INK, **style
+        )
+    beside = {"transform": rows.axes.get_yaxis_transform(), "size": 7, "c": FAINT}
+    write(rows.axes, 1.006, PEAK, f"{top:g} {plain(minutes.unit, 10)}", **beside)
+    write(rows.axes, 1.006, BASE, "0", va="bottom", **beside)
+    return [(Patch(color=INK), "movement: each minute's standard deviation")]
+
+
+def _draw_changes(rows: _Rows, changes: Sequence[Change]) -> Key:
+    times, wide = np.array([change.time for change in changes]), marks.wide_intervals(changes, DAY)
+    for row, start, end, origin in rows.stretches:
+        own = times[(start <= times) & (times < end)] - origin
+        rows.axes.vlines(own, row + TICKS[0], row + TICKS[1], color=marks.CHANGE, lw=0.6, zorder=3)
+        ends = np.clip(wide[(wide[:, 1] > start) & (wide[:, 0] < end)], start, end) - origin
+        rows.axes.hlines([row + np.mean(TICKS)] * len(ends), *ends.T, zorder=2, **marks.INTERVAL)
+    tick = Line2D([], [], marker="|", markersize=9, color=marks.CHANGE, ls="")
+    return [(tick, "change"), *marks.interval_key(wide)]
+
+
+def _draw_labels(rows: _Rows, labels: Sequence[Label], bouts: Bouts | None) -> Key:
+    colours = label_colours(labels, bouts)
+    for text, colour in colours.items():
+        spans = [(x.onset, x.onset + x.duration) for x in labels if x.text == text]
+        if bouts:
+            # On the colours of the bouts, only an outline shows a label that agrees.
+            rows.shade(np.array(spans), INK, 0.9, lw=1.6, zorder=4)
+        rows.shade(
+            np.array(spans), colour, 0.9 if bouts else 0.94, lw=0.6 if bouts else 1, zorder=4
+        )
+    if len(set(colours.values())) < len(colours):
+        return []
+    edge = {"ec": INK, "lw": 0.5} if bouts else {}
+    return [(Patch(fc=colour, **edge), plain(text, 30)) for text, colour in colours.items()]

@@ -14,9 +14,10 @@ from mogpcpd.clock import Clock
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.result import Result, clock_of, predicted
 
+from .key import draw_key
 from .lanes import NAME_LENGTH
 from .marks import CHANGE, MISSING, Key
-from .overview import draw_key, title_of
+from .overview import title_of
 from .sheet import FAINT, INK, RIGHT, WIDTH, Sheet, saved, write
 from .time_axis import draw_input_axis, draw_time_axis
 from .wording import plain

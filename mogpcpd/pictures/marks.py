@@ -1,11 +1,9 @@
 """Changes, events, labels and missing data, on the overview's lanes and in strips above them."""
 
 from collections.abc import Callable, Sequence
-from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -14,6 +12,7 @@ from mogpcpd.change import Change
 from mogpcpd.data.recording import Label
 
 from .envelope import Envelope
+from .key import Key
 from .lanes import Lane
 from .sheet import write
 from .wording import plain
@@ -29,21 +28,28 @@ LABELS = ("#b9a2e0", "#8ecae6", "#f4a9c0", "#b5d98b", "#d9b995", "#8fdccb", "#9f
 # More changes than this are marked in their strip alone, since lines would hide the signal.
 MOST_LINES = 150
 LETTER_INCHES = 0.065
-
-Key = list[tuple[Artist, str]]
-"""Entries of the legend."""
+INTERVAL: dict = {"color": "#8fd0c2", "linewidth": 5}
+# A narrower interval, as a share of the axis, would only thicken its change's line.
+LEAST_INTERVAL = 1 / 300
 
 
 def draw_changes(
     axes: Axes, strip: Axes, row: int, lanes: list[Lane], changes: Sequence[Change]
 ) -> Key:
+    """Each with when it was declared, or after hindsight with its interval."""
     times = [change.time for change in changes]
-    declared = [change.declared_time for change in changes]
+    online = [change for change in changes if change.earliest is None]
+    began, declared = (
+        [change.time for change in online],
+        [change.declared_time for change in online],
+    )
     few = len(changes) <= MOST_LINES
     dot: dict = {"marker": "o", "markersize": 3.5, "color": CHANGE, "mfc": "white", "ls": ""}
     strip.vlines(times, row + 0.1, row + 1, color=CHANGE, linewidth=1.1 if few else 0.5)
-    strip.hlines([row + 0.5] * len(times), times, declared, color=CHANGE, linewidth=0.8)
-    strip.plot(declared, [row + 0.5] * len(times), **{**dot, "markersize": 3.5 if few else 2})
+    strip.hlines([row + 0.5] * len(online), began, declared, color=CHANGE, linewidth=0.8)
+    strip.plot(declared, [row + 0.5] * len(online), **{**dot, "markersize": 3.5 if few else 2})
+    wide = wide_intervals(changes, float(np.ptp(axes.get_xlim())))
+    strip.hlines([row + 0.5] * len(wide), *wide.T, zorder=1, **INTERVAL)
     if few:
         whole = axes.get_xaxis_transform()
         axes.vlines(times, 0, 1, transform=whole, color=CHANGE, linewidth=0.8, zorder=2)
@@ -53,8 +59,27 @@ def draw_changes(
         axes.vlines(time, middle - 0.5, middle + 0.5, color=CHANGE, linewidth=1.8, zorder=2)
     line = Line2D([], [], marker="|", markersize=9, mew=1.8, color=CHANGE, ls="")
     name = "change, thick on its channels" if few and len(lanes) > 1 else "change"
-    key: Key = [(line, name), (Line2D([], [], **dot), "when it was declared")]
-    return key if changes else []
+    key: Key = [(line, name)] * bool(changes)
+    key += [(Line2D([], [], **dot), "when it was declared")] * bool(online)
+    return key + interval_key(wide)
+
+
+def wide_intervals(changes: Sequence[Change], width: float) -> np.ndarray:
+    """Those [change, 2] that can be seen on an axis of this width."""
+    ends = np.array([(change.earliest, change.latest) for change in changes], float).reshape(-1, 2)
+    return ends[ends[:, 1] - ends[:, 0] >= LEAST_INTERVAL * width]
+
+
+def interval_key(intervals: np.ndarray) -> Key:
+    return [(Patch(color=INTERVAL["color"]), "its 90% interval")] * bool(len(intervals))
+
+
+def draw_bouts(axes: Axes, strip: Axes, row: int, colour: str, spans: np.ndarray) -> None:
+    """Spans of time [span, 2] in their strip, and paler behind the lanes."""
+    # Smoothed edges would leave a seam between every two bouts, and pale the short ones.
+    bars, style = [(a, b - a) for a, b in spans], {"color": colour, "lw": 0, "antialiased": False}
+    strip.broken_barh(bars, (row + 0.15, 0.7), **style)
+    axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), alpha=0.35, **style)
 
 
 def draw_events(
@@ -71,12 +96,12 @@ def draw_events(
     return [(Patch(**style), "seizure candidate, on its channels")]
 
 
-def draw_labels(strip: Axes, row: int, labels: Sequence[Label], *, inches: float) -> Key:
+def draw_labels(
+    strip: Axes, row: int, labels: Sequence[Label], colours: dict[str, str], *, inches: float
+) -> Key:
     """Labels as bars, named inside where there is room and in the legend otherwise."""
     first, last = strip.get_xlim()
-    texts = list(dict.fromkeys(label.text for label in labels))
-    named = len(texts) <= len(LABELS)
-    colours = dict(zip(texts, cycle(LABELS), strict=False))
+    named = len(set(colours.values())) == len(colours)
     unnamed = set()
     for text, colour in colours.items():
         spans = [(label.onset, label.duration) for label in labels if label.text == text]
@@ -96,7 +121,7 @@ def draw_labels(strip: Axes, row: int, labels: Sequence[Label], *, inches: float
             unnamed.add(label.text)
     if not named:
         return []
-    return [(Patch(color=colours[text]), plain(text, 30)) for text in texts if text in unnamed]
+    return [(Patch(color=colours[text]), plain(text, 30)) for text in colours if text in unnamed]
 
 
 def draw_missing(axes: Axes, envelope: Envelope, place: Callable[[np.ndarray], np.ndarray]) -> Key:

@@ -10,29 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mogpcpd.activity.minutes import read_minutes
-from mogpcpd.activity.wear import can_judge_wear, non_wear
+from mogpcpd.activity.wear import can_judge_wear
 from mogpcpd.data.calendars import is_daily
 from mogpcpd.data.recording import Label
 from mogpcpd.result import clock_of
 
 from . import marks
+from .bouts import Bouts, key_of, label_colours, unworn
 from .days import draw_days, spans_days
 from .envelope import read_envelope
+from .key import draw_key, room_for
 from .lanes import NAME_LENGTH, draw_lanes, place_lanes
 from .montage import arrange
-from .sheet import (
-    DOTS_PER_INCH,
-    FAINT,
-    INK,
-    KEY_ROW,
-    LITERAL,
-    RIGHT,
-    WIDTH,
-    Sheet,
-    fonts_for,
-    saved,
-    write,
-)
+from .sheet import DOTS_PER_INCH, FAINT, RIGHT, WIDTH, Sheet, saved, write
 from .time_axis import draw_input_axis, draw_time_axis, on_even_time
 from .wording import clock, counted, plain
 
@@ -46,7 +36,6 @@ MOST_SAMPLES = 8192
 """Up to this many, each sample is drawn, and not an envelope."""
 # In inches.
 STRIP = 0.2
-KEY_COLUMNS = 6
 
 
 def plot_result(
@@ -66,8 +55,9 @@ def plot_result(
     `path` ends in .png, .svg or .pdf; without it nothing is written. The figure is not known to
     pyplot, so it needs no display and no closing. Its first axes hold the channels, with time in
     seconds (samples with no rate) along x. From 36 hours on, motion is drawn a row a day instead.
-    `start` and `stop` are as for `Result.plot`.
+    `activities`, `start` and `stop` are as for `Result.plot`.
     """
+    whole = result
     if start is not None or stop is not None:
         first, last = span = clock_of(result).span(start, stop, result.span)
         within = [change for change in result.changes if first <= change.index < last]
@@ -75,7 +65,12 @@ def plot_result(
         events = [
             x for x in events if x.onset < last / rate and x.onset + x.duration > first / rate
         ]
-    return saved(lambda: _draw(result, events, labels, title), path, overwrite=overwrite)
+
+    def draw() -> Sheet:
+        bouts = Bouts.of(whole, activities) if activities or whole.hindsight else None
+        return _draw(result, events, labels, bouts, title)
+
+    return saved(draw, path, overwrite=overwrite)
 
 
 def draw_overview(
@@ -84,6 +79,7 @@ def draw_overview(
     events: Sequence["Event"],
     labels: Sequence[Label],
     title: str | None,
+    bouts: Bouts | None = None,
     compact: bool = False,
 ) -> Sheet:
     """The overview. A `compact` one is lower and has no heading, to sit within a page."""
@@ -92,7 +88,16 @@ def draw_overview(
     if (times := clock_of(result).times) is not None:
         first, last = times[list(result.span)]
     labels = [item for item in labels if item.onset <= last and item.onset + item.duration >= first]
-    rows = ["labels"] * bool(labels) + ["candidates"] * bool(events) + ["changes"]
+    with recording:
+        short = result.span[1] - result.span[0] <= MOST_SAMPLES and not compact
+        envelope = read_envelope(recording, result.span, MOST_SAMPLES if short else COLUMNS)
+        judged = can_judge_wear(recording, result.span, result.settings.preset)
+        off, blank = unworn(read_minutes(recording, result.span) if judged else None, bouts)
+    coloured = bouts.coloured(result.span, blank) if bouts else []
+    names = key_of(coloured)
+
+    rows = ["labels"] * bool(labels) + ([bouts.title] if bouts else [])
+    rows += ["candidates"] * bool(events) + ["changes"]
     lanes = place_lanes(arrange(result))
     depth = lanes[-1].middle + 0.5
     height = _lanes_height(depth, compact=compact)
@@ -100,7 +105,7 @@ def draw_overview(
     left, top = max(0.8, 0.2 + 0.075 * longest), 0.1 if compact else 0.65
     width, strip_height = WIDTH - left - RIGHT, STRIP * len(rows)
 
-    figure = Sheet.of_height(top + strip_height + height)
+    figure = Sheet.of_height(top + strip_height + height + room_for(names))
     axes = figure.add_box(left, top + strip_height, width, height)
     strip = figure.add_box(left, top, width, strip_height)
     strip.sharex(axes)
@@ -110,12 +115,6 @@ def draw_overview(
     for row, name in enumerate(rows):
         beside = strip.get_yaxis_transform()
         write(strip, -0.006, row + 0.5, name, transform=beside, ha="right", c=FAINT)
-
-    with recording:
-        short = result.span[1] - result.span[0] <= MOST_SAMPLES and not compact
-        envelope = read_envelope(recording, result.span, MOST_SAMPLES if short else COLUMNS)
-        judged = can_judge_wear(recording, result.span, result.settings.preset)
-        minutes = read_minutes(recording, result.span) if judged else None
 
     def place(samples: np.ndarray) -> np.ndarray:
         return samples / rate if times is None else np.interp(samples, np.arange(len(times)), times)
@@ -132,18 +131,19 @@ def draw_overview(
     key = marks.draw_changes(axes, strip, len(rows) - 1, lanes, result.changes)
     if events:
         key += marks.draw_events(axes, strip, rows.index("candidates"), lanes, events)
-    if minutes and (off := non_wear(minutes)) is not None:
-        key += marks.shade(
-            axes, place(minutes.edges[marks.runs_of(off)]), marks.NON_WEAR, "non-wear"
-        )
+    for _, colour, spans in coloured:
+        marks.draw_bouts(axes, strip, int(bool(labels)), colour, place(spans))
+    key += marks.shade(axes, place(off), marks.NON_WEAR, "non-wear")
     key += marks.draw_missing(axes, envelope, place)
     if labels:
-        key += marks.draw_labels(strip, 0, labels, inches=width)
+        own = marks.draw_labels(strip, 0, labels, label_colours(labels, bouts), inches=width)
+        key += [entry for entry in own if entry[1] not in (name for _, name in names)]
     if times is None:
         draw_time_axis(axes, recording, clock_from=0 if compact else 600)
     else:
         draw_input_axis(axes, clock_of(result))
     draw_key(figure, key, left)
+    draw_key(figure, names, left, room_for(names))
     if not compact:
         facts = []
         if any(lane.trace.eeg for lane in lanes):
@@ -155,15 +155,18 @@ def draw_overview(
 
 
 def _draw(
-    result: "Result", events: Sequence["Event"], labels: Sequence[Label], title: str | None
+    result: "Result",
+    events: Sequence["Event"],
+    labels: Sequence[Label],
+    bouts: Bouts | None,
+    title: str | None,
 ) -> Sheet:
     if clock_of(result).times is not None:
-        return draw_overview(result, events=events, labels=labels, title=title)
+        return draw_overview(result, events=events, labels=labels, title=title, bouts=bouts)
     if events or not spans_days(result):
         result, labels = on_even_time(result, labels)
-        return draw_overview(result, events=events, labels=labels, title=title)
-    figure, axes, key = draw_days(result, labels)
-    draw_key(figure, key, axes.get_position().x0 * WIDTH)
+        return draw_overview(result, events=events, labels=labels, title=title, bouts=bouts)
+    figure, axes = draw_days(result, labels, bouts)
     _draw_heading(axes, result, title, [])
     return figure
 
@@ -199,25 +202,3 @@ def _lanes_height(depth: float, *, compact: bool) -> float:
     if compact:
         return float(np.clip(0.09 * depth, min(1.0 + 0.6 * depth, 2.8), 6.0))
     return float(max(np.clip(1.6 * depth, 2.6, 6.5), 0.08 * depth))
-
-
-def draw_key(figure: Sheet, key: marks.Key, left: float) -> None:
-    if not key:
-        return
-    legend = figure.legend(
-        [handle for handle, _ in key],
-        # The legend would drop an empty text, or one that starts with an underscore.
-        [f" {text}" for _, text in key],
-        loc="upper left",
-        bbox_to_anchor=(left, 2 * KEY_ROW + 0.07),
-        bbox_transform=figure.dpi_scale_trans,
-        ncols=KEY_COLUMNS,
-        frameon=False,
-        fontsize=8,
-        borderaxespad=0,
-        handlelength=1.2,
-        handletextpad=0.2,
-        columnspacing=1.5,
-    )
-    for text in legend.get_texts():
-        text.set(color=INK, family=fonts_for(text.get_text()), **LITERAL)

@@ -1,15 +1,17 @@
 """The axis of time: elapsed, on the clock, or by the calendar."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, timedelta
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, MultipleLocator
 
+from mogpcpd.change import Change
 from mogpcpd.clock import Clock
 from mogpcpd.data.calendars import (
     DAY,
@@ -36,28 +38,34 @@ def on_even_time(result: "Result", labels: Sequence[Label]) -> tuple["Result", l
         return _from_inputs(result, labels, times)
     if not recording._anchors:
         return result, list(labels)
-    changes = [
-        replace(
-            change,
-            time=even_time(recording, change.time),
-            declared_time=even_time(recording, change.declared_time),
-        )
-        for change in result.changes
-    ]
+    changes = [_moved(change, partial(even_time, recording)) for change in result.changes]
     ends = ([even_time(recording, x.onset + length) for length in (0, x.duration)] for x in labels)
     moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
     return replace(result, changes=changes), moved
+
+
+def _moved(change: Change, move: Callable[[float], float]) -> Change:
+    times = {
+        name: getattr(change, name) for name in ("time", "declared_time", "earliest", "latest")
+    }
+    moved: dict[str, Any] = {name: move(time) for name, time in times.items() if time is not None}
+    return replace(change, **moved)
 
 
 def _from_inputs(
     result: "Result", labels: Sequence[Label], times: np.ndarray
 ) -> tuple["Result", list[Label]]:
     rate = result.recording.rate or 1
+    even = np.arange(len(times)) / rate
+    # Inputs may repeat, and then only its index says where a change lies.
     changes = [
-        replace(change, time=change.index / rate, declared_time=change.declared_index / rate)
+        replace(
+            _moved(change, lambda time: float(np.interp(time, times, even))),
+            time=change.index / rate,
+            declared_time=change.declared_index / rate,
+        )
         for change in result.changes
     ]
-    even = np.arange(len(times)) / rate
     ends = (np.interp([x.onset, x.onset + x.duration], times, even) for x in labels)
     moved = [Label(a, b - a, label.text) for label, (a, b) in zip(labels, ends, strict=True)]
     return replace(result, changes=changes, inputs=None), moved

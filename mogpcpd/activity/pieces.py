@@ -1,0 +1,34 @@
+"""What each segment is called, and segments cut into pieces."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mogpcpd.result import Result
+
+if TYPE_CHECKING:
+    from .names import Activities
+
+
+def segment_names(result: Result, activities: "Activities | None") -> list[str]:
+    """Each segment's activity, or with no model its regime."""
+    if activities is None:
+        return [regime_name(number) for number in result.segment_table()["regime"]]
+    from .names import name_segments
+
+    with result.recording:
+        return name_segments(activities, result)[0]
+
+
+def regime_name(number: int) -> str:
+    return f"regime{number}"
+
+
+def segment_edges(result: Result) -> np.ndarray:
+    return np.array([result.span[0], *(change.index for change in result.changes), result.span[1]])
+
+
+def cut_up(edges: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pieces [piece, 2] into which these cuts part the segments, and each one's segment."""
+    ends = np.union1d(edges, np.clip(cuts, edges[0], edges[-1]))
+    return np.column_stack([ends[:-1], ends[1:]]), np.searchsorted(edges, ends[:-1], "right") - 1
