@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mogpcpd
-from mogpcpd.models.spectral.sensors import group_axes
+from mogpcpd.models.spectral.sensors import SensorCarry, Sensors, group_axes
 
 RATE = 50
 # Steps a second, and their size in g.
@@ -41,6 +41,44 @@ def test_the_unit_changes_nothing(gravity):
     samples = bouts((WALK, 20), (REST, 20), (SWAY, 20), (RUN, 20), (WALK, 20)) - [0, 0, 1 - gravity]
     assert times(samples) == pytest.approx([20, 60, 80], abs=0.3)
     assert times(9.81 * samples) == times(1000 * samples) == times(samples)
+
+
+@pytest.mark.parametrize(
+    ("offset", "per_g"), [(128, 64), (338, 67), (512, 102), (2048, 410), (32_768, 2048)]
+)
+def test_counts_with_an_offset_have_the_changes_of_g(offset, per_g):
+    samples = bouts((REST, 20), (SWAY, 20), (WALK, 20), (RUN, 20), (REST, 20))
+    turning = np.random.default_rng(1).normal(0, np.abs(samples - [0, 0, 1]))
+    for values in (samples, np.c_[samples, turning]):
+        assert times((offset + per_g * values).round()) == pytest.approx([40, 60, 80], abs=0.3)
+
+
+def scales(means, cuts=()):
+    """Those of a sensor that hardly moves, whose frames have these means."""
+    sensors, carry = Sensors.of("xyz", gravity=True), SensorCarry()
+    pieces = np.split(np.array(means, float), cuts)
+    return np.concatenate([sensors.scales(m, np.ones_like(m), carry)[:, 0] for m in pieces])
+
+
+def test_an_offset_is_no_part_of_the_scale():
+    assert scales([np.add(2048, [240, -320, 0])] * 3) == pytest.approx(400)
+    assert scales([np.add(3000, [0, 0, -400])] * 3) == pytest.approx(400)
+    # One that lies near a power of two is taken for it, which is at most twice wrong.
+    for near in range(1500, 2600, 50):
+        assert 200 < scales([np.add(near, [0, 0, 400])])[0] < 800
+
+
+def test_signed_axes_that_come_to_read_alike_have_no_offset():
+    assert scales([[0, 0, 1000]] * 5 + [[577, 578, 577]] * 500) == pytest.approx(1000, abs=1)
+    assert scales([[5.6, 5.7, 5.7]] * 5) == pytest.approx(9.81, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_scale_is_the_same_frame_by_frame(seed):
+    random = np.random.default_rng(seed)
+    poses = random.normal(580, random.choice([30, 500], (30, 1), p=[0.7, 0.3]), (30, 3))
+    means = np.repeat(poses, random.integers(1, 20, 30), 0)
+    assert scales(means).tolist() == scales(means, range(1, len(means))).tolist()
 
 
 def test_the_first_movement_of_a_sensor_without_gravity_is_one_change():
