@@ -8,11 +8,11 @@ from mogpcpd.data.recording import Recording
 from .gravity import find_gravity
 from .minutes import UNITS, Minutes
 
-STILLNESS = {60: 0.03, 90: 0.06}
+STILLNESS = {60: 0.025, 90: 0.06}
 """For this many minutes, no axis moves by this many g.
 
-A sleeper may lie for an hour within 40 mg, but seldom for much longer. So a longer stillness may
-have the drift of a sensor that cools, or the flicker of a coarse one.
+A sleeper may lie for an hour within about 30 mg, but not for much longer. So a longer stillness
+may have the drift of a sensor that cools, or the flicker of a coarse one.
 """
 WINDOW = min(STILLNESS)
 

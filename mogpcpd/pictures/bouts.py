@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from matplotlib.patches import Patch
 
-from mogpcpd.activity.minutes import Minutes
+from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.names import UNKNOWN
 from mogpcpd.activity.pieces import cut_up, segment_edges, segment_names
-from mogpcpd.activity.wear import non_wear, spans_off
+from mogpcpd.activity.wear import can_judge_wear, non_wear, spans_off
 from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import merge
 
 from .key import NAME_LENGTH, Key
-from .marks import LABELS, runs_of
+from .marks import LABELS, NON_WEAR, runs_of
 from .sheet import RULE
 from .wording import plain
 
@@ -26,10 +26,10 @@ if TYPE_CHECKING:
 
 # All are light, so that a trace shows on them, and none is that of non-wear or of no data.
 COLOURS = (
-    *("#77b5e8", "#f09670", "#9bd06e", "#c49ae0", "#ecd94f"),
+    *("#77b5e8", "#ecd04f", "#c49ae0", "#9bd06e", "#f0907e"),
     *("#5fcdbd", "#f59ac4", "#b8976a", "#8f93e8", "#a8a84a"),
 )
-NO_NAME, OTHERS = "#aab2ba", "#7d8791"
+NO_NAME, OTHERS, HATCH = "#b9c0c7", "#87919b", "#d9b382"
 
 
 def choose_colours(times: Mapping[str, float]) -> dict[str, str]:
@@ -77,19 +77,34 @@ class Bouts:
         return [(name, colour, _joined(pieces[own])) for name, colour, own in groups if own.any()]
 
 
-def unworn(minutes: Minutes | None, bouts: Bouts | None) -> tuple[np.ndarray, np.ndarray]:
-    """The spans of samples [span, 2] that are non-wear, and those that are that or have no data."""
-    off = np.empty((0, 2), int)
-    if minutes is None:
+def unworn(result: "Result", bouts: Bouts | None) -> tuple[np.ndarray, np.ndarray]:
+    """The spans of samples [span, 2] that are non-wear, and those that are that or have no data.
+
+    With bouts it judges their whole result, or a close look at non-wear would show an activity.
+    """
+    off, (first, last) = np.empty((0, 2), int), result.span
+    span = (int(bouts.edges[0]), int(bouts.edges[-1])) if bouts else result.span
+    if not can_judge_wear(result.recording, span, result.settings.preset):
         return off, off
+    with result.recording as recording:
+        minutes = read_minutes(recording, span)
     if (flags := non_wear(minutes)) is not None:
         off = spans_off(minutes, flags, bouts.edges if bouts else minutes.edges)
+        off = np.clip(off[(off[:, 1] > first) & (off[:, 0] < last)], first, last)
     missing = minutes.edges[runs_of(np.isnan(minutes.movement))]
     return off, np.reshape(merge(map(tuple, np.r_[off, missing])), (-1, 2))
 
 
+def style_of(colour: str, *, among_bouts: bool = True) -> dict[str, Any]:
+    """Among the colours of activities non-wear is hatched, so that it is not taken for one."""
+    hatched = among_bouts and colour == NON_WEAR
+    return {"facecolor": colour, "lw": 0} | (
+        {"hatch": "////", "edgecolor": HATCH} if hatched else {}
+    )
+
+
 def key_of(coloured: Sequence[tuple[str, str, np.ndarray]]) -> Key:
-    return [(Patch(color=colour), plain(name, NAME_LENGTH)) for name, colour, _ in coloured]
+    return [(Patch(**style_of(colour)), plain(name, NAME_LENGTH)) for name, colour, _ in coloured]
 
 
 def label_colours(labels: Sequence[Label], bouts: Bouts | None) -> dict[str, str]:

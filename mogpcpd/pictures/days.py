@@ -18,7 +18,7 @@ from mogpcpd.data.clocks.wall import Stretch, WallClock
 from mogpcpd.data.recording import Label
 
 from . import marks
-from .bouts import Bouts, key_of, label_colours, unworn
+from .bouts import Bouts, key_of, label_colours, style_of, unworn
 from .key import Key, draw_key, room_for
 from .sheet import FAINT, INK, LITERAL, RIGHT, RULE, WIDTH, Sheet, write
 from .wording import plain
@@ -47,12 +47,12 @@ class _Rows:
     stretches: list[Stretch]
     """Each `period` is the number of its row."""
 
-    def shade(self, spans: np.ndarray, colour: str, top: float = 0.0, **style: Any) -> None:
+    def shade(self, spans: np.ndarray, top: float, **style: Any) -> None:
         """Colour spans of time [span, 2] from `top` to the foot of each row that they reach."""
         for row, start, end, origin in self.stretches:
             own = np.clip(spans[(spans[:, 1] >= start) & (spans[:, 0] < end)], start, end) - origin
             bars = [(first, last - first) for first, last in own]
-            self.axes.broken_barh(bars, (row + top, 1 - top), color=colour, **{"lw": 0} | style)
+            self.axes.broken_barh(bars, (row + top, 1 - top), **style)
 
 
 def draw_days(result: "Result", labels: Sequence[Label], bouts: Bouts | None) -> tuple[Sheet, Axes]:
@@ -66,7 +66,7 @@ def draw_days(result: "Result", labels: Sequence[Label], bouts: Bouts | None) ->
     # A few seconds past midnight are not worth a row.
     stretches = list(clock.stretches("day", first, last - 10))
     days = range(min(x.period for x in stretches), max(x.period for x in stretches) + 1)
-    off, blank = unworn(minutes, bouts)
+    off, blank = unworn(result, bouts)
     coloured = bouts.coloured(result.span, blank) if bouts else []
     names = key_of(coloured)
 
@@ -80,14 +80,14 @@ def draw_days(result: "Result", labels: Sequence[Label], bouts: Bouts | None) ->
     key = _draw_movement(rows, minutes, rate) + _draw_changes(rows, result.changes)
     for _, colour, spans in coloured:
         # Smoothed edges would leave a seam between every two bouts, and pale the short ones.
-        rows.shade(spans / rate, colour, PEAK - 0.03, antialiased=False)
+        rows.shade(spans / rate, PEAK - 0.03, color=colour, lw=0, antialiased=False)
     missing = minutes.edges[marks.runs_of(np.isnan(minutes.movement))]
-    for spans, colour, name, top in (
-        (off, marks.NON_WEAR, "non-wear", 0.0),
-        (missing, marks.MISSING, "no data", 0.5),
+    for name, spans, top, style in (
+        ("non-wear", off, 0.0, style_of(marks.NON_WEAR, among_bouts=bool(bouts))),
+        ("no data", missing, 0.5, style_of(marks.MISSING)),
     ):
-        rows.shade(spans / rate, colour, top)
-        key += [(Patch(color=colour), name)] * bool(len(spans))
+        rows.shade(spans / rate, top, **style)
+        key += [(Patch(**style), name)] * bool(len(spans))
     key += _draw_labels(rows, labels, bouts)
     draw_key(figure, key, LEFT)
     draw_key(figure, names, LEFT, room_for(names))
@@ -138,16 +138,14 @@ def _draw_changes(rows: _Rows, changes: Sequence[Change]) -> Key:
 
 
 def _draw_labels(rows: _Rows, labels: Sequence[Label], bouts: Bouts | None) -> Key:
-    colours = label_colours(labels, bouts)
+    colours, key = label_colours(labels, bouts), []
+    # On the colours of the bouts, only an outline shows a label that agrees.
+    top, outline = (0.88, {"edgecolor": INK, "lw": 0.6}) if bouts else (0.94, {})
     for text, colour in colours.items():
         spans = [(x.onset, x.onset + x.duration) for x in labels if x.text == text]
-        if bouts:
-            # On the colours of the bouts, only an outline shows a label that agrees.
-            rows.shade(np.array(spans), INK, 0.9, lw=1.6, zorder=4)
-        rows.shade(
-            np.array(spans), colour, 0.9 if bouts else 0.94, lw=0.6 if bouts else 1, zorder=4
-        )
-    if len(set(colours.values())) < len(colours):
-        return []
-    edge = {"ec": INK, "lw": 0.5} if bouts else {}
-    return [(Patch(fc=colour, **edge), plain(text, 30)) for text, colour in colours.items()]
+        style: dict = {"facecolor": colour, "edgecolor": colour, "lw": 1} | outline
+        rows.shade(np.array(spans), top, zorder=4, **style)
+        if not (bouts and text in bouts.colours):
+            key.append((Patch(**style), plain(text, 30)))
+    general: Key = [(Patch(facecolor="white", **outline), "label")] if bouts and labels else []
+    return [*general, *key] if len(set(colours.values())) == len(colours) else general

@@ -1,7 +1,7 @@
 """Changes, events, labels and missing data, on the overview's lanes and in strips above them."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -128,16 +128,16 @@ def draw_missing(axes: Axes, envelope: Envelope, place: Callable[[np.ndarray], n
     """Shade the columns in which no channel has a sample. `place` gives a sample's x."""
     runs, half = runs_of(np.isnan(envelope.low).all(axis=1)), envelope.width / 2
     edges = np.append(envelope.centres - half, envelope.centres[-1:] + half)
-    return shade(axes, place(edges[runs]), MISSING, "no data")
+    return shade(axes, place(edges[runs]), "no data", facecolor=MISSING, lw=0)
 
 
-def shade(axes: Axes, spans: np.ndarray, colour: str, name: str) -> Key:
+def shade(axes: Axes, spans: np.ndarray, name: str, **style: Any) -> Key:
     """Colour these spans of time [span, 2] from top to bottom."""
     if not len(spans):
         return []
     bars = [(start, stop - start) for start, stop in spans]
-    axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), color=colour, lw=0)
-    return [(Patch(color=colour), name)]
+    axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), **style)
+    return [(Patch(**style), name)]
 
 
 def runs_of(flags: np.ndarray) -> np.ndarray:

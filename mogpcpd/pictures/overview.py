@@ -9,14 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mogpcpd.activity.minutes import read_minutes
-from mogpcpd.activity.wear import can_judge_wear
 from mogpcpd.data.calendars import is_daily
 from mogpcpd.data.recording import Label
 from mogpcpd.result import clock_of
 
 from . import marks
-from .bouts import Bouts, key_of, label_colours, unworn
+from .bouts import Bouts, key_of, label_colours, style_of, unworn
 from .days import draw_days, spans_days
 from .envelope import read_envelope
 from .key import draw_key, room_for
@@ -91,8 +89,7 @@ def draw_overview(
     with recording:
         short = result.span[1] - result.span[0] <= MOST_SAMPLES and not compact
         envelope = read_envelope(recording, result.span, MOST_SAMPLES if short else COLUMNS)
-        judged = can_judge_wear(recording, result.span, result.settings.preset)
-        off, blank = unworn(read_minutes(recording, result.span) if judged else None, bouts)
+    off, blank = unworn(result, bouts)
     coloured = bouts.coloured(result.span, blank) if bouts else []
     names = key_of(coloured)
 
@@ -133,7 +130,9 @@ def draw_overview(
         key += marks.draw_events(axes, strip, rows.index("candidates"), lanes, events)
     for _, colour, spans in coloured:
         marks.draw_bouts(axes, strip, int(bool(labels)), colour, place(spans))
-    key += marks.shade(axes, place(off), marks.NON_WEAR, "non-wear")
+    key += marks.shade(
+        axes, place(off), "non-wear", **style_of(marks.NON_WEAR, among_bouts=bool(bouts))
+    )
     key += marks.draw_missing(axes, envelope, place)
     if labels:
         own = marks.draw_labels(strip, 0, labels, label_colours(labels, bouts), inches=width)

@@ -7,7 +7,7 @@ import numpy as np
 from mogpcpd.daily.columns import MINUTES, Row
 
 from . import marks
-from .bouts import OTHERS, choose_colours, key_of, name_of_others
+from .bouts import OTHERS, choose_colours, key_of, name_of_others, style_of
 from .key import draw_key, room_for
 from .sheet import FAINT, INK, LITERAL, WIDTH, Sheet, write
 from .wording import plain
@@ -27,7 +27,7 @@ def draw_time_spent(rows: Sequence[Row], by: str) -> Sheet:
     unit, size = ("hours", 60) if longest > 180 else ("minutes", 1)
     done = np.zeros(len(rows))
     for _, colour, minutes in parts:
-        axes.barh(range(len(rows)), minutes / size, 0.78, done, color=colour)
+        axes.barh(range(len(rows)), minutes / size, 0.78, done, **style_of(colour))
         done += minutes / size
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, longest / size or 1))
     axes.tick_params(axis="x", labelsize=8, colors=INK)

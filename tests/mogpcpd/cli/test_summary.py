@@ -83,6 +83,29 @@ def test_hours_agree_with_counting_every_second(run, seed):
     assert {hour: tuple(own) for hour, *own in found if own[0]} == expected
 
 
+def test_a_zone_gives_a_day_of_25_hours_and_an_hour_that_comes_twice(run):
+    write("a.tsv", [(25 * 3600 + 1800, 60)], 28 * 3600, "2024-10-26 23:00:00")
+    zone = "--timezone=Europe/Berlin"
+    days = cells(run, "watched_seconds events", "a.tsv", "--by=day", zone)
+    assert days == [(3600, 0), (25 * 3600, 1), (2 * 3600, 0)]
+    hours = cells(run, "hour recordings watched_seconds", "a.tsv", "--by=hour", zone)
+    assert hours[3:5] == [("2024-10-27 02:00", 1, 7200), ("2024-10-27 03:00", 1, 3600)]
+
+
+def test_hours_follow_the_stamps_of_the_recording_that_a_result_names(run):
+    start = datetime(2024, 3, 31, 1)
+    stamps = (start + timedelta(minutes=at + 60 * (at >= 60)) for at in range(120))
+    Path("eeg.csv").write_text("time,Cz\n" + "".join(f"{at},{at.minute}\n" for at in stamps))
+    about = {"source": "eeg.csv", "start_time": start.isoformat(), "stop": 7200}
+    Path("a.json").write_text(
+        json.dumps(about | {"events": [{"onset": 4000, "duration": 9, "label": "sz"}]})
+    )
+    assert cells(run, "hour events", "a.json", "--by=hour") == [
+        ("2024-03-31 01:00", 0),
+        ("2024-03-31 03:00", 1),
+    ]
+
+
 @pytest.mark.parametrize("name", ["a.tsv", "a.json", "a.h5"])
 def test_only_the_time_that_was_watched_counts(run, name):
     samples = with_rhythm(background(400), 300, 30, 6, end=4)
