@@ -20,6 +20,11 @@ MAX_GAP_SAMPLES = 1_000_000_000
 # In seconds. A clock may always step back by the first. It may by the second once it has run twice
 # as long as it steps back: before that, the rows are more likely those of a second series.
 HARMLESS_SETBACK, MAX_SETBACK = 0.5, 10.0
+# The rate has fallen where so many of the last steps are long. Fewer are lost rows, and leave
+# holes that a model can bridge.
+RECENT_STEPS, LEAST_LONG_STEPS = 64, 24
+# In seconds. A longer step is a gap at any rate.
+LONGEST_HOLD = 0.25
 
 
 class ClockError(InputError):
@@ -44,6 +49,8 @@ class Position:
     stalled: int = 0
     spread: float = -1.0
     sample: int = -1
+    # Whether each of the last steps was long, a byte for each.
+    long_steps: bytes = bytes(RECENT_STEPS)
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,8 @@ class Placement:
     slips: np.ndarray
     # The greatest lead in the block.
     lead: float
+    # The rows that came at a fallen rate, and so fill the samples since the row before.
+    slow: np.ndarray
 
     def chunks(self, values: np.ndarray, start: int) -> Iterator[np.ndarray]:
         """The samples from `start` to the block's end, in bounded pieces and long gaps."""
@@ -82,7 +91,8 @@ class Placement:
 def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     """Give each row the next sample, unless that lies further from its stamp than allowed."""
     stamps, peak, shift, breaks = _without_breaks(grid, times, before)
-    stalled, spread = before.stalled, before.spread
+    stalled, spread, long_steps = before.stalled, before.spread, before.long_steps
+    slow = np.empty(0, np.int64)
     if grid.weekdays:
         starts, leads = before.sample + 1 + np.arange(len(times)), np.zeros(len(times))
         stops = starts + 1
@@ -92,16 +102,27 @@ def place(grid: Grid, times: np.ndarray, before: Position) -> Placement:
     else:
         leads = _leads(grid, stamps, before)
         clock, stalls = _spread(grid, stamps + leads, before)
-        starts, stops = _by_stamp(grid, clock, stalls, before)
+        slow, long_steps = _slow_rows(grid, clock, before)
+        starts, stops = _by_stamp(grid, clock, stalls, slow, before)
         stalled, spread = int(stalls[-1]), float(clock[-1])
     last, lead = float(stamps[-1]), float(leads[-1])
-    end = Position(last, peak, shift, lead, stalled, spread, int(stops[-1]) - 1)
+    end = Position(last, peak, shift, lead, stalled, spread, int(stops[-1]) - 1, long_steps)
     slips = np.flatnonzero(np.diff(leads, prepend=before.lead))
-    return Placement(starts, stops, end, breaks, slips, float(leads.max()))
+    return Placement(starts, stops, end, breaks, slips, float(leads.max()), slow)
+
+
+def _slow_rows(grid: Grid, clock: np.ndarray, before: Position) -> tuple[np.ndarray, bytes]:
+    """The rows that end a long step among many such, and the next block's `long_steps`."""
+    steps = np.diff(clock, prepend=before.spread)
+    long = (steps > 1.5) & (steps <= LONGEST_HOLD * grid.rate)
+    lately = np.concatenate([np.frombuffer(before.long_steps, bool), long])
+    rows = np.flatnonzero(lately) - RECENT_STEPS
+    counts = np.arange(1, len(rows) + 1) - np.searchsorted(rows, rows - RECENT_STEPS, side="right")
+    return rows[(rows >= 0) & (counts >= LEAST_LONG_STEPS)], lately[-RECENT_STEPS:].tobytes()
 
 
 def _by_stamp(
-    grid: Grid, clock: np.ndarray, stalled: np.ndarray, before: Position
+    grid: Grid, clock: np.ndarray, stalled: np.ndarray, slow: np.ndarray, before: Position
 ) -> tuple[np.ndarray, np.ndarray]:
     """The starts and stops of rows that keep to their stamps, if need be by dropping one."""
     extra = np.diff(clock, prepend=before.spread) - 1
@@ -112,6 +133,7 @@ def _by_stamp(
     free = np.concatenate([[before.sample + 1], stops[:-1]])
     # Drift leaves a sample or two open, which the row fills. Anything wider is a gap.
     skips |= stops - free > 1 + max(np.ceil(grid.slack), 2)
+    skips[slow] = False
     return np.where(skips, np.maximum(stops - 1, free), free), stops
 
 

@@ -12,6 +12,7 @@ from .placing import Placement, Position, place
 
 MAX_LISTED = 100_000
 """Of gaps, and of anchors."""
+MANY_GAPS = 20
 
 
 class Timeline:
@@ -25,6 +26,7 @@ class Timeline:
         self._positions = [Position()]
         self._lead = 0.0
         self._dropped = self._repeated = self._missing = self._breaks = self._gap_count = 0
+        self._held, self._first_slow = 0, 0
         self._loaded: tuple[int, Placement, np.ndarray] | None = None
 
     @property
@@ -45,7 +47,11 @@ class Timeline:
         self._gap_count += len(gaps)
         self._missing += int((starts - free).sum())
         self._dropped += int(np.count_nonzero(stops == starts))
-        self._repeated += int(np.maximum(stops - starts - 1, 0).sum())
+        repeats, slow = np.maximum(stops - starts - 1, 0), placement.slow
+        if len(slow) and not self._first_slow:
+            self._first_slow = int(starts[slow[0]])
+        held = int(repeats[slow].sum())
+        self._held, self._repeated = self._held + held, self._repeated + int(repeats.sum()) - held
         self._breaks += len(placement.breaks)
         self._lead = max(self._lead, placement.lead)
         self._anchor(times, placement)
@@ -96,6 +102,17 @@ class Timeline:
             notes.append(
                 f"Gaps in the clock: {self._gap_count:,}, read as missing samples "
                 f"({self._missing:,} in all)."
+            )
+        if self._held:
+            notes.append(
+                f"The rate falls below {self.grid.rate:.6g} Hz, first at about "
+                f"{self._first_slow / self.grid.rate:,.0f} s. Rows are repeated there to keep that "
+                f"rate ({self._held:,} samples in all), and a fall may itself show as a change."
+            )
+        if self.grid.rough and self._gap_count >= MANY_GAPS and self._missing > self.n_samples / 10:
+            notes.append(
+                "That is many. Stamps that come in bursts cannot tell lost rows from a rate that "
+                "falls. If it does, split the rows there."
             )
         if self._dropped or self._repeated:
             notes.append(
