@@ -10,6 +10,7 @@ import numpy as np
 from .arrays import numbered
 from .channels.choice import Channels, as_list, choose, part_read
 from .errors import InputError, listing
+from .formats.idle_sleep import without_idle_sleep
 from .formats.objects import open_object
 from .formats.readers import no_datasets, open_file
 from .limits import checked_rate
@@ -19,6 +20,8 @@ from .views import at_rate
 
 _ALREADY_OPEN = "recording"
 _OPENING_ROWS = 64
+# The formats to which any device's rows are exported. Text looks for idle sleep by itself.
+_EXPORTS = ("array", "table", "Parquet", "NumPy", "MATLAB", "pandas", "HDF5 dataset", "HDF5 group")
 
 
 def open_recording(
@@ -100,6 +103,8 @@ def open_source(
         at_rate(part, rate * (part.rate / own) if rate and own and part.rate else rate)
         for part in opened.parts
     )
+    if opened.format.startswith(_EXPORTS):
+        parts = (without_idle_sleep(part) for part in parts)
     return replace(opened, parts=tuple(parts))
 
 

@@ -16,6 +16,7 @@ from mogpcpd.data.clocks.timed import REVERSED
 from mogpcpd.data.clocks.timeline import Timeline
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.formats.bids import Sidecar, describe_table
+from mogpcpd.data.formats.idle_sleep import has_three_zeros, without_idle_sleep
 from mogpcpd.data.limits import check_size
 from mogpcpd.data.recording import Recording
 from mogpcpd.data.source import Request, Source
@@ -51,7 +52,8 @@ def open_text(
     try:
         with path.open("rb") if content is None else io.BytesIO(content) as file:
             stream = _FirstPass(file, rate=rate, keep=keep, sidecar=sidecar)
-            return TextRecording(path, stream, keep, content)
+            recording = TextRecording(path, stream, keep, content)
+        return without_idle_sleep(recording) if recording.may_sleep else recording
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except InputError as error:
@@ -63,6 +65,9 @@ class _FirstPass(TextStream):
 
 
 class TextRecording(Recording):
+    # Only a file with rows of zeros is worth parsing again, to find them.
+    may_sleep = False
+
     def __init__(
         self, path: Path, stream: TextStream, keep: Collection[str], content: bytes | None
     ) -> None:
@@ -73,13 +78,16 @@ class TextRecording(Recording):
         self._reversed: tuple[np.ndarray, np.ndarray] | None = None
         filled = np.array([not column.lax for column in self._layout.format.channels])
         if self._layout.clock and self._layout.clock.descending:
-            filled |= np.isfinite(self._reverse(stream)).any(axis=0)
+            values = self._reverse(stream)
+            filled |= np.isfinite(values).any(axis=0)
+            self.may_sleep = has_three_zeros(values)
         else:
             for extent, state, rows in stream.rows():
                 times, values = times_and_values(self._layout, rows.values)
                 stream.place(times, rows.lines)
                 self._blocks.append((extent, state))
                 filled[~filled] = np.isfinite(values[:, ~filled]).any(axis=0)
+                self.may_sleep = self.may_sleep or has_three_zeros(values)
         self._timeline = stream.timeline
         self.n_samples, self.gaps = self._timeline.n_samples, tuple(self._timeline.gaps)
         self._anchors = stream.anchors

@@ -11,6 +11,7 @@ from mogpcpd.data.clocks.placing import ClockError, Placement
 from mogpcpd.data.clocks.timeline import Timeline
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.bids import Sidecar
+from mogpcpd.data.formats.idle_sleep import Accelerometer
 from mogpcpd.data.limits import checked_rate
 
 from .layout import Layout
@@ -46,6 +47,7 @@ class TextStream:
         self.start_time, self.clock_start = layout.start_time, layout.clock_start
         # With no clock, no row has a stamp, and each follows the one before.
         self.timeline = Timeline((layout.clock and layout.clock.grid) or Grid(1.0, 0.0))
+        self._sensor = Accelerometer.among(self.channels, self.rate)
         self._closing_notes: list[str] = []
 
     @property
@@ -55,9 +57,13 @@ class TextStream:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.layout.notes, *self.timeline.notes, *self._closing_notes)
+        asleep = self._sensor.notes if self._sensor else ()
+        return (*self.layout.notes, *self.timeline.notes, *self._closing_notes, *asleep)
 
     def __iter__(self) -> Iterator[np.ndarray]:
+        return self._sensor.stream(self._samples()) if self._sensor else self._samples()
+
+    def _samples(self) -> Iterator[np.ndarray]:
         if self.layout.clock and self.layout.clock.descending:
             raise InputError(
                 f"From line {self.layout.format.first_line:,}, the newest rows come first. "

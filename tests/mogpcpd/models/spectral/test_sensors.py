@@ -118,8 +118,16 @@ def test_another_activity_after_a_gap_begins_where_the_gap_ends():
 def test_a_sensor_that_sleeps_at_rest_has_no_change_there():
     before, after = bouts((WALK, 60), (REST, 10)), bouts((WALK, 60))
     repeated = np.r_[before, np.tile(before[-1], (120 * RATE, 1)), after]
-    for source in (clocked((0, before), (190, after)), repeated):
+    zeros = np.r_[before, np.zeros((120 * RATE, 3)), after]
+    for source in (clocked((0, before), (190, after)), repeated, zeros):
         assert times(source) == pytest.approx([60, 190], abs=0.5)
+
+
+@pytest.mark.parametrize("step", [2, 3, 4])
+def test_changes_are_found_after_the_rate_falls(step):
+    table = clocked((0, bouts((WALK, 60), (RUN, 30), (REST, 30))))
+    thinned = table[(table.index < 30 * RATE) | (table.index % step == 0)]
+    assert [time for time in times(thinned) if abs(time - 30) > 3] == pytest.approx([60, 90], abs=1)
 
 
 def test_a_month_between_two_recordings_is_never_read(monkeypatch, tmp_path):
