@@ -1,7 +1,7 @@
 """Rows of zeros, which some exports write while an accelerometer sleeps, as missing samples.
 
 A sensor that feels gravity never reads zero in every axis. Whether it does feel gravity is told
-once, from its first samples that are not zero.
+from its opening samples, and from those before its first zeros, since sleep follows rest.
 """
 
 import re
@@ -20,11 +20,9 @@ from mogpcpd.data.views import View
 
 # In Hz. Anything slower is a series, or counts over epochs, where zero is a reading.
 LEAST_RATE = 10
-OPENING_SECONDS = 2
-# One g in g, m/s² and mg. In a device's own counts it is only known to be large.
-GRAVITIES, LEAST_COUNTS = np.array([1.0, 9.81, 1000.0]), 50
-# Gravity spans at least this many steps of any converter. A bias of a step or two does not.
-LEAST_STEPS = 16
+JUDGED_SECONDS = 2
+# One g in g and in m/s². In mg or a device's own counts, it is at least `LEAST_COUNTS`.
+GRAVITIES, LEAST_COUNTS = np.array([1.0, 9.81]), 50
 # Of a name's words: "Accelerometer X", "accx", or a bare "x" or "ax (m/s2)".
 _AXIS = re.compile(r"\bacc.*[xyz]\b|\b[xyz] .*\bacc|^a?[xyz]( (mg|[mgs2]))*$")
 
@@ -41,7 +39,7 @@ def without_idle_sleep(recording: Recording) -> Recording:
     done = 0
     for samples in chunks_and_gaps(recording, 0, recording.n_samples):
         rows = done + sensor.take(samples)
-        if sensor.is_judged and not sensor.feels_gravity:
+        if len(rows) and sensor.has_opened and not sensor.has_slept:
             return recording
         if len(rows) and len(runs) < MAX_LISTED:
             apart = np.flatnonzero(np.diff(rows) > 1)
@@ -63,11 +61,13 @@ class Accelerometer:
     """Three channels of a table, and what its samples have shown of them so far."""
 
     def __init__(self, axes: list[int], rate: float, *, named: bool) -> None:
-        self._axes, self._named, self._size = axes, named, round(OPENING_SECONDS * rate)
+        self._axes, self._named, self._size = axes, named, round(JUDGED_SECONDS * rate)
         # The axes' first seconds, from the first sample that is neither zero nor missing.
         self._opening = np.empty((0, 3))
+        self._before_zeros = np.empty((0, 3))
         self._n_zero_rows = 0
-        self.feels_gravity = False
+        # Whether it has written zeros, and feels gravity.
+        self.has_slept = False
 
     @classmethod
     def among(cls, channels: Sequence[str], rate: float | None) -> "Accelerometer | None":
@@ -79,12 +79,8 @@ class Accelerometer:
         return cls(axes[:3], rate, named=True) if len(axes) >= 3 else None
 
     @property
-    def is_judged(self) -> bool:
+    def has_opened(self) -> bool:
         return len(self._opening) == self._size
-
-    @property
-    def has_slept(self) -> bool:
-        return self.feels_gravity and self._n_zero_rows > 0
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -96,10 +92,16 @@ class Accelerometer:
 
     def take(self, samples: np.ndarray) -> np.ndarray:
         """Take in the next samples [time, channel], and return their rows of zeros."""
-        if not self.is_judged:
+        rows, judged = self._zero_rows(samples), self._n_zero_rows and self.has_opened
+        if not self.has_opened:
             self._add_to_opening(samples)
-        rows = self._zero_rows(samples)
+        if not self._n_zero_rows:
+            awake = samples[: rows[0]] if len(rows) else samples
+            latest = np.concatenate([self._before_zeros, awake[-self._size :, self._axes]])
+            self._before_zeros = latest[-self._size :]
         self._n_zero_rows += len(rows)
+        if self._n_zero_rows and not judged:
+            self.has_slept = any(map(self._shows_gravity, (self._opening, self._before_zeros)))
         return rows
 
     def masked(self, samples: np.ndarray) -> np.ndarray:
@@ -117,7 +119,7 @@ class Accelerometer:
                 # A long sleep before the opening must take no memory.
                 only_zeros = len(self.take(samples)) and not samples.any()
                 waiting.append(np.broadcast_to(0.0, samples.shape) if only_zeros else samples)
-                if self.is_judged or not self._n_zero_rows:
+                if self.has_opened or not self._n_zero_rows:
                     yield from map(self.masked, waiting)
                     waiting = []
         except InputError:
@@ -140,16 +142,18 @@ class Accelerometer:
             samples = samples[awake.argmax() // 3 :]
         more = samples[: self._size - len(self._opening), self._axes]
         self._opening = np.concatenate([self._opening, more])
-        self.feels_gravity = self._opening_has_gravity()
 
-    def _opening_has_gravity(self) -> bool:
-        values = self._opening[(np.abs(self._opening) < 1e100).all(1) & self._opening.any(1)]
+    def _shows_gravity(self, axes: np.ndarray) -> bool:
+        values = axes[(np.abs(axes) < 1e100).all(1) & axes.any(1)]
         if 2 * len(values) < self._size:
             return False
         field, movement = np.linalg.norm(values.mean(0)), np.linalg.norm(values.std(0))
-        step = np.diff(np.unique(np.append(values, 0))).min()
-        is_g = (np.abs(field / GRAVITIES - 1) < 0.2).any() or (self._named and field > LEAST_COUNTS)
-        return bool(is_g and field > max(movement, LEAST_STEPS * step))
+        if field > LEAST_COUNTS:
+            fits = self._named or abs(field / 1000 - 1) < 0.2
+        else:
+            # Small whole numbers are a bias of a few counts, and neither g nor m/s².
+            fits = (values % 1).any() and (np.abs(field / GRAVITIES - 1) < 0.2).any()
+        return bool(fits and field > movement)
 
 
 class _Masked(View):

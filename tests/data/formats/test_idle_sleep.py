@@ -50,6 +50,16 @@ def test_a_sleep_over_several_chunks_is_one_gap(monkeypatch):
     assert not np.isnan(samples).any()
 
 
+@pytest.mark.parametrize("shaken", [slice(0, 150), slice(150, 400)], ids=["opening", "before"])
+@pytest.mark.parametrize("chunk", [7, 10_000])
+def test_gravity_may_show_at_the_opening_or_before_the_zeros(shaken, chunk, monkeypatch):
+    monkeypatch.setattr("mogpcpd.data.recording.CHUNK_VALUES", 3 * chunk)
+    samples = np.tile([0.35, -0.62, 0.7], (500, 1))
+    samples[shaken] = np.random.default_rng(0).normal(0, 2, samples[shaken].shape)
+    samples[400:450] = 0
+    assert open_recording(samples, rate=RATE).gaps == ((400, 450),)
+
+
 def test_a_store_keeps_the_sleep_of_whole_counts(tmp_path):
     counts = with_zeros((20, -90, 240), 5, 0)
     convert(pd.DataFrame(counts.astype("i2"), columns=[*"xyz"]), tmp_path / "a.h5", rate=RATE)
