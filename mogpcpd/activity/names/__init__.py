@@ -1,5 +1,5 @@
 """Names for segments: learnt from labelled bouts, or found as regimes that recordings share."""
 
-from .model import UNKNOWN, Activities, name_segments
+from .model import UNKNOWN, Activities, digest_of, name_segments
 
-__all__ = ["UNKNOWN", "Activities", "name_segments"]
+__all__ = ["UNKNOWN", "Activities", "digest_of", "name_segments"]
