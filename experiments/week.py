@@ -28,7 +28,7 @@ TAUGHT_HOURS = 16
 
 def teach(folder: Path, suffix: str, rate: int) -> Path:
     """A model of activities, from a few bouts of another simulated person."""
-    wrist, model = folder / f"teacher{suffix}", folder / "activities.json"
+    wrist, model = folder / f"teacher{suffix}", folder / "activities.npz"
     labels = write_wrist(wrist, simulate_hours(TAUGHT_HOURS, rate, seed=1), rate)
     mogpcpd.Activities.learn([mogpcpd.detect(wrist)], [few_of(labels)]).save(model)
     return model

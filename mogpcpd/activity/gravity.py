@@ -22,18 +22,16 @@ class Gravity:
 
 def find_gravity(minutes: Minutes) -> Gravity | None:
     """None unless there are three axes in which gravity shows."""
-    whole = np.isfinite(minutes.mean).all(axis=1)
+    whole = np.isfinite(minutes.length)
     if minutes.mean.shape[1] != 3 or not whole.any():
         return None
-    means = minutes.mean[whole]
-    # Turning shortens the mean, so the long ones are the true ones.
-    length = float(np.quantile(np.linalg.norm(means, axis=1), 0.75))
+    length = float(np.median(minutes.length[whole]))
     # Counts of ten bits lie around 512, and are as long as one g in mg. But none is near 0.
     unsigned = np.nanmin(minutes.low) > LEAST_COUNT
     for unit, size in UNITS.items():
         if abs(length / size - 1) < UNIT_ERROR and not unsigned:
             return Gravity(size, unit)
-    radius = _radius(means, minutes.movement[whole])
+    radius = _radius(minutes.mean[whole], minutes.movement[whole])
     return Gravity(radius, None) if radius else None
 
 

@@ -38,6 +38,8 @@ class Minutes:
     high: np.ndarray
     mean: np.ndarray
     variance: np.ndarray
+    length: np.ndarray
+    """[minute]: the mean length of the means of its seconds, which turning hardly shortens."""
     seconds: Seconds
     unit: str
 
@@ -68,6 +70,7 @@ def _read(recording: Recording, span: tuple[int, int]) -> Minutes:
     size = second * max(round(60 * rate / second), 1)
     edges = np.append(np.arange(*span, size), span[1])
     moments = np.full((4, len(edges) - 1, len(axes)), np.nan)
+    length = np.full(len(edges) - 1, np.nan)
     firsts, counts, excesses = [np.empty(0, int)], [np.empty(0, int)], [np.empty((0, len(UNITS)))]
     step, done = max(CHUNK_VALUES // 4 // (size * len(recording.channels)), 1), 0
     for start, stop in runs(recording, *span):
@@ -83,7 +86,8 @@ def _read(recording: Recording, span: tuple[int, int]) -> Minutes:
             firsts.append(edges[first] + second * kept)
             counts.append(count[kept])
             excesses.append(excess[kept])
-            moments[:, first:done] = _moments(samples.reshape(len(axes), done - first, -1, second))
+            by_minute = samples.reshape(len(axes), done - first, -1, second)
+            moments[:, first:done], length[first:done] = _moments(by_minute)
     seconds = Seconds(
         size=second,
         first=np.concatenate(firsts),
@@ -93,7 +97,14 @@ def _read(recording: Recording, span: tuple[int, int]) -> Minutes:
     low, high, mean, variance = moments
     unit = recording.units[axes[0]]
     return Minutes(
-        edges=edges, low=low, high=high, mean=mean, variance=variance, seconds=seconds, unit=unit
+        edges=edges,
+        low=low,
+        high=high,
+        mean=mean,
+        variance=variance,
+        length=length,
+        seconds=seconds,
+        unit=unit,
     )
 
 
@@ -104,8 +115,11 @@ def _excess(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.isfinite(norm).sum(axis=1), np.column_stack(sums)
 
 
-def _moments(samples: np.ndarray) -> np.ndarray:
-    """Low, high, mean and variance [4, minute, axis], from [axis, minute, second, sample]."""
+def _moments(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Low, high, mean and variance [4, minute, axis], and the length [minute].
+
+    The samples are [axis, minute, second, sample], and are overwritten.
+    """
     missing = ~np.isfinite(samples)
     count = samples.shape[3] - missing.sum(axis=3)
     samples[missing] = 0
@@ -115,5 +129,7 @@ def _moments(samples: np.ndarray) -> np.ndarray:
         samples -= mean[..., None, None]
         samples[missing] = 0
         variance = np.einsum("amst,amst->am", samples, samples) / count.sum(axis=2)
+        lengths = np.linalg.norm(means, axis=0)
+        length = np.nansum(lengths, axis=1) / np.isfinite(lengths).sum(axis=1)
     ends = np.fmin.reduce(means, axis=2), np.fmax.reduce(means, axis=2)
-    return np.stack([*ends, mean, variance]).transpose(0, 2, 1)
+    return np.stack([*ends, mean, variance]).transpose(0, 2, 1), length

@@ -111,6 +111,12 @@ def test_raw_counts_are_judged_once_postures_show_the_size_of_gravity(steps, off
     assert "enmo_mg" not in wear_columns(minutes, np.array([[0, HOUR]]))
 
 
+def test_gravity_shows_in_a_sensor_that_keeps_turning():
+    angles = np.arange(600) / RATE
+    samples = np.column_stack([np.sin(angles), np.cos(angles), 0 * angles])
+    assert find_gravity(minutes_of(samples)).unit == "g"
+
+
 def test_counts_of_one_posture_or_a_signal_without_gravity_are_not_judged():
     assert judged(512 + 102 * on_a_table(90, 0.005)) is None
     samples = worn(24, off=[3, 4]).reshape(-1, RATE, 3)
