@@ -145,8 +145,8 @@ class _Request:
             notes.append(f"With no date, the {self.by}s count from the first sample: {names}.")
         if self.by in PERIODS and not self.zone and len(undated) < len(self.files):
             notes.append(
-                f"The {self.by}s are those of each file's own clock. If that shows UTC, or did not "
-                "follow a change of summer time, give --timezone."
+                f"The {self.by}s are those of each file's own clock. If that shows UTC, or summer "
+                "time began or ended, give --timezone."
             )
         return notes
 

@@ -78,7 +78,8 @@ def _worn_names(source: Source) -> set[str]:
 
 
 def _groups(source: Source, by: str) -> Iterator[tuple[tuple[Any, ...], Span]]:
-    clock, first, last = source.timeline.clock, *source.timeline.spans.ravel()[[0, -1]].tolist()
+    clock, spans = source.timeline.clock, source.timeline.spans
+    first, last = float(spans[0, 0]), float(spans[-1, 1])
     if by not in PERIODS:
         yield (source.person, source.name if by == "recording" else ""), (first, last)
         return

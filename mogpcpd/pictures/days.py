@@ -79,8 +79,7 @@ def draw_days(result: "Result", labels: Sequence[Label], bouts: Bouts | None) ->
 
     key = _draw_movement(rows, minutes, rate) + _draw_changes(rows, result.changes)
     for _, colour, spans in coloured:
-        # Smoothed edges would leave a seam between every two bouts, and pale the short ones.
-        rows.shade(spans / rate, PEAK - 0.03, color=colour, lw=0, antialiased=False)
+        rows.shade(spans / rate, PEAK - 0.03, color=colour, **marks.BOUT)
     missing = minutes.edges[marks.runs_of(np.isnan(minutes.movement))]
     for name, spans, top, style in (
         ("non-wear", off, 0.0, style_of(marks.NON_WEAR, among_bouts=bool(bouts))),
@@ -116,9 +115,9 @@ def _draw_movement(rows: _Rows, minutes: Minutes, rate: float) -> Key:
     levels = np.append(BASE - (BASE - PEAK) * np.minimum(movement / top, 1), np.nan)
     for row, start, end, origin in rows.stretches:
         own = slice(*np.searchsorted(edges, [start - 60, end + 60]))
-        times, style = np.clip(edges[own], start, end) - origin, {"lw": 0.2, "zorder": 3}
+        times = np.clip(edges[own], start, end) - origin
         rows.axes.fill_between(
-            times, row + levels[own], row + BASE, step="post", color=INK, **style
+            times, row + levels[own], row + BASE, step="post", color=INK, lw=0.2, zorder=3
         )
     beside = {"transform": rows.axes.get_yaxis_transform(), "size": 7, "c": FAINT}
     write(rows.axes, 1.006, PEAK, f"{top:g} {plain(minutes.unit, 10)}", **beside)
@@ -140,11 +139,11 @@ def _draw_changes(rows: _Rows, changes: Sequence[Change]) -> Key:
 def _draw_labels(rows: _Rows, labels: Sequence[Label], bouts: Bouts | None) -> Key:
     colours, key = label_colours(labels, bouts), []
     # On the colours of the bouts, only an outline shows a label that agrees.
-    top, outline = (0.88, {"edgecolor": INK, "lw": 0.6}) if bouts else (0.94, {})
+    outline: dict = {"edgecolor": INK, "lw": 0.6} if bouts else {}
     for text, colour in colours.items():
         spans = [(x.onset, x.onset + x.duration) for x in labels if x.text == text]
         style: dict = {"facecolor": colour, "edgecolor": colour, "lw": 1} | outline
-        rows.shade(np.array(spans), top, zorder=4, **style)
+        rows.shade(np.array(spans), 0.88 if bouts else 0.94, zorder=4, **style)
         if not (bouts and text in bouts.colours):
             key.append((Patch(**style), plain(text, 30)))
     general: Key = [(Patch(facecolor="white", **outline), "label")] if bouts and labels else []

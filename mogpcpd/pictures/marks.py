@@ -28,7 +28,9 @@ LABELS = ("#b9a2e0", "#8ecae6", "#f4a9c0", "#b5d98b", "#d9b995", "#8fdccb", "#9f
 # More changes than this are marked in their strip alone, since lines would hide the signal.
 MOST_LINES = 150
 LETTER_INCHES = 0.065
-INTERVAL: dict = {"color": "#8fd0c2", "linewidth": 5}
+# Smoothed edges would leave a seam between every two bouts, and pale the short ones.
+BOUT: dict = {"linewidth": 0, "antialiased": False}
+INTERVAL: dict = {"color": "#00543f", "linewidth": 2.2}
 # A narrower interval, as a share of the axis, would only thicken its change's line.
 LEAST_INTERVAL = 1 / 300
 
@@ -71,13 +73,12 @@ def wide_intervals(changes: Sequence[Change], width: float) -> np.ndarray:
 
 
 def interval_key(intervals: np.ndarray) -> Key:
-    return [(Patch(color=INTERVAL["color"]), "its 90% interval")] * bool(len(intervals))
+    return [(Line2D([], [], **INTERVAL), "90% interval of a change")] * bool(len(intervals))
 
 
 def draw_bouts(axes: Axes, strip: Axes, row: int, colour: str, spans: np.ndarray) -> None:
     """Spans of time [span, 2] in their strip, and paler behind the lanes."""
-    # Smoothed edges would leave a seam between every two bouts, and pale the short ones.
-    bars, style = [(a, b - a) for a, b in spans], {"color": colour, "lw": 0, "antialiased": False}
+    bars, style = [(start, stop - start) for start, stop in spans], dict(BOUT, color=colour)
     strip.broken_barh(bars, (row + 0.15, 0.7), **style)
     axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), alpha=0.35, **style)
 

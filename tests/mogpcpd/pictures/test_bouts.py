@@ -95,4 +95,4 @@ def test_hindsight_colours_regimes_and_shows_the_intervals_that_are_wide():
     wide = [c for c in lines if list(map(to_hex, c.get_edgecolor())) == [marks.INTERVAL["color"]]]
     assert [line[:, 0].tolist() for own in wide for line in own.get_segments()] == [[18, 21]]
     texts = [text.get_text().strip() for text in figure.legends[0].get_texts()]
-    assert texts[1:] == ["its 90% interval"]
+    assert texts[1:] == ["90% interval of a change"]
