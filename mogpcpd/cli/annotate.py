@@ -39,5 +39,5 @@ def annotate(
     )
     outputs = Outputs.from_flags(**vars(writing))
     dispatch(
-        sources, job, outputs, config=detecting.config, follow=follow, wait=wait, **vars(workers)
+        sources, job, outputs, inputs=[detecting.config], follow=follow, wait=wait, **vars(workers)
     )

@@ -1,5 +1,6 @@
 """`mogpcpd detect`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,6 +19,14 @@ def detect(
     segments: Annotated[
         bool, typer.Option("--segments", help="Give the segments between the changes instead.")
     ] = False,
+    activities: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Name the segments with this model, from `tune --activities`."
+        ),
+    ] = None,
+    regimes: options.Regimes = None,
+    hindsight: options.Hindsight = False,
     follow: options.Follow = False,
     wait: options.Wait = None,
 ) -> None:
@@ -26,19 +35,27 @@ def detect(
     Results go to standard output; notes and progress go to standard error. Times are seconds
     from the first sample, or sample numbers where there is no rate.
     """
+    from mogpcpd.activity.names import Activities
+    from mogpcpd.data.errors import InputError
     from mogpcpd.jobs.job import Job
 
     from .runs.dispatch import dispatch
     from .runs.outputs import Outputs
 
+    if regimes and not segments:
+        raise InputError("--regimes is a column of the table of segments. Add --segments.")
+    if activities and not (segments or writing.plot):
+        raise InputError("--activities names segments. Add --segments, or --plot.")
     job = Job(
         kind="segments" if segments else "changes",
         settings=detecting.settings(modelling),
         kernel=modelling.kernel,
+        hindsight=hindsight,
+        activities=Activities.load(activities) if activities else None,
+        regimes=regimes,
         device=detecting.device,
         **vars(reading) | vars(span),
     )
     outputs = Outputs.from_flags(**vars(writing))
-    dispatch(
-        sources, job, outputs, config=detecting.config, follow=follow, wait=wait, **vars(workers)
-    )
+    inputs = [detecting.config, activities]
+    dispatch(sources, job, outputs, inputs=inputs, follow=follow, wait=wait, **vars(workers))

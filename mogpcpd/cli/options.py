@@ -70,6 +70,16 @@ Follow = Annotated[
     bool,
     typer.Option("--follow", help="Watch a store as it grows, and print what is found at once."),
 ]
+Hindsight = Annotated[
+    bool,
+    typer.Option(
+        "--hindsight", help="Take a second look at the whole recording, for better changes."
+    ),
+]
+Regimes = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="The number of regimes. Left out, it is found."),
+]
 Wait = Annotated[
     float | None,
     _duration("--wait", "How long to seek a live stream that is absent or lost. Left out, 30s."),

@@ -9,7 +9,7 @@ import typer
 from mogpcpd.data.durations import require_rate_for_units
 
 from . import options
-from .console.scores import format_json, format_scores, within
+from .console.scores import format_confusion, format_json, format_scores, within
 from .console.terminal import show_notes
 
 if TYPE_CHECKING:
@@ -59,7 +59,8 @@ def score(
     """Compare detections with labels.
 
     Gives TPR, PPV, FDR, F1, covering, delay and false alarms an hour, and for seizure events
-    SzCORE's event and sample scores too, which for a folder are also averaged by subject.
+    SzCORE's event and sample scores too, which for a folder are also averaged by subject. Named
+    segments also get their accuracy and a confusion table.
     """
     from dataclasses import replace
 
@@ -67,7 +68,7 @@ def score(
     from mogpcpd.data.calendars import time_of
     from mogpcpd.data.errors import InputError, listing
     from mogpcpd.data.labels import LabelFile, read_label_file
-    from mogpcpd.evaluation.files import compare, pool, read_detections
+    from mogpcpd.evaluation.files import compare, has_names, pool, read_detections
     from mogpcpd.evaluation.folders import pair_files, unanswered
     from mogpcpd.evaluation.subjects import by_subject
 
@@ -95,7 +96,10 @@ def score(
         require_rate_for_units(
             None if found.in_samples else 1, margin=matching.margin, duration=duration
         )
-        return compare(found, truth, margin=matching.margin, length=length, only=matching.only)
+        named = result is not None and has_names(result, found)
+        return compare(
+            found, truth, margin=matching.margin, length=length, only=matching.only, named=named
+        )
 
     if not detections.is_dir():
         parts = {detections.name: compare_one(detections, labels, recording)}
@@ -169,7 +173,8 @@ def _subject_tables(subjects: "dict[str, EventScore]") -> list[str]:
 
 def _figures(comparison: "Comparison") -> dict[str, Any]:
     szcore = comparison.events.figures() if comparison.events else {}
-    return {"margin": comparison.margin, **comparison.changes.figures(), **szcore}
+    names = {"activities": comparison.names.figures()} if comparison.names else {}
+    return {"margin": comparison.margin, **comparison.changes.figures(), **szcore, **names}
 
 
 def _tables(rows: "dict[str, Comparison]", whole: "Comparison") -> str:
@@ -184,4 +189,13 @@ def _tables(rows: "dict[str, Comparison]", whole: "Comparison") -> str:
     reach = within(whole.margin, in_samples=whole.in_samples)
     title = f"Onsets and ends, {reach}" if events else f"Changes, {reach}"
     tables.append(format_scores(title, {name: row.changes.figures() for name, row in rows.items()}))
+    if whole.names and len(rows) > 1:
+        shares = {
+            name: {"accuracy": row.names.accuracy, "unknown": row.names.unknown}
+            for name, row in rows.items()
+            if row.names
+        }
+        tables.append(format_scores("Activities, as shares of the labelled time", shares))
+    if whole.names:
+        tables.append(format_confusion("Activities", whole.names, in_samples=whole.in_samples))
     return "\n\n".join(tables)

@@ -45,11 +45,24 @@ def tune(
         bool,
         typer.Option("--seizures", help="Only adapt the seizure annotator, which is much quicker."),
     ] = False,
+    activities: Annotated[
+        bool,
+        typer.Option("--activities", help="Learn to name segments instead, from labelled bouts."),
+    ] = False,
+    discover: Annotated[
+        bool,
+        typer.Option("--discover", help="With --activities and no labels: find shared regimes."),
+    ] = False,
+    regimes: options.Regimes = None,
+    hindsight: options.Hindsight = False,
     age: options.Age = "adult",
     sensitivity: options.Sensitivity = None,
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="Write the settings here, for --config.")
-    ] = Path("settings.toml"),
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Where to write. Left out, settings.toml or activities.npz."
+        ),
+    ] = None,
     overwrite: options.Overwrite = False,
     format: options.TableOrJson = "table",
     quiet: options.Quiet = False,
@@ -58,7 +71,8 @@ def tune(
 
     Settings that are given stay as they are. Each recording, or each part of the only one, is
     held out in turn and scored with the settings chosen without it. With seizures labelled in EEG,
-    or kept on the review page, the annotator's weights are adapted too.
+    or kept on the review page, the annotator's weights are adapted too. --activities
+    writes a model for `detect --segments --activities` instead.
     """
     from mogpcpd import tuning
     from mogpcpd.cohort.members import find_members
@@ -73,9 +87,21 @@ def tune(
         raise InputError("--change-free uses no --labels, --margin, --expert or --only.")
     if change_free and seizures:
         raise InputError("--seizures needs labelled seizures. Leave out --change-free.")
-    if out.exists() and out.suffix.lower() != ".toml" and overwrite:
+    if activities and (change_free or seizures or margin is not None or sensitivity is not None):
+        raise InputError(
+            "--activities uses no --change-free, --seizures, --margin or --sensitivity."
+        )
+    if not activities and (discover or regimes or hindsight):
+        raise InputError("--discover, --regimes and --hindsight are for --activities. Add that.")
+    if discover and (labels or expert or only):
+        raise InputError("--discover uses no --labels, --expert or --only.")
+    if regimes and not discover:
+        raise InputError("The labels give the activities' number. --regimes is for --discover.")
+    usual = Path("activities.npz" if activities else "settings.toml")
+    out = out or usual
+    if out.exists() and out.suffix.lower() != usual.suffix and overwrite:
         # The likeliest such file is a recording or its labels.
-        raise InputError(f"{out} exists and is not a .toml file. Choose another name.")
+        raise InputError(f"{out} exists and is not a {usual.suffix} file. Choose another name.")
     check_writable(out, overwrite=overwrite)
     given: dict[str, Any] = (
         detecting.settings(modelling) | vars(span) | {"kernel": kernel, "device": detecting.device}
@@ -90,6 +116,23 @@ def tune(
             require_rate_for_units(recording.rate, margin=margin, **given)
             show_notes(recording.notes, quiet=quiet or len(sources) > 1)
             recordings.append(recording)
+    if activities:
+        from .runs import teaching
+
+        if not (discover or labels):
+            recordings = _labelled(recordings, quiet)
+        truths = [] if discover else _read_truths(recordings, labels or [], expert, only, quiet)
+        results = teaching.detect_all(recordings, given | {"hindsight": hindsight}, quiet=quiet)
+        if discover:
+            lesson = teaching.discover(results, regimes, quiet=quiet)
+        else:
+            lesson = teaching.learn(results, [truth.labels for truth in truths], quiet=quiet)
+        lesson.model.save(out, overwrite=overwrite)
+        print(
+            format_json({"version": VERSION} | lesson.figures) if format == "json" else lesson.text
+        )
+        show_notes([f"Wrote {out}. Use it with detect --segments --activities {out}."], quiet=quiet)
+        return
     truths = [] if change_free else _read_truths(recordings, labels or [], expert, only, quiet)
 
     adaptation = None
@@ -156,6 +199,22 @@ def _are_of_seizures(
         for recording in recordings
     )
     return eeg and any(truth.kind == "events" or seizures(truth.labels) for truth in truths)
+
+
+def _labelled(recordings: "list[Recording]", quiet: bool) -> "list[Recording]":
+    """A few recordings of a folder are enough to learn activities from."""
+    from mogpcpd.data.errors import InputError, listing
+    from mogpcpd.data.labels import find_labels
+
+    kept = [own for own in recordings if own.labels or find_labels(str(own.path))]
+    if not kept:
+        raise InputError(
+            "No recording has labels beside it, as in NAME_labels.csv. Give --labels, or "
+            "--discover to find regimes with none."
+        )
+    if others := [Path(str(own.path)).name for own in recordings if own not in kept]:
+        show_notes([f"Passed over, for want of labels: {listing(others, 10)}."], quiet=quiet)
+    return kept
 
 
 def _read_truths(

@@ -70,6 +70,8 @@ def _examine(task: Task) -> Outcome:
         with _ONE_THREAD, warnings.catch_warnings(record=True) as late:
             warnings.simplefilter("always", UserWarning)
             findings = analysis.findings(recording)
+            # Naming the segments may warn too.
+            _ = findings.items
         with TemporaryDirectory() as folder:
             findings.write(Path(folder, "result"), task.format, overwrite=False)
             content = Path(folder, "result").read_bytes()

@@ -1,6 +1,7 @@
 """A file of detections against a file of labels."""
 
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from mogpcpd.data.spans import Span, watched_spans
 
 from .changes import ChangeScore, default_margin, pool_changes, score_changes
 from .events import EventScore, pool_events, score_events
+from .names import NameScore, pool_names, score_names
 from .truth import events_among
 
 
@@ -22,6 +24,8 @@ class Comparison:
     changes: ChangeScore
     events: EventScore | None
     """SzCORE's scores, where the detections are events."""
+    names: NameScore | None = None
+    """Where the detections are named segments."""
     margin: float
     in_samples: bool
     notes: tuple[str, ...] = ()
@@ -52,6 +56,17 @@ def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile
         return file
     spans = [(label.onset, label.onset + label.duration) for label in events]
     return replace(file, watched=tuple(watched_spans(result.scores, spans, about.times)))
+
+
+def has_names(path: Path, file: LabelFile) -> bool:
+    """Whether these detections are segments with names, and not with the numbers of regimes."""
+    texts = {label.text for label in file.labels}
+    spans = bool(texts) and all(label.duration and label.text for label in file.labels)
+    if not spans or _events(file) or all(re.fullmatch(r"regime\d+", text) for text in texts):
+        return False
+    # Activities may be numbered too, and then only a table's columns tell them from regimes.
+    numbered = all(text.isdecimal() for text in texts)
+    return not numbered or (path.is_file() and b"activity_confidence" in path.read_bytes())
 
 
 def _is_result(path: Path) -> bool:
@@ -90,8 +105,9 @@ def compare(
     margin: float | None,
     length: float | None,
     only: Sequence[str] | None,
+    named: bool = False,
 ) -> Comparison:
-    """`length` is the recording's, where it is known apart from the two files."""
+    """`length` is the recording's, where the files do not tell it. `named` is `has_names`."""
     about_seizures = truth.kind == "events" or bool(seizures(truth.labels))
     truth = keep_only(truth, only)
     start, stop = _common_span(found, truth, length)
@@ -124,9 +140,13 @@ def compare(
         if truth.labels and not true and not about_seizures:
             notes.append("No label names a seizure. Choose the labels that count with --only.")
         events = _score_events(_events(found), true, start, stop)
+    names = score_names(found.labels, truth.labels) if named else None
+    if names and names.times and not {x for x, _ in names.times} & {x.text for x in found.labels}:
+        notes.append("The segments have none of the labels' names, so none can be right.")
     return Comparison(
         changes=changes,
         events=events,
+        names=names if names and names.times else None,
         margin=margin,
         in_samples=found.in_samples,
         notes=tuple(notes),
@@ -135,10 +155,12 @@ def compare(
 
 def pool(comparisons: Sequence[Comparison]) -> Comparison:
     events = [one.events for one in comparisons if one.events]
+    names = [one.names for one in comparisons if one.names]
     margins = {one.margin for one in comparisons}
     return Comparison(
         changes=pool_changes(one.changes for one in comparisons),
         events=pool_events(events) if events else None,
+        names=pool_names(names) if names else None,
         margin=margins.pop() if len(margins) == 1 else math.nan,
         in_samples=all(one.in_samples for one in comparisons),
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mogpcpd.activity.names import activity_of
 from mogpcpd.data.labels.seizure_names import is_seizure, seizures
 from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import Span, merge
@@ -47,11 +48,6 @@ def _between_activities(labels: Sequence[Label], margin: float, span: Span) -> T
         unjudged.append((end - margin, math.inf))
     labelled = max(first.onset, span[0]), min(end, span[1])
     return Truth(transitions=tuple(transitions), unjudged=tuple(unjudged), labelled=labelled)
-
-
-def activity_of(label: Label) -> str:
-    """HASC's tags, after a semicolon, do not make another activity."""
-    return label.text.split(";")[0].strip()
 
 
 def _around_marks(labels: Sequence[Label], span: Span) -> Truth:

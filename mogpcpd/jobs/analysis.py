@@ -1,11 +1,12 @@
 """A job under way on one recording."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from mogpcpd.activity.names import check_recording
 from mogpcpd.change import Change
 from mogpcpd.data import Recording
 from mogpcpd.event import Event
@@ -29,6 +30,8 @@ class Analysis:
         self._use(Run.over(recording, start, settings, kernel=job.kernel, device=job.device))
         if job.age:
             _warn_unless_eeg(recording)
+        if job.activities:
+            check_recording(job.activities, recording)
 
     @property
     def reached(self) -> int:
@@ -67,16 +70,25 @@ class Analysis:
             self._seizures.catch_up(recording)
         return same
 
-    def findings(self, recording: Recording, *, ended: bool = True, last: bool = True) -> Findings:
+    def findings(
+        self,
+        recording: Recording,
+        *,
+        ended: bool = True,
+        last: bool = True,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Findings:
         """Before the end, the run is not finished: it might declare what a whole run won't.
 
-        Unless this is the `last` run on the recording, an event under way stays so.
+        Unless this is the `last` run on the recording, an event under way stays so. `progress`
+        follows hindsight, which is only for a run that has ended.
         """
         run, seizures = self.run, self._seizures
         if not seizures:
-            return Findings(
-                self.job, run.conclude(recording) if ended else run.result(recording), None
-            )
+            if not ended:
+                return Findings(self.job, run.result(recording), None)
+            result = run.conclude(recording, hindsight=self.job.hindsight, progress=progress)
+            return Findings(self.job, result, None)
         if last and not ended:
             seizures.close_event()
         annotation = seizures.conclude(recording) if ended else seizures.annotation(recording)

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from mogpcpd.activity.names import digest_of
 from mogpcpd.data import Recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.spans import Span
@@ -28,7 +29,10 @@ class Findings:
         """The changes, the events or the table of segments."""
         if self.annotation:
             return self.annotation.events
-        return self.result.segment_table() if self.job.kind == "segments" else self.result.changes
+        if self.job.kind == "segments":
+            job = self.job
+            return self.result.segment_table(activities=job.activities, regimes=job.regimes)
+        return self.result.changes
 
     @property
     def watched(self) -> list[Span] | None:
@@ -57,8 +61,12 @@ class Findings:
 
     def _context(self) -> dict[str, Any]:
         job, recording = self.job, self.result.recording
-        chosen = {name: value for name in ("kernel", "age") if (value := getattr(job, name))}
-        chosen |= job.annotating
+        chosen = {
+            name: value for name in ("kernel", "age", "regimes") if (value := getattr(job, name))
+        }
+        chosen |= job.annotating | ({"hindsight": True} if self.result.hindsight else {})
+        if job.activities and job.kind == "segments":
+            chosen["activities"] = digest_of(job.activities)
         about = {
             "mogpcpd": __version__,
             "settings": self.result.settings.given() | chosen,
@@ -71,6 +79,7 @@ class Findings:
             "span": self.result.span,
             "about": about,
             "watched": self.watched,
+            "hindsight": self.result.hindsight,
         }
 
 

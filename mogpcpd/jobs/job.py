@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mogpcpd.activity.names import Activities, digest_of
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.durations import require_rate_for_units
 from mogpcpd.models.presets import choose_preset
@@ -33,6 +34,10 @@ class Job:
     """Given for "events", and only then."""
     annotating: dict[str, Any] = field(default_factory=dict)
     """The annotator's own settings and weights, where they were given."""
+    hindsight: bool = False
+    activities: Activities | None = None
+    """The model itself, since a worker may not see its file."""
+    regimes: int | None = None
     device: str | None
 
     @contextmanager
@@ -55,7 +60,10 @@ class Job:
 
     def identity(self) -> dict[str, Any]:
         """All that decides the result, apart from the recording."""
-        options = asdict(self) | self.settings | self.annotating | {"mogpcpd": __version__}
+        options = vars(self) | self.settings | self.annotating | {"mogpcpd": __version__}
+        # What was not asked for leaves no mark, so that earlier ledgers still hold.
+        options["hindsight"] = self.hindsight or None
+        options["activities"] = self.activities and digest_of(self.activities)
         ignored = ("settings", "annotating", "device")
         return {k: v for k, v in options.items() if v is not None and k not in ignored}
 

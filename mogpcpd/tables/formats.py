@@ -61,15 +61,16 @@ def format_table(
     span: tuple[int, int] | None = None,
     about: Mapping[str, Any] | None = None,
     watched: Sequence[Span] | None = None,
+    hindsight: bool = False,
     header: bool = True,
 ) -> str:
     """The items as text, in one of FORMATS.
 
     `kind` is "changes", "events" or "segments" (a segment table). `span` is the samples that were
     read, `watched` the seconds among them that had a signal, and `about` holds more keys for the
-    JSON object.
+    JSON object. With `hindsight`, changes have their intervals.
     """
-    columns, rows = to_rows(kind, items, recording)
+    columns, rows = to_rows(kind, items, recording, hindsight=hindsight)
     match format:
         case "table":
             return format_readable(kind, columns, rows, header=header)
@@ -109,6 +110,7 @@ def write_table(
     span: tuple[int, int] | None = None,
     about: Mapping[str, Any] | None = None,
     watched: Sequence[Span] | None = None,
+    hindsight: bool = False,
     overwrite: bool = False,
 ) -> None:
     """Write what `format_table` gives, or EDF+. With no format, the file's name chooses."""
@@ -122,9 +124,13 @@ def write_table(
         labels = [_with_channels(kind, row) for row in to_rows(kind, items)[1]]
         content = encode_edf(labels, start_time=recording.start_time if recording else None)
     else:
-        text = format_table(
-            kind, items, format, recording=recording, span=span, about=about, watched=watched
-        )
+        context: dict[str, Any] = {
+            "span": span,
+            "about": about,
+            "watched": watched,
+            "hindsight": hindsight,
+        }
+        text = format_table(kind, items, format, recording=recording, **context)
         content = text.encode()
     with atomic_write(Path(path), overwrite=overwrite) as temporary:
         temporary.write_bytes(content)
@@ -163,7 +169,8 @@ def _bids(kind: str, columns: tuple[str, ...], rows: list[Row], *, header: bool)
     for row in rows:
         label = to_label(kind, row)
         cells = [_cell(name, row[name]) or "n/a" for name in others]
-        lines.append([*map(format_number, (label.onset, label.duration)), label.text, *cells])
+        times = map(format_number, (label.onset, label.duration))
+        lines.append([*times, as_cell(label.text), *cells])
     return delimit(lines, "tsv")
 
 
@@ -206,4 +213,4 @@ def _szcore(
 def _with_channels(kind: str, row: Row) -> Label:
     """A viewer shows only the text, so the channels go there. MNE selects by what precedes /."""
     label = to_label(kind, row)
-    return replace(label, text="/".join([label.text, *row.get("channels", ())]))
+    return replace(label, text="/".join([as_cell(label.text), *row.get("channels", ())]))

@@ -23,21 +23,25 @@ _COLUMNS = {
     ),
     "events": ("onset", "duration", "confidence", "channels", "declared_time"),
 }
+_INTERVAL = ("earliest", "latest")
 _DETAILS = {"events": ("ongoing", "reason", "pattern")}
 """What the rows hold beside the columns. Only JSON has room for it."""
 
 
 def to_rows(
-    kind: str, items: Any, recording: Recording | None = None
+    kind: str, items: Any, recording: Recording | None = None, *, hindsight: bool = False
 ) -> tuple[tuple[str, ...], list[Row]]:
     """The column names, and a row of built-in values for each item. What is unknown is None.
 
-    `timestamp` is the last column, where the source has a calendar.
+    `timestamp` is the last column, where the source has a calendar. With `hindsight`, a change's
+    interval follows its time.
     """
     if kind == "segments":
         columns, records = tuple(items.columns), items.to_dict("records")
     else:
         columns = _COLUMNS[kind]
+        if hindsight and kind == "changes":
+            columns = (columns[0], *_INTERVAL, *columns[1:])
         names = (*columns, "timestamp", *_DETAILS.get(kind, ()))
         records = [{name: getattr(item, name) for name in names} for item in items]
         if is_dated(recording) if recording else any(own["timestamp"] for own in records):
@@ -79,7 +83,7 @@ def spell(column: str, value: Any) -> str:
 
 
 def is_time(column: str) -> bool:
-    return column in ("time", "declared_time", "onset", "duration", "start", "end")
+    return column in ("time", "declared_time", "onset", "duration", "start", "end", *_INTERVAL)
 
 
 def to_label(kind: str, row: Row) -> Label:
@@ -87,4 +91,5 @@ def to_label(kind: str, row: Row) -> Label:
         return Label(row["time"], 0.0, "change")
     if kind == "events":
         return Label(row["onset"], row["duration"], "sz")
-    return Label(row["start"], row["end"] - row["start"], f"regime{row['regime']}")
+    name = row.get("activity") or f"regime{row['regime']}"
+    return Label(row["start"], row["end"] - row["start"], name)

@@ -84,9 +84,9 @@ class Layout:
         if any(rates) and not all(rates):
             raise InputError("Only some of the recordings have a rate. Give each its rate.")
         sensors = group_axes(recording.channels)
-        if preset == "motion" and len(sensors[0]) == 3:
-            reader = Reader(recording, sensors[0], layout._spectra(recording))
-            if worn.holds_gravity(reader, widest.span):
+        if preset == "motion":
+            votes = [bool(layout._accelerometer(result.recording)) for result in results]
+            if len(sensors[0]) == 3 and 2 * sum(votes) > len(votes):
                 return replace(layout, sensors=sensors)
         if preset == "eeg":
             layout = replace(layout, frame=plain.EEG_FRAME, edges=plain.EEG_EDGES)
@@ -109,15 +109,25 @@ class Layout:
         return replace(layout, centres=centres.tolist() * (preset != "eeg"), scales=scales.tolist())
 
     def meet(self, result: Result) -> Describer:
-        """Warns of other channels, units or rates, and refuses those that leave nothing to go by."""
+        """Warns of other channels, units or rates, and refuses what leaves nothing to go by."""
         recording = result.recording
-        self._check_rate(recording)
-        reader = self._reader(recording, self._match(recording))
+        reader = self.reader(recording)
         if not self.sensors:
             factors = self._unit_factors(reader)
             centres = np.array(self.centres) * factors if self.centres else None
             return Describer(reader, plain.Plain(reader.bands, centres, self.scales * factors))
-        return Describer(reader, worn.Worn.of(reader, result.span, self.sensors))
+        device = worn.Worn.of(reader, result.span, self.sensors)
+        if device.lacks_gravity:
+            warnings.warn(
+                f"The activities were learnt with gravity, and {_name(recording)} seems to have "
+                "none, so its names are less sure. Give the raw acceleration.",
+                stacklevel=2,
+            )
+        return Describer(reader, device)
+
+    def reader(self, recording: Recording) -> Reader:
+        self._check_rate(recording)
+        return self._reader(recording, self._match(recording))
 
     def _spectra(self, recording: Recording) -> Spectra:
         rate = recording.rate or 1.0
@@ -127,6 +137,12 @@ class Layout:
     def _reader(self, recording: Recording, names: Sequence[str | None]) -> Reader:
         columns = [None if name is None else recording.channels.index(name) for name in names]
         return Reader(recording, columns, self._spectra(recording))
+
+    def _accelerometer(self, recording: Recording) -> Sequence[int]:
+        """The channels of the first sensor, if they are three and hold gravity."""
+        axes = group_axes(recording.channels)[0]
+        reader = Reader(recording, axes, self._spectra(recording))
+        return axes if len(axes) == 3 and worn.holds_gravity(reader) else ()
 
     def _check_rate(self, recording: Recording) -> None:
         rate, rates = recording.rate, self.rates
@@ -158,9 +174,7 @@ class Layout:
         )
         if self.sensors and not all(names[axis] for axis in self.sensors[0]):
             # The axes' order and names do not matter, since the features are free of the frame.
-            axes = group_axes(theirs)[0]
-            reader = Reader(recording, axes, self._spectra(recording))
-            if len(axes) < 3 or not worn.holds_gravity(reader, (0, recording.n_samples)):
+            if not (axes := self._accelerometer(recording)):
                 raise InputError(f"{facts} Choose three axes of an accelerometer, with gravity.")
             for ours, axis in zip(self.sensors[0], axes, strict=True):
                 names[ours] = theirs[axis]

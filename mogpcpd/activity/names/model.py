@@ -14,7 +14,7 @@ import numpy as np
 
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError, listing
-from mogpcpd.data.recording import Label
+from mogpcpd.data.recording import Label, Recording
 from mogpcpd.result import Result
 
 from .bouts import activity_of, bouts_of
@@ -25,7 +25,7 @@ from .regression import Regression, is_usable
 
 UNKNOWN = "unknown"
 # The mean square difference from the nearest example, past which a window is like nothing known.
-_FARTHEST = 1.5
+_FARTHEST = 2.0
 # About so many windows of one recording are read, which bounds the time and the memory.
 _WINDOWS = 10_000
 # In finding regimes a segment counts for no more windows, or nights would outweigh all the days.
@@ -142,6 +142,12 @@ def name_segments(model: Activities, result: Result) -> tuple[list[str], np.ndar
     numbers = np.where(known, sums.argmax(1), -1)
     confidences = np.where(known, np.clip(sums.max(1) / np.maximum(counts, 1), 0, 1), 0)
     return [(*model.names, UNKNOWN)[number] for number in numbers], confidences
+
+
+def check_recording(model: Activities, recording: Recording) -> None:
+    """Refuse, before any long work, a recording that the model could not name."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        model._layout.reader(recording)
 
 
 def digest_of(model: Activities) -> str:

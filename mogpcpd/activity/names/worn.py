@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import fft
 
+from mogpcpd.models.spectral.sensors import LEAST_OFFSET
 from mogpcpd.models.spectral.spectra import Frames
 
 from .windows import Reader
@@ -28,7 +29,9 @@ _NOISE, _SLIGHT = 1e-5, 1e-3
 _WALKING = 0.1
 """The movement in g from which a frame tells how the device is worn."""
 # Beside a log power, which has the weight 1.
-_COHERENCE, _SHAPE, _TILT = 3.0, 3.0, 6.0
+_COHERENCE, _SHAPE, _TILT = 3.0, 3.0, 5.0
+# A steady part under this share of the movement is no gravity. In swimming it is 0.6 or more.
+_LEAST_GRAVITY = 0.45
 _SURVEYED = 1024
 _TINY = 1e-300
 
@@ -54,12 +57,10 @@ class _Turned(NamedTuple):
         return np.log(np.hstack(self.powers(bands)) + _NOISE)
 
 
-def holds_gravity(reader: Reader, span: tuple[int, int]) -> bool:
-    """Whether the reader's axes have a steady part that is not lost beside their movement."""
-    frames = _survey(reader, span)
-    steady, movement = _norm(frames.mean), _movement(frames.waves)
-    seen = np.isfinite(steady)
-    return bool(seen.any() and np.median(steady[seen]) > np.sqrt(np.mean(movement[seen] ** 2)) / 4)
+def holds_gravity(reader: Reader) -> bool:
+    """Whether the reader's three axes have a steady part, as muscles and gyroscopes have not."""
+    frames = _survey(reader, (0, reader.recording.n_samples))
+    return not _gravity(frames.mean, _movement(frames.waves))[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,9 @@ class Worn:
     sensors: Sensors
     bands: np.ndarray
     """[frequency, band]"""
+    zero: np.ndarray
+    """Each channel's offset, which only an accelerometer's raw counts have."""
+    lacks_gravity: bool
     scales: np.ndarray
     """Gravity, and for each other sensor what makes it move as much as the accelerometer."""
     upright: np.ndarray
@@ -82,10 +86,15 @@ class Worn:
     def of(cls, reader: Reader, span: tuple[int, int], sensors: Sensors) -> Self:
         frames, bands = _survey(reader, span), reader.bands
         mean, waves = frames.mean[:, sensors[0]], frames.waves[:, sensors[0]]
-        scales, unknown = _scales(frames, sensors), np.full(3, np.nan)
-        movement = _movement(waves) / scales[0]
+        zero, movement = np.zeros(len(reader.columns)), _movement(waves)
+        zero[list(sensors[0])] = offset = _offset(mean)
+        mean -= offset
+        gravity, lacks_gravity = _gravity(mean, movement)
+        scales = gravity * _movement_ratios(frames, sensors)
+        known = (sensors, bands, zero, lacks_gravity, scales)
+        movement /= gravity
         if not (moving := movement > _WALKING).any():
-            return cls(sensors, bands, scales, unknown, unknown, np.full(2 * len(bands.T), np.nan))
+            return cls(*known, *np.full((2, 3), np.nan), np.full(2 * len(bands.T), np.nan))
         up = _unit(mean[moving])
         turned = _Turned.of(waves[moving] / scales[0], up)
         upright = _median_direction(up)
@@ -93,10 +102,11 @@ class Worn:
         forward = (leads / movement[moving, None] ** 2).sum(0)
         forward = _unit(forward - upright * (forward @ upright))
         usual = np.median(turned.log_powers(bands), 0)
-        return cls(sensors, bands, scales, upright, forward, usual)
+        return cls(*known, upright, forward, usual)
 
     def extend(self, samples: np.ndarray) -> np.ndarray:
         """The samples [..., channel], and after them each sensor's norm if there are several."""
+        samples = samples - self.zero if self.zero.any() else samples
         if len(self.sensors) == 1:
             return samples
         sizes = np.stack([_norm(samples[..., own]) for own in self.sensors], -1)
@@ -134,7 +144,7 @@ class Worn:
         return (one.conj() * other) @ self._wide / np.sqrt(powers)
 
     def _coupling(self, turned: _Turned) -> np.ndarray:
-        """How far the horizontal follows the vertical, and how far it keeps to a line or circles."""
+        """How far the horizontal follows the vertical, and keeps to a line or a circle."""
         vertical, horizontal = (own + _SLIGHT for own in turned.powers(self._wide))
         across = turned.horizontal
         mixed = (turned.vertical.conj()[:, None] * across) @ self._wide
@@ -162,19 +172,38 @@ def _survey(reader: Reader, span: tuple[int, int]) -> Frames:
     return Frames(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def _scales(frames: Frames, sensors: Sensors) -> np.ndarray:
-    steady = _norm(frames.mean[:, sensors[0]])
-    gravity = np.median(steady[steady > 0]) if (steady > 0).any() else np.nan
-    movements = [_movement(frames.waves[:, own]) for own in sensors]
-    scales = [gravity]
-    for own in movements[1:]:
-        both = np.isfinite(own + movements[0])
-        scales.append(gravity * own[both].sum() / (movements[0][both].sum() or np.nan) or np.nan)
-    return np.array(scales)
+def _offset(means: np.ndarray) -> float:
+    """The power of two that unsigned counts have for zero, if gravity is far steadier about it."""
+    means = means[np.isfinite(means).all(1)]
+    if not len(means) or means.min() < LEAST_OFFSET:
+        return 0.0
+    zero = float(2 ** np.rint(np.log2(means.mean())))
+    return zero if _norm(means - zero).std() < _norm(means).std() / 2 else 0.0
+
+
+def _gravity(means: np.ndarray, movement: np.ndarray) -> tuple[float, bool]:
+    """Its size, and whether it is lacking. Lively movement is about as large, and stands in."""
+    steady = _norm(means)
+    if not (seen := steady > 0).any():
+        return np.nan, False
+    gravity, movement = float(np.median(steady[seen])), movement[seen]
+    if gravity > _LEAST_GRAVITY * np.sqrt(np.mean(movement**2)):
+        return gravity, False
+    return max(gravity, float(np.quantile(movement, 0.9))), True
+
+
+def _movement_ratios(frames: Frames, sensors: Sensors) -> np.ndarray:
+    """How much each sensor moves beside the accelerometer. NaN for one that never does."""
+    first, *others = (_movement(frames.waves[:, own]) for own in sensors)
+    ratios = [1.0]
+    for other in others:
+        ours, theirs = (own[np.isfinite(first + other)].sum() for own in (first, other))
+        ratios.append(theirs / ours if ours and theirs else np.nan)
+    return np.array(ratios)
 
 
 def _shape(turned: _Turned) -> np.ndarray:
-    """Third and fourth moments. A heel's strike down a stair is sharp, and a spectrum hides that."""
+    """Third and fourth moments. A step down a stair is sharp, and a spectrum hides that."""
     size = fft.next_fast_len(2 * turned.vertical.shape[1] + 2, real=True)
 
     def in_time(waves: np.ndarray) -> np.ndarray:

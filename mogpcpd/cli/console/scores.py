@@ -3,9 +3,12 @@
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .terminal import printable
+
+if TYPE_CHECKING:
+    from mogpcpd.evaluation.names import NameScore
 
 _HEADINGS = {
     "tpr": "TPR",
@@ -23,6 +26,24 @@ def format_scores(title: str, rows: Mapping[str, Mapping[str, float]]) -> str:
     names = list(next(iter(rows.values())))
     lines = [["", *(_HEADINGS.get(name, name) for name in names)]]
     lines += [[printable(row), *(_show(n, own[n]) for n in names)] for row, own in rows.items()]
+    return _aligned(title, lines)
+
+
+def format_confusion(title: str, score: "NameScore", *, in_samples: bool) -> str:
+    """The accuracy, and for each labelled activity the time that was given each name."""
+    confusion, unit = score.confusion(), "samples" if in_samples else "s"
+    lines = [["", *map(printable, next(iter(confusion.values()))), "right"]]
+    for true, times in confusion.items():
+        right = times[true] / sum(times.values())
+        lines.append([printable(true), *(f"{x:.0f}" for x in times.values()), f"{right:.3f}"])
+    heading = (
+        f"{title}: accuracy {score.accuracy:.3f}, of {score.labelled:,.0f} {unit} with a label\n"
+        f"A row is a label and a column the name given, in {'samples' if in_samples else 'seconds'}"
+    )
+    return _aligned(heading, lines)
+
+
+def _aligned(title: str, lines: list[list[str]]) -> str:
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     table = (
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in lines

@@ -15,12 +15,13 @@ def dispatch(
     job: Job,
     outputs: Outputs,
     *,
-    config: Path | None,
+    inputs: list[Path | None],
     follow: bool = False,
     wait: float | None = None,
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
+    """`inputs` are the other files that were read, which no output may replace."""
     piped = Path("-") in sources
     many = len(sources) > 1 or jobs is not None or scheduler is not None
     live = next(filter(None, (stream_name(source, wait) for source in sources)), None)
@@ -29,15 +30,20 @@ def dispatch(
             f"{'A live stream' if live else 'Standard input (-)'} is read alone. Leave out other "
             "files, --jobs and --scheduler, and give --out a file."
         )
+    if job.hindsight and (piped or live or follow):
+        raise InputError(
+            "--hindsight reads the whole recording again, and a live source has no end to look "
+            "back from. Run it on the file once that is complete, with no --follow."
+        )
     if live:
         from .streamed import run_lsl
 
-        outputs.check(job.kind, [config])
+        outputs.check(job.kind, inputs)
         run_lsl(live, job, outputs, wait)
     elif piped:
         from .streamed import run_piped
 
-        outputs.check(job.kind, [config])
+        outputs.check(job.kind, inputs)
         run_piped(job, outputs)
     elif many or is_folder_of_files(sources[0]) or outputs.to_folder:
         from .cohort import run_cohort
@@ -47,7 +53,7 @@ def dispatch(
     else:
         from .single import follow_file, run_file
 
-        outputs.check(job.kind, [sources[0], config])
+        outputs.check(job.kind, [sources[0], *inputs])
         (follow_file if follow else run_file)(sources[0], job, outputs)
 
 

@@ -2,8 +2,9 @@
 
 import sys
 
-from mogpcpd.cli.console.terminal import show_notes
+from mogpcpd.cli.console.terminal import progress_bar, say, show_notes
 from mogpcpd.data import Label, Recording
+from mogpcpd.jobs.findings import Findings
 from mogpcpd.jobs.wording import count_of, place_in
 
 from .outputs import Outputs
@@ -17,7 +18,13 @@ def wrap_up(watcher: Watcher, recording: Recording, outputs: Outputs, labels: li
     # With a checkpoint, a later run goes on from a failure, so that is no end of the stream.
     ended = not watcher.interrupted and not (watcher.failure and outputs.checkpoint)
     n_notes = len(recording.notes)
-    findings = analysis.findings(recording, ended=ended, last=not outputs.checkpoint)
+    if ended and analysis.job.hindsight:
+        findings = _with_hindsight(watcher, recording)
+        ended = not watcher.interrupted
+    else:
+        findings = analysis.findings(recording, ended=ended, last=not outputs.checkpoint)
+    if analysis.job.hindsight and not ended:
+        say("Hindsight was not run, since the run was cut short. These are the online changes.")
     show_notes(recording.notes[n_notes:], quiet=outputs.quiet)
     watcher.announce_last()
     if ended or not outputs.checkpoint:
@@ -35,3 +42,13 @@ def wrap_up(watcher: Watcher, recording: Recording, outputs: Outputs, labels: li
     if watcher.interrupted:
         raise KeyboardInterrupt(f"The results reach only to {place}.")
     show_notes([f"Found {count_of(len(findings.items), analysis.job.kind)}."], quiet=outputs.quiet)
+
+
+def _with_hindsight(watcher: Watcher, recording: Recording) -> Findings:
+    """Ctrl-C gives up the second look, and keeps what the first one found."""
+    try:
+        with progress_bar("Hindsight", quiet=watcher.quiet) as progress:
+            return watcher.analysis.findings(recording, progress=progress)
+    except KeyboardInterrupt:
+        watcher.interrupted = True
+        return watcher.analysis.findings(recording, ended=False)

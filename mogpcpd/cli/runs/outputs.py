@@ -103,7 +103,12 @@ class Outputs:
 
             with progress_bar(self.plot.name, quiet=self.quiet):
                 plot_result(
-                    result, self.plot, events=events or (), labels=labels, overwrite=self.overwrite
+                    result,
+                    self.plot,
+                    events=events or (),
+                    labels=labels,
+                    activities=findings.job.activities,
+                    overwrite=self.overwrite,
                 )
             self._wrote(self.plot)
         if self.report:
