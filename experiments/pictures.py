@@ -16,14 +16,19 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from mogpcpd import Event, InputError, annotate, detect
+from mogpcpd import Activities, Event, InputError, annotate, detect
+from mogpcpd.daily.results import timeline_of
+from mogpcpd.daily.sources import Source
+from mogpcpd.daily.tally import summarize
 from mogpcpd.data import Recording
 from mogpcpd.pictures import plot_result, write_report
+from mogpcpd.pictures.time_spent import draw_time_spent
 from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
-from .simulation.devices import simulate_days, write_gt3x
+from .simulation.devices import simulate_hours
 from .simulation.examples import simulate_eeg, simulate_motion
+from .simulation.study import few_of, write_wrist
 
 LOOP_SECONDS = 300
 
@@ -68,7 +73,7 @@ def _peak_megabytes() -> float:
 
 
 def draw_images(folder: Path) -> None:
-    """Write overview.png, days.png and report.png, from what the defaults find."""
+    """Write overview.png and report.png, from what the defaults find."""
     folder.mkdir(parents=True, exist_ok=True)
     motion, eeg = simulate_motion(), simulate_eeg(seconds=900)
     result, annotation = detect(motion, preset="motion"), annotate(eeg)
@@ -76,11 +81,6 @@ def draw_images(folder: Path) -> None:
         plot, page = Path(scratch, "overview.png"), Path(scratch, "report.html")
         plot_result(result, plot, labels=motion.labels, title="Simulated accelerometer")
         _save_small(plot.read_bytes(), folder / "overview.png")
-        wrist = write_gt3x(
-            Path(scratch, "wrist.gt3x"), simulate_days(72, 30, off=range(29, 34)), 30
-        )
-        plot_result(detect(wrist), plot, title="Simulated wrist", overwrite=True)
-        _save_small(plot.read_bytes(), folder / "days.png")
         write_report(
             annotation.result,
             page,
@@ -89,6 +89,22 @@ def draw_images(folder: Path) -> None:
             title="Simulated EEG",
         )
         _save_small(_photograph(page, keys="km"), folder / "report.png")
+
+
+def draw_wrist_images(folder: Path) -> None:
+    """Those of docs/wearables.md: three days, named from a few of their own bouts."""
+    with tempfile.TemporaryDirectory() as scratch:
+        wrist = Path(scratch, "wrist.gt3x")
+        labels = few_of(write_wrist(wrist, simulate_hours(72, 30, off=range(29, 34)), 30))
+        result = detect(wrist, hindsight=True)
+        model = Activities.learn([result], [labels])
+        days = plot_result(result, labels=labels, activities=model, title="Simulated wrist")
+        source = Source("wrist", "simulated", timeline_of(result, model, None))
+    bars = draw_time_spent(summarize([source], "day", model.names), "day")
+    for name, figure in (("days", days), ("time-spent", bars)):
+        png = io.BytesIO()
+        figure.savefig(png, format="png")
+        _save_small(png.getvalue(), folder / f"{name}.png")
 
 
 def draw_kernel_images(folder: Path) -> None:
@@ -151,6 +167,7 @@ def main() -> None:
     if options.command == "images":
         try:
             draw_images(options.folder)
+            draw_wrist_images(options.folder)
             draw_kernel_images(options.folder)
         except InputError as error:
             parser.error(str(error))

@@ -42,12 +42,11 @@ def write_labels(path: Path, labels: Sequence[Label]) -> None:
     path.write_text("# simulated\nstart,end,activity\n" + "".join(rows))
 
 
-def write_study(folder: str | Path, *, hours: int = 18, rate: int = 25) -> None:
-    """study/p01.gt3x and study/p02.gt3x, each with two hours of non-wear, and p01_labels.csv."""
-    study = Path(folder, "study")
-    study.mkdir(parents=True)
+def write_study(folder: str | Path, *, hours: int = 18, rate: int = 10) -> None:
+    """A new folder: p01.gt3x and p02.gt3x, with two hours of non-wear each, and p01_labels.csv."""
+    Path(folder).mkdir()
     for seed, person in enumerate(("p01", "p02")):
         own = simulate_hours(hours, rate, off=[3 + 5 * seed, 4 + 5 * seed], seed=seed)
-        labels = write_wrist(study / f"{person}.gt3x", own, rate)
+        labels = write_wrist(Path(folder, f"{person}.gt3x"), own, rate)
         if not seed:
             write_labels(Path(folder, f"{person}_labels.csv"), few_of(labels))

@@ -6,18 +6,21 @@ import numpy as np
 
 from mogpcpd.result import Result
 
+from .names import Activities, name_segments
+
 if TYPE_CHECKING:
-    from .names import Activities
+    from pandas import DataFrame
 
 
-def segment_names(result: Result, activities: "Activities | None") -> list[str]:
+def segment_names(result: Result, activities: Activities | None) -> list[str]:
     """Each segment's activity, or with no model its regime."""
     if activities is None:
-        return [regime_name(number) for number in result.segment_table()["regime"]]
-    from .names import name_segments
+        return names_in(result.segment_table())
+    return name_segments(activities, result)[0]
 
-    with result.recording:
-        return name_segments(activities, result)[0]
+
+def names_in(table: "DataFrame") -> list[str]:
+    return list(table["activity"] if "activity" in table else map(regime_name, table["regime"]))
 
 
 def regime_name(number: int) -> str:

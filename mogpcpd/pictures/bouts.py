@@ -10,8 +10,9 @@ from matplotlib.patches import Patch
 
 from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.names import UNKNOWN
-from mogpcpd.activity.pieces import cut_up, segment_edges, segment_names
+from mogpcpd.activity.pieces import cut_up, names_in, segment_edges, segment_names
 from mogpcpd.activity.wear import can_judge_wear, non_wear, spans_off
+from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import merge
 
@@ -21,6 +22,8 @@ from .sheet import RULE
 from .wording import plain
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from mogpcpd.activity.names import Activities
     from mogpcpd.result import Result
 
@@ -55,8 +58,13 @@ class Bouts:
     colours: dict[str, str]
 
     @classmethod
-    def of(cls, result: "Result", activities: "Activities | None") -> Self:
-        edges, names = segment_edges(result), segment_names(result, activities)
+    def of(
+        cls, result: "Result", activities: "Activities | None", table: "DataFrame | None"
+    ) -> Self:
+        edges = segment_edges(result)
+        names = segment_names(result, activities) if table is None else names_in(table)
+        if len(names) != len(edges) - 1:
+            raise InputError("This table is not of this result. Give its whole segment_table().")
         # The model's order gives an activity the same colour in every recording.
         times = dict.fromkeys([*(activities.names if activities else ()), *names], 0)
         for name, length in zip(names, np.diff(edges).tolist(), strict=True):

@@ -78,9 +78,9 @@ def interval_key(intervals: np.ndarray) -> Key:
 
 def draw_bouts(axes: Axes, strip: Axes, row: int, colour: str, spans: np.ndarray) -> None:
     """Spans of time [span, 2] in their strip, and paler behind the lanes."""
-    bars, style = [(start, stop - start) for start, stop in spans], dict(BOUT, color=colour)
-    strip.broken_barh(bars, (row + 0.15, 0.7), **style)
-    axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), alpha=0.35, **style)
+    bars, whole = [(start, stop - start) for start, stop in spans], axes.get_xaxis_transform()
+    strip.broken_barh(bars, (row + 0.15, 0.7), color=colour, **BOUT)
+    axes.broken_barh(bars, (0, 1), transform=whole, color=colour, alpha=0.35, **BOUT)
 
 
 def draw_events(

@@ -25,6 +25,8 @@ from .time_axis import draw_input_axis, draw_time_axis, on_even_time
 from .wording import clock, counted, plain
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from mogpcpd.activity.names import Activities
     from mogpcpd.event import Event
     from mogpcpd.result import Result
@@ -43,6 +45,7 @@ def plot_result(
     events: Sequence["Event"] = (),
     labels: Sequence[Label] = (),
     activities: "Activities | None" = None,
+    table: "DataFrame | None" = None,
     title: str | None = None,
     start: Any = None,
     stop: Any = None,
@@ -53,7 +56,8 @@ def plot_result(
     `path` ends in .png, .svg or .pdf; without it nothing is written. The figure is not known to
     pyplot, so it needs no display and no closing. Its first axes hold the channels, with time in
     seconds (samples with no rate) along x. From 36 hours on, motion is drawn a row a day instead.
-    `activities`, `start` and `stop` are as for `Result.plot`.
+    `activities`, `start` and `stop` are as for `Result.plot`. Given the result's segment `table`,
+    it takes the names or regimes from that, and does not find them again.
     """
     whole = result
     if start is not None or stop is not None:
@@ -65,7 +69,7 @@ def plot_result(
         ]
 
     def draw() -> Sheet:
-        bouts = Bouts.of(whole, activities) if activities or whole.hindsight else None
+        bouts = Bouts.of(whole, activities, table) if activities or whole.hindsight else None
         return _draw(result, events, labels, bouts, title)
 
     return saved(draw, path, overwrite=overwrite)

@@ -3,12 +3,14 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 
+from mogpcpd import InputError
 from mogpcpd.activity.names import UNKNOWN
 from mogpcpd.data import Label
-from mogpcpd.pictures import bouts, marks
+from mogpcpd.pictures import bouts, marks, plot_result
 
 from .results import AWKWARD, noise, result_of
 
@@ -72,6 +74,14 @@ def test_names_stay_text_and_the_briefest_of_many_share_a_colour(named):
     assert {*AWKWARD, "3 more"} < set(key(figure))
     assert len(set(key(figure).values())) == 11
     assert b"$x_$" in figure.encode("svg")
+
+
+def test_a_table_that_is_at_hand_gives_the_regimes():
+    result = replace(result_of(noise(900, 1), rate=10, times=[20, 40]), hindsight=True)
+    table = pd.DataFrame({"regime": [1, 2, 7]})
+    assert list(key(plot_result(result, table=table))) == ["regime1", "regime2", "regime7"]
+    with pytest.raises(InputError, match="not of this result"):
+        plot_result(result, table=table[:2])
 
 
 def test_days_follow_summer_time(named):
