@@ -3,19 +3,18 @@
 A window is three frames that overlap by half. Its features are the mean of theirs.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from mogpcpd.data.gaps import spread
 from mogpcpd.data.recording import CHUNK_VALUES, Recording
 from mogpcpd.engine.holes import bridge_holes, plausible
 from mogpcpd.models.spectral.spectra import Frames, Spectra
 
 FRAMES = 3
+_FEW = 3
 # One read costs about as much as this many more values in another.
 _NEAR_VALUES = 2**14
 
@@ -48,21 +47,23 @@ class Reader:
         return np.where(weights.any(0), weights, np.nan)
 
     def place(self, spans: Sequence[tuple[int, int]], most: int) -> Windows:
-        """About `most` windows at an even pace, and at least one in every span."""
+        """About `most` windows, evenly over the spans but for their gaps, and a few in each."""
         block, length = self.spectra.block, self.length
-        pace = max(block, sum(stop - start for start, stop in spans) / most)
-        places = []
-        for start, stop in spans:
-            count = math.floor((stop - start - length) / pace) + 1
-            if count > 1:
-                places.append(spread(self.recording, start, stop, count, length))
-            else:
-                places.append(np.array([(start + stop - length) // 2]))
-        owners = np.repeat(np.arange(len(spans)), list(map(len, places)))
-        firsts = np.clip(np.concatenate(places), 0, max(self.recording.n_samples - length, 0))
-        starts, stops = np.array(spans)[owners].T[..., None]
-        begins = firsts[:, None] + block * np.arange(FRAMES)
-        overlap = np.minimum(begins + 2 * block, stops) - np.maximum(begins, starts)
+        bounds, gaps = np.array(spans), np.reshape(self.recording.gaps, (-1, 2)).astype(int)
+        begins, ends = _without_gaps(bounds, gaps).T
+        room = np.maximum(ends - begins - length, 0)
+        pace = max(block, (ends - begins).sum() / most)
+        counts = 1 + np.maximum(room // pace, np.minimum(room // length, _FEW - 1)).astype(int)
+        owners = np.repeat(np.arange(len(spans)), counts)
+        along = (np.arange(len(owners)) - np.searchsorted(owners, owners) + 0.5) / counts[owners]
+        middles = _with_gaps((begins + ends)[owners] / 2 + (along - 0.5) * room[owners], gaps)
+        middles = np.where((begins < ends)[owners], middles, bounds.mean(1)[owners])
+        latest = max(self.recording.n_samples - length, 0)
+        firsts = np.clip(middles - length / 2, 0, latest).astype(int)
+
+        starts, stops = bounds[owners].T[..., None]
+        frames = firsts[:, None] + block * np.arange(FRAMES)
+        overlap = np.minimum(frames + 2 * block, stops) - np.maximum(frames, starts)
         return Windows(firsts, owners, overlap >= 0.9 * overlap.max(1, keepdims=True))
 
     def frames(
@@ -103,6 +104,20 @@ class Reader:
         padded = np.full((len(firsts), length, len(self.columns)), np.nan)
         padded[..., there] = samples
         return padded
+
+
+def _without_gaps(samples: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The samples' places on a clock that stands still in every gap."""
+    skipped = np.append(0, np.diff(gaps).cumsum())
+    begun = np.searchsorted(gaps[:, 0], samples, "right")
+    to_come = np.maximum(np.append(0, gaps[:, 1])[begun] - samples, 0)
+    return samples - skipped[begun] + to_come
+
+
+def _with_gaps(places: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The inverse of `_without_gaps`."""
+    skipped = np.append(0, np.diff(gaps).cumsum())
+    return places + skipped[np.searchsorted(gaps[:, 0] - skipped[:-1], places, "right")]
 
 
 def mean_by_window(features: np.ndarray, inside: np.ndarray) -> np.ndarray:

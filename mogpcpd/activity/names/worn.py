@@ -87,7 +87,7 @@ class Worn:
         frames, bands = _survey(reader, span), reader.bands
         mean, waves = frames.mean[:, sensors[0]], frames.waves[:, sensors[0]]
         zero, movement = np.zeros(len(reader.columns)), _movement(waves)
-        zero[list(sensors[0])] = offset = _offset(mean)
+        zero[list(sensors[0])] = offset = _offset(mean, movement)
         mean -= offset
         gravity, lacks_gravity = _gravity(mean, movement)
         scales = gravity * _movement_ratios(frames, sensors)
@@ -172,13 +172,16 @@ def _survey(reader: Reader, span: tuple[int, int]) -> Frames:
     return Frames(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def _offset(means: np.ndarray) -> float:
-    """The power of two that unsigned counts have for zero, if gravity is far steadier about it."""
-    means = means[np.isfinite(means).all(1)]
-    if not len(means) or means.min() < LEAST_OFFSET:
+def _offset(means: np.ndarray, movement: np.ndarray) -> float:
+    """What unsigned counts have for zero: the middle of a converter's range, a power of two.
+
+    Signed axes are all large too while gravity lies on their diagonal, but then a walk is not
+    small beside them.
+    """
+    if not (seen := np.isfinite(movement)).any() or means[seen].min() < LEAST_OFFSET:
         return 0.0
-    zero = float(2 ** np.rint(np.log2(means.mean())))
-    return zero if _norm(means - zero).std() < _norm(means).std() / 2 else 0.0
+    is_signed = np.quantile(movement[seen], 0.99) > np.median(_norm(means[seen])) / 5
+    return 0.0 if is_signed else float(2 ** np.rint(np.log2(means[seen].mean())))
 
 
 def _gravity(means: np.ndarray, movement: np.ndarray) -> tuple[float, bool]:
