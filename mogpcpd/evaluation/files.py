@@ -64,9 +64,11 @@ def has_names(path: Path, file: LabelFile) -> bool:
     spans = bool(texts) and all(label.duration and label.text for label in file.labels)
     if not spans or _events(file) or all(re.fullmatch(r"regime\d+", text) for text in texts):
         return False
+    if not all(text.isdecimal() for text in texts):
+        return True
     # Activities may be numbered too, and then only a table's columns tell them from regimes.
-    numbered = all(text.isdecimal() for text in texts)
-    return not numbered or (path.is_file() and b"activity_confidence" in path.read_bytes())
+    content = path.read_bytes() if path.is_file() else b"regime"
+    return b"activity_confidence" in content or b"regime" not in content
 
 
 def _is_result(path: Path) -> bool:

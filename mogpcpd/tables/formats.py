@@ -88,7 +88,8 @@ def format_table(
         case "szcore":
             return _szcore(kind, rows, recording, watched)
         case "mne":
-            return MNE_HEADER * header + format_mne(_with_channels(kind, row) for row in rows)
+            labels = (_with_channels(kind, row) for row in rows)
+            return MNE_HEADER * header + format_mne(_as_cell(label) for label in labels)
         case "hasc":
             return format_hasc(
                 (to_label(kind, row) for row in rows),
@@ -210,7 +211,13 @@ def _szcore(
     return delimit([_SZCORE_COLUMNS.split(), *([*line, date, length] for line in lines)], "tsv")
 
 
+def _as_cell(label: Label) -> Label:
+    """An activity's name may begin as a formula does."""
+    name, slash, channels = label.text.partition("/")
+    return replace(label, text=as_cell(name) + slash + channels)
+
+
 def _with_channels(kind: str, row: Row) -> Label:
     """A viewer shows only the text, so the channels go there. MNE selects by what precedes /."""
     label = to_label(kind, row)
-    return replace(label, text="/".join([as_cell(label.text), *row.get("channels", ())]))
+    return replace(label, text="/".join([label.text, *row.get("channels", ())]))

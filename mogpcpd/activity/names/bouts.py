@@ -9,7 +9,7 @@ from mogpcpd.result import Result, clock_of
 
 def activity_of(label: Label) -> str:
     """HASC's tags, after a semicolon, do not make another activity."""
-    return label.text.split(";")[0].strip()
+    return str(label.text).split(";")[0].strip()
 
 
 def bouts_of(result: Result, labels: Sequence[Label]) -> dict[str, list[tuple[int, int]]]:
@@ -17,7 +17,7 @@ def bouts_of(result: Result, labels: Sequence[Label]) -> dict[str, list[tuple[in
     if not isinstance(labels, list | tuple) or not all(isinstance(x, Label) for x in labels):
         raise InputError(
             "Give a list of labels for each result, such as [[Label(10, 30, 'walk')]], or as "
-            "mogpcpd.data.read_labels gives them."
+            "mogpcpd.data.labels.read_labels gives them."
         )
     bouts: dict[str, list[tuple[int, int]]] = {}
     for label in sorted(labels, key=lambda label: label.onset):

@@ -32,9 +32,9 @@ def encode(names: tuple[str, ...], layout: Layout, regression: Regression) -> by
 
 def read_model(path: Path) -> Parts:
     with read_errors(path):
-        content = path.read_bytes()
+        file = path.open("rb")
     try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+        with file, np.load(file, allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].item())
             if header.pop("format") != FORMAT:
                 raise ValueError("another format")

@@ -56,6 +56,7 @@ class Plain:
     def extend(self, samples: np.ndarray) -> np.ndarray:
         return samples
 
+    @np.errstate(invalid="ignore")
     def features(self, frames: Frames) -> list[np.ndarray]:
         """Each channel's log powers and level, and its correlations with the next channels."""
         waves = frames.waves / self.scales[:, None]

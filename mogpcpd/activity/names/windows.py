@@ -73,7 +73,8 @@ class Reader:
 
         `extend` may add channels to the samples [..., channel].
         """
-        size = max(CHUNK_VALUES // 2 // (self.length * len(self.columns)), 1)
+        widest = max(len(self.columns), len(self.recording.channels))
+        size = max(CHUNK_VALUES // 2 // (self.length * widest), 1)
         for at in range(0, len(firsts), size):
             samples = extend(self._samples(firsts[at : at + size]))
             count, _, width = samples.shape

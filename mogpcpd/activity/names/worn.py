@@ -83,6 +83,7 @@ class Worn:
     """The median log powers while the wearer moves."""
 
     @classmethod
+    @np.errstate(invalid="ignore")
     def of(cls, reader: Reader, span: tuple[int, int], sensors: Sensors) -> Self:
         frames, bands = _survey(reader, span), reader.bands
         mean, waves = frames.mean[:, sensors[0]], frames.waves[:, sensors[0]]
@@ -94,7 +95,8 @@ class Worn:
         known = (sensors, bands, zero, lacks_gravity, scales)
         movement /= gravity
         if not (moving := movement > _WALKING).any():
-            return cls(*known, *np.full((2, 3), np.nan), np.full(2 * len(bands.T), np.nan))
+            nowhere = np.full(3, np.nan)
+            return cls(*known, nowhere, nowhere, np.full(2 * len(bands.T), np.nan))
         up = _unit(mean[moving])
         turned = _Turned.of(waves[moving] / scales[0], up)
         upright = _median_direction(up)
@@ -112,6 +114,7 @@ class Worn:
         sizes = np.stack([_norm(samples[..., own]) for own in self.sensors], -1)
         return np.concatenate([samples, sizes], -1)
 
+    @np.errstate(invalid="ignore")
     def features(self, frames: Frames) -> list[np.ndarray]:
         """Of the movement alone, of posture, and of the movement beside the wearer's usual one."""
         axes, n_sensors = self.sensors[0], len(self.sensors)

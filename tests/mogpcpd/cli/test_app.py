@@ -19,9 +19,11 @@ SETTINGS = "--false-alarm-interval --min-segment --config --device"
 WRITING = "--format --out --plot --report --labels --overwrite --quiet"
 SHARED = f"{READING} {SETTINGS} {WRITING} --checkpoint --jobs --scheduler"
 FLAGS = {
-    "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow --wait",
+    "detect": f"{SHARED} --preset --kernel --rank --method --period --segments --follow --wait "
+    "--activities --regimes --hindsight",
     "annotate": f"{SHARED} --age --sensitivity --min-duration --follow --wait",
-    "summary": "--by --patient --reviewed --duration --format --out --plot --overwrite --quiet",
+    "summary": "--by --patient --reviewed --duration --format --out --plot --overwrite --quiet "
+    "--activities --timezone",
     "convert": f"{READING} --out --overwrite --quiet --wait",
     "info": "--channels --exclude --dataset --rate --montage --format",
 }
