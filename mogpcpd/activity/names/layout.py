@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,9 +16,9 @@ from mogpcpd.models.spectral.spectra import Spectra
 from mogpcpd.result import Result
 
 from . import plain, worn
+from .bouts import Bouts, Spans
 from .windows import Reader, mean_by_window
 
-Spans = list[tuple[int, int]]
 # Clocks that are meant to have one rate differ by less than this factor.
 _SAME_RATE = 1.1
 _LEAST_BLOCK, _SHOWN = 4, 9
@@ -69,8 +69,8 @@ class Layout:
     scales: Sequence[float] = ()
 
     @classmethod
-    def of(cls, results: Sequence[Result], spans: Sequence[Spans]) -> Self:
-        """For learning from these spans of each result. The widest recording gives the channels."""
+    def of(cls, results: Sequence[Result], bouts: Sequence[Bouts]) -> Self:
+        """For learning from these bouts of each result. The widest recording gives the channels."""
         widest = max(results, key=lambda result: len(result.recording.channels))
         recording, preset = widest.recording, widest.settings.preset
         rates = [result.recording.rate or 0.0 for result in results]
@@ -92,16 +92,16 @@ class Layout:
             layout = replace(layout, frame=plain.EEG_FRAME, edges=plain.EEG_EDGES)
         else:
             lowest = min(rates) or 1.0
-            bouts = [
+            lengths = [
                 (stop - start) * lowest / (rate or 1)
-                for own, rate in zip(spans, rates, strict=True)
-                for start, stop in own
+                for own, rate in zip(bouts, rates, strict=True)
+                for start, stop in chain(*own.values())
             ]
-            size, edges = plain.octaves(float(np.median(bouts)))
+            size, edges = plain.octaves(float(np.median(lengths)))
             layout = replace(layout, frame=size / lowest, edges=[x * lowest for x in edges])
         alike = [
             (layout._reader(result.recording, layout.channels), own)
-            for result, own in zip(results, spans, strict=True)
+            for result, own in zip(results, bouts, strict=True)
             if (result.recording.channels, result.recording.units)
             == (layout.channels, layout.units)
         ]

@@ -17,9 +17,9 @@ from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.result import Result
 
-from .bouts import activity_of, bouts_of
+from .bouts import Spans, activity_of, bouts_of
 from .examples import PER_ACTIVITY, Taught, choose_examples, filled
-from .layout import Layout, Spans
+from .layout import Layout
 from .model_file import encode, header_of, read_model
 from .regression import Regression, is_usable
 
@@ -60,8 +60,7 @@ class Activities:
                 "No label names a stretch of these recordings. Give each an onset in seconds from "
                 "the first sample, a duration and a name."
             )
-        spans = [[span for some in own.values() for span in some] for _, own in labelled]
-        layout = Layout.of([result for result, _ in labelled], spans)
+        layout = Layout.of(*zip(*labelled, strict=True))
         rows, texts, recordings = [], [], []
         for number, (result, own) in enumerate(labelled):
             with result.recording:
@@ -96,7 +95,9 @@ class Activities:
         if n is not None and (isinstance(n, bool) or not isinstance(n, Integral) or n < 1):
             raise InputError(f"n is the number of regimes: give a whole number from 1, not {n!r}.")
         spans = [_segment_spans(result) for result in results]
-        layout, rows, segments, known = Layout.of(results, spans), [], [], 0
+        # Until they are grouped, each segment is an activity of its own.
+        bouts = [{f"{number} {x}": [x] for x in own} for number, own in enumerate(spans)]
+        layout, rows, segments, known = Layout.of(results, bouts), [], [], 0
         for result, own in zip(results, spans, strict=True):
             with result.recording:
                 features, owners, widths = layout.meet(result).rows(own, _WINDOWS // len(results))

@@ -7,7 +7,8 @@ import numpy as np
 
 from mogpcpd.models.spectral.spectra import Frames
 
-from .windows import FRAMES, Reader
+from .bouts import Bouts
+from .windows import Reader
 
 EEG_FRAME, EEG_EDGES = 2.0, (0.75, 3.75, 7.75, 12.75, 19.75, 30.25)
 """In seconds and in Hz."""
@@ -26,22 +27,23 @@ def octaves(bout: float) -> tuple[int, tuple[float, ...]]:
     return size, tuple((2**n - 0.5) / size for n in range(size.bit_length() - 1))
 
 
-def centres_and_scales(
-    sources: Iterable[tuple[Reader, list[tuple[int, int]]]],
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each channel's mean, and its deviation within these spans."""
-    levels, variances = [], []
-    for reader, spans in sources:
-        windows = reader.place(spans, _SURVEYED)
-        parts = [(x.mean, (abs(x.waves) ** 2).sum(2)) for x in reader.frames(windows.firsts)]
-        mean, variance = (np.ma.masked_invalid(np.vstack(own)) for own in zip(*parts, strict=True))
-        owners = np.where(windows.inside.ravel(), windows.owners.repeat(FRAMES), -1)
-        for span in range(len(spans)):
-            levels.append(mean[owners == span].mean(0))
-            variances.append(mean[owners == span].var(0) + variance[owners == span].mean(0))
-    level, within = np.ma.stack(levels), np.ma.stack(variances).mean(0).filled(0)
+def centres_and_scales(sources: Iterable[tuple[Reader, Bouts]]) -> tuple[np.ndarray, np.ndarray]:
+    """Each channel's mean, and its deviation within an activity."""
+    means, variances, names = [], [], []
+    for reader, bouts in sources:
+        owners = [name for name, spans in bouts.items() for _ in spans]
+        windows = reader.place([span for spans in bouts.values() for span in spans], _SURVEYED)
+        for frames in reader.frames(windows.firsts):
+            means.append(frames.mean)
+            variances.append((abs(frames.waves) ** 2).sum(2))
+        names.append(np.where(windows.inside, np.array(owners)[windows.owners, None], "").ravel())
+    mean, variance = (np.ma.masked_invalid(np.vstack(own)) for own in (means, variances))
+    every = np.concatenate(names)
+    groups = [np.flatnonzero(every == name) for name in np.unique(every[every != ""])]
+    level = np.ma.stack([mean[own].mean(0) for own in groups])
+    within = np.ma.stack([mean[own].var(0) + variance[own].mean(0) for own in groups]).mean(0)
     # Steps with no noise at all are then far apart, and not infinitely so.
-    scales = np.sqrt(within + 1e-4 * level.var(0).filled(0))
+    scales = np.sqrt(within.filled(0) + 1e-4 * level.var(0).filled(0))
     return level.mean(0).filled(0), np.where(scales > 0, scales, 1)
 
 

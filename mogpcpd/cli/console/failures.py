@@ -30,7 +30,7 @@ def with_plain_failures(command: Callable[..., None]) -> Callable[..., None]:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", UserWarning)
-                warnings.showwarning = _show_warning
+                warnings.showwarning = functools.partial(_show_warning, set())
                 command(**options)
             sys.stdout.flush()
         except BrokenPipeError:
@@ -47,8 +47,11 @@ def with_plain_failures(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _show_warning(message: Warning | str, *origin: object, **more: object) -> None:
-    say(f"Warning: {message}")
+def _show_warning(shown: set[str], message: Warning | str, *origin: object, **more: object) -> None:
+    """Python forgets what it has shown whenever a library changes the filters."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        say(f"Warning: {message}")
 
 
 def _flush_or_discard_output() -> None:

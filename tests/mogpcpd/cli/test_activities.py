@@ -117,8 +117,10 @@ def test_a_cohort_is_named_and_scored_and_notices_another_model(run, model):
     assert results_in(Path("out")) == before
 
 
-def test_the_plot_has_the_names(run):
-    assert run("detect", "data/a.csv", "--activities=model.npz", "--plot=a.svg").status == 0
+def test_the_plot_has_the_names_and_repeats_no_warning(run):
+    write("data/a", 5, rate=100)
+    outcome = run("detect", "data/a.csv", *NAMED, "--plot=a.svg")
+    assert (outcome.status, outcome.err.count("learnt at 50 Hz")) == (0, 1)
     assert "stand" in Path("a.svg").read_text()
 
 

@@ -155,6 +155,16 @@ def test_a_series_is_named_by_level_memory_and_coupling():
         names(model, altered(other, channels=("a", "b")))
 
 
+def test_a_level_that_wanders_between_the_bouts_of_an_activity_is_not_unknown():
+    def stepped(*levels):
+        samples = noise(200 * len(levels), 1) + np.repeat(levels, 200)[:, None]
+        return result_of(samples, preset="series", times=200.0 * np.arange(1, len(levels)))
+
+    labels = [Label(200 * n, 200, name) for n, name in enumerate(["off", "on"] * 2)]
+    model = Activities.learn([stepped(0, 100, 20, 120)], [labels])
+    assert names(model, stepped(10, 110, 300)) == ("off", "on", "unknown")
+
+
 def test_an_eeg_is_named_whatever_its_drift_and_its_unit_of_voltage():
     def eeg(seed, unit, factor):
         alpha = np.sin(np.arange(4000) * 2 * np.pi / 10) * (np.arange(4000) // 1000 % 2)
