@@ -17,7 +17,7 @@ NAMED_SHARE = 0.35
 @dataclass(frozen=True, kw_only=True)
 class Change:
     """The start of a new segment. It is never revised, and depends on no later sample than
-    `declared_index`.
+    `declared_index`, which with hindsight is the last.
 
     Times are seconds from the first sample; with no rate they are sample numbers.
     """

@@ -168,7 +168,9 @@ def detect(
         start, stop: The part to watch, in seconds. Times still count from the first sample.
         inputs: The kernel's inputs [time, dimension]. One rising column also serves as the clock,
             and dates count as seconds.
-        progress: Called with the samples done and their total.
+        hindsight: Then take a second look at the whole recording, which drops, adds and moves
+            changes, and gives each an interval. It chooses its own `min_segment` unless given one.
+        progress: Called with the samples done and their total. Hindsight reads each a second time.
 
     The other options are those of `Detector`.
     """
@@ -196,7 +198,9 @@ def detect(
                 as_inputs(inputs, opened.n_samples, None),
                 first_date(inputs),
             )
+        size, told = last - first, progress or (lambda done, total: None)
         for _ in drive(run, chunks_and_gaps(opened, first, last)):
-            if progress:
-                progress(run.progress.n_samples, last - first)
-        return run.conclude(opened, hindsight=hindsight)
+            told(run.progress.n_samples, 2 * size if hindsight else size)
+        return run.conclude(
+            opened, hindsight=hindsight, progress=lambda done, _: told(size + done, 2 * size)
+        )

@@ -20,7 +20,7 @@ from .event import Event
 from .models.family import OPENING
 from .models.fitting.stretch import Stretch
 from .segment import Fit, Prediction, Segment, impute_across, predict_across
-from .settings import Settings
+from .settings import Settings, checked_count
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,6 +59,7 @@ class Result:
     hindsight: bool = False
     """Whether the changes are those of a second look at the whole recording."""
     _first_date: datetime | None = field(default=None, repr=False)
+    _regimes: tuple[int, ...] | None = field(default=None, repr=False)
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -99,8 +100,12 @@ class Result:
         return segment_table(self, activities, regimes)
 
     def change_table(self) -> "DataFrame":
-        """A row a change, with its `timestamp` where the source has a calendar."""
-        return finding_table(self.changes, _CHANGE_COLUMNS, dated=self._clock.is_dated)
+        """A row a change, with its `timestamp` where the source has a calendar.
+
+        After hindsight it also has `earliest` and `latest`.
+        """
+        columns = _CHANGE_COLUMNS + ("earliest", "latest") * self.hindsight
+        return finding_table(self.changes, columns, dated=self._clock.is_dated)
 
     def plot(
         self,
@@ -210,6 +215,27 @@ class Result:
 
 def clock_of(result: Result) -> Clock:
     return result._clock
+
+
+def whole_fit(result: Result) -> Fit:
+    return result._whole
+
+
+def found_regimes(result: Result) -> tuple[int, ...] | None:
+    """Those of hindsight's own pass, unless the changes have been replaced since."""
+    return result._regimes if len(result._regimes or ()) == len(result.changes) + 1 else None
+
+
+def segment_regimes(result: Result, count: int | None = None) -> Sequence[int]:
+    """Each segment's regime, numbered from 1 in order of first appearance."""
+    count = None if count is None else checked_count("regimes", count)
+    if not result.changes:
+        return [1]
+    if not count and (found := found_regimes(result)):
+        return found
+    from .second_look import regimes_of
+
+    return regimes_of(result, count)
 
 
 def predicted(result: Result, inputs: np.ndarray) -> Prediction:

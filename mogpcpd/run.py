@@ -120,6 +120,8 @@ class Run:
         self._opening = np.empty((0, 0))
         """The first samples with their inputs, whose spacing the choice of a model waits for."""
         self._changes: list[Change] = []
+        self._given_min_segment = settings.min_segment
+        """The settings get the search's default, and hindsight has its own."""
 
     @classmethod
     def over(cls, recording: Recording, first_index: int, settings: Settings, **more: Any) -> Self:
@@ -247,7 +249,11 @@ class Run:
         """Finish, and give the result. `progress` follows the samples that hindsight reads."""
         self.require_values(recording)
         self.finish()
-        return self.result(recording)
+        if not hindsight:
+            return self.result(recording)
+        from .second_look import with_hindsight
+
+        return with_hindsight(self.result(recording), self._given_min_segment, progress)
 
     def result(self, recording: Recording) -> Result:
         """What has been found so far."""
@@ -269,6 +275,7 @@ class Run:
             "rate": self.rate,
             "channels": self.channels,
             "settings": self.settings.given(),
+            "given_min_segment": self._given_min_segment,
             "kernel": kernel_identity(self.kernel),
             "changes": [asdict(change) for change in self.changes],
             **asdict(self.progress),
@@ -296,6 +303,7 @@ class Run:
         source = {name: header[name] for name in ("rate", "channels")}
         run = cls(Settings(**header["settings"]), kernel=kernel, device=device, **source)
         run.progress = Progress(**{name: header[name] for name in asdict(run.progress)})
+        run._given_min_segment = header.get("given_min_segment", run._given_min_segment)
         for stored in header["changes"]:
             plain: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
             run._changes.append(Change(**plain))

@@ -54,11 +54,9 @@ class Settings:
             object.__setattr__(self, "period", _checked_period(self.period))
         for name in ("false_alarm_interval", "min_segment", *_ONLY_FOR["paper"], "rank"):
             if (value := getattr(self, name)) is not None:
-                number = checked_number(name, value, zero=name in ("nu_1", "nu_2", "k_max"))
-                whole = name in ("k_max", "t_ini", "rank")
-                if whole and not number.is_integer():
-                    raise InputError(f"{name} is a count: give a whole number, not {value!r}.")
-                object.__setattr__(self, name, int(number) if whole else number)
+                checked = checked_count if name in ("k_max", "t_ini", "rank") else checked_number
+                number = checked(name, value, zero=name in ("nu_1", "nu_2", "k_max"))
+                object.__setattr__(self, name, number)
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -110,6 +108,12 @@ def checked_number(name: str, value: Any, *, zero: bool = False) -> float:
         wanted = "0 or more" if zero else "above 0"
         raise InputError(f"{name} must be a finite number, {wanted}, not {value!r}.")
     return number
+
+
+def checked_count(name: str, value: Any, *, zero: bool = False) -> int:
+    if not (number := checked_number(name, value, zero=zero)).is_integer():
+        raise InputError(f"{name} is a count: give a whole number, not {value!r}.")
+    return int(number)
 
 
 def _checked_period(value: Any) -> float:

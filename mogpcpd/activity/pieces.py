@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mogpcpd.result import Result
+from mogpcpd.result import Result, segment_regimes
 
 from .names import Activities, name_segments
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def segment_names(result: Result, activities: Activities | None) -> list[str]:
     """Each segment's activity, or with no model its regime."""
     if activities is None:
-        return names_in(result.segment_table())
+        return list(map(regime_name, segment_regimes(result)))
     return name_segments(activities, result)[0]
 
 

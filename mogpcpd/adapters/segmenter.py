@@ -10,11 +10,11 @@ import numpy as np
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.detector import detect
-from mogpcpd.result import Result
+from mogpcpd.result import Result, segment_regimes
 
 
 class Segmenter:
-    """`detect` as a scikit-learn estimator. It has the options of `Detector`.
+    """`detect` as a scikit-learn estimator. It has the options of `Detector`, and `hindsight`.
 
     Nothing is learnt from one recording for the next, so `predict` and `transform` need no `fit`.
 
@@ -28,6 +28,7 @@ class Segmenter:
         self,
         *,
         rate: float | None = None,
+        hindsight: bool = False,
         preset: str | None = None,
         kernel: Any = None,
         rank: int | None = None,
@@ -46,7 +47,7 @@ class Segmenter:
         self.method, self.false_alarm_interval = method, false_alarm_interval
         self.min_segment, self.period = min_segment, period
         self.nu_1, self.nu_2, self.k_max, self.t_ini = nu_1, nu_2, k_max, t_ini
-        self.config, self.device = config, device
+        self.config, self.device, self.hindsight = config, device, hindsight
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the changes in samples [time, channel], and keep them as `result_`."""
@@ -83,7 +84,8 @@ class Segmenter:
         return self
 
     def __repr__(self) -> str:
-        given = (f"{k}={v!r}" for k, v in self.get_params().items() if v is not None)
+        options = self.get_params().items()
+        given = (f"{k}={v!r}" for k, v in options if v is not None and v is not False)
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __sklearn_clone__(self) -> Self:
@@ -122,4 +124,4 @@ def _rows(result: Result) -> np.ndarray:
 
 def _regimes(result: Result) -> np.ndarray:
     lengths = [segment.stop - segment.start for segment in result.segments]
-    return np.repeat(result.segment_table()["regime"].to_numpy(), lengths)
+    return np.repeat(segment_regimes(result), lengths)

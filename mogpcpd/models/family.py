@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from .fitting.stretch import Fitted, Stretch
     from .given.terms import Given
+    from .rows import Rows
 
 OPENING = 20
 """The inputs that a model may see beforehand. No change is declared before they have come."""
@@ -56,6 +57,12 @@ class Request:
         from .given.terms import Given
 
         return Given.of(self.kernel, self.rank)
+
+    def steps_in_min_segment(self, step: int) -> int | None:
+        """How many steps of that many samples the user's `min_segment` is, if it was given."""
+        return (
+            max(round(self.min_segment * (self.rate or 1) / step), 2) if self.min_segment else None
+        )
 
     def length(self, n_samples: int) -> str:
         """That many samples, in words."""
@@ -112,6 +119,12 @@ class Family(ABC):
     @abstractmethod
     def description(self) -> str:
         """What runs, in a sentence or two."""
+
+    def rows(self, stretch: "Stretch") -> "Rows":
+        """What hindsight judges. A model that takes single samples has no features of its own."""
+        from .series.rows import series_rows
+
+        return series_rows(stretch, self.request)
 
     def caveats(self) -> list[str]:
         """A sentence for each way in which the kernel is approximated, or the run will be slow."""

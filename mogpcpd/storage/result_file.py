@@ -18,7 +18,7 @@ from mogpcpd.clock import Clock
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 from mogpcpd.event import NOTICE, Event
-from mogpcpd.result import Result, clock_of
+from mogpcpd.result import Result, clock_of, found_regimes
 from mogpcpd.samples import UnloadedKernel, as_inputs, first_date, kernel_identity, same_kernel
 from mogpcpd.settings import Settings
 from mogpcpd.version import __version__
@@ -52,6 +52,8 @@ _EVENT_DETAILS: dict[str, type] = {
 }
 _TIMESTAMP: dict[str, type] = {"timestamp": datetime}
 """Version 1 has neither this nor the events' details."""
+_INTERVAL: dict[str, type] = {"earliest": float, "latest": float}
+"""Only the changes of hindsight have one."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,6 +79,9 @@ class SavedResult:
     trace: dict[str, np.ndarray] | None = field(repr=False)
     scores: np.ndarray | None = field(default=None, repr=False)
     """As in an `Annotation`, where `annotate` wrote a file of version 3 or later."""
+    hindsight: bool = False
+    regimes: tuple[int, ...] | None = field(default=None, repr=False)
+    """Each segment's, where hindsight found them."""
 
 
 def save_result(
@@ -114,7 +119,10 @@ def _encode(
             file.attrs["first_date"] = dated_from.isoformat()
         file["kernel"] = json.dumps(kernel_identity(result.kernel))
         file.create_group("settings").attrs.update(result.settings.given())
-        _write_rows(file.create_group("changes"), _CHANGE_COLUMNS | _TIMESTAMP, result.changes)
+        columns = _CHANGE_COLUMNS | _TIMESTAMP | (_INTERVAL if result.hindsight else {})
+        _write_rows(file.create_group("changes"), columns, result.changes)
+        if regimes := found_regimes(result):
+            file["regimes"] = regimes
         if events is not None:
             columns = _EVENT_COLUMNS | _EVENT_DETAILS | _TIMESTAMP
             _write_rows(file.create_group("events"), columns, events)
@@ -180,7 +188,9 @@ def load_result(
         inputs=clock.inputs,
         trace=saved.trace,
         model=saved.model or f"Not recorded by mogpcpd {saved.version}, which found these changes.",
+        hindsight=saved.hindsight,
         _first_date=clock.first_date,
+        _regimes=saved.regimes,
     )
     return result, saved
 
@@ -193,8 +203,12 @@ def _read(file: h5py.File) -> SavedResult:
     about = {name: tuple(own) if isinstance(own, list) else own for name, own in about.items()}
     details, stamp = (_EVENT_DETAILS, _TIMESTAMP) if file.attrs["version"] > 1 else ({}, {})
     columns = _EVENT_COLUMNS | details | stamp
+    hindsight = "earliest" in file["changes"]
+    changes = _read_rows(
+        file["changes"], _CHANGE_COLUMNS | stamp | (_INTERVAL if hindsight else {})
+    )
     return SavedResult(
-        changes=[Change(**row) for row in _read_rows(file["changes"], _CHANGE_COLUMNS | stamp)],
+        changes=[Change(**row) for row in changes],
         events=[Event(**row) for row in _read_rows(events, columns)] if events else None,
         age=events.attrs["age"] if events else None,
         annotating=json.loads(events.attrs.get("annotating", "{}")) if events else {},
@@ -207,6 +221,8 @@ def _read(file: h5py.File) -> SavedResult:
         first_date=_date(file.attrs.get("first_date")),
         trace={name: steps[()] for name, steps in file.get("trace", {}).items()} or None,
         scores=file["scores"][()] if "scores" in file else None,
+        hindsight=hindsight,
+        regimes=tuple(file["regimes"][()].tolist()) if "regimes" in file else None,
     )
 
 

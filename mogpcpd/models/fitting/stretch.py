@@ -68,6 +68,14 @@ class Stretch:
     def read(self, first: int, last: int) -> np.ndarray:
         return plausible(self.recording.read(first, last))
 
+    def padded(self, first: int, last: int) -> np.ndarray:
+        """A new array of these samples, with NaN for those outside the stretch."""
+        start, stop = max(first, self.start), min(last, self.stop)
+        samples = self.read(start, stop)
+        if (start, stop) == (first, last):
+            return samples
+        return np.pad(samples, [(start - first, last - stop), (0, 0)], constant_values=np.nan)
+
     def excerpt(self, count: int, length: int) -> tuple[np.ndarray, np.ndarray]:
         """Sample numbers [piece, row] and samples [piece, row, channel], spread evenly.
 

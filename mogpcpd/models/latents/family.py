@@ -12,9 +12,11 @@ from mogpcpd.models.fitting.stretch import Fitted, Stretch
 from mogpcpd.models.given.latents import Latent, Latents, checked_matrix, latents_of
 from mogpcpd.models.given.precision import double_precision
 from mogpcpd.models.given.terms import Given
+from mogpcpd.models.rows import MEASURED, Rows, View
 from mogpcpd.models.spectral import presets
 from mogpcpd.models.spectral.family import SHORTEST_BLOCK, mixture_caveats
 from mogpcpd.models.spectral.features import Layout
+from mogpcpd.models.spectral.rows import columns_of, frame_rows
 from mogpcpd.models.spectral.sensors import Sensors
 
 # isort: split
@@ -77,6 +79,16 @@ class AnyLatents(Family):
             in_samples=False,
             stricter=1,
         )
+
+    def rows(self, stretch: Stretch) -> Rows:
+        """Each level and each channel's powers are a view, and so are all powers and couplings."""
+        columns, n_latents = columns_of(self._model), self._layout.n_latents
+        powers, levels = columns.own[:, :n_latents], columns.own[:, n_latents:]
+        groups = [*powers, *levels.reshape(-1, 1)]
+        groups += [powers.ravel(), columns.coupling] if len(powers) > 1 else []
+        views = [View(group, MEASURED) for group in groups if len(group)]
+        preset = self.request.preset if self._is_sampled else "series"
+        return frame_rows(self._model, stretch, self.request, views, presets.SHORTEST[preset])
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_latents

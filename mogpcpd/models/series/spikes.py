@@ -23,7 +23,9 @@ class SpikeCarry:
     usual_move: Latest = field(default_factory=Latest)
 
 
-def without_spikes(samples: np.ndarray, carry: SpikeCarry) -> tuple[np.ndarray, np.ndarray]:
+def without_spikes(
+    samples: np.ndarray, carry: SpikeCarry, known_move: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Samples [time, channel] and the usual move at each, both `REACH` samples late.
 
     A value far from the median of its neighbours becomes that median (Hampel's filter). A step is
@@ -31,7 +33,11 @@ def without_spikes(samples: np.ndarray, carry: SpikeCarry) -> tuple[np.ndarray, 
     """
     joined = carry.unfiltered.joined(samples, 2 * REACH)
     values = joined[REACH:-REACH]
-    move = usual_move(values, carry)
+    move = (
+        usual_move(values, carry)
+        if known_move is None
+        else np.broadcast_to(known_move, values.shape)
+    )
     around = np.lib.stride_tricks.sliding_window_view(joined, 2 * REACH + 1, 0)
     # Only a value that is far from some neighbour needs its neighbours sorted.
     farthest = np.zeros_like(values)

@@ -11,10 +11,12 @@ from mogpcpd.engine.model import Model
 from mogpcpd.models.family import MOST_COUPLED, Family, Numbers, Request
 from mogpcpd.models.fitting.stretch import Fitted, Stretch
 from mogpcpd.models.gaussian import family as gaussian
+from mogpcpd.models.rows import Rows, View
 
 from .features import Features, mixtures_for
 from .model import SpectralModel
-from .presets import FRAMINGS, NUMBERS, preset_bands, preset_block
+from .presets import FRAMINGS, NUMBERS, SHORTEST, WEIGHINGS, preset_bands, preset_block
+from .rows import columns_of, frame_rows
 from .sensors import Sensors
 from .spectra import Band, Spectra
 from .whittle import WhittleModel
@@ -22,6 +24,8 @@ from .whittle import WhittleModel
 LONGEST_BLOCK = 4096
 SHORTEST_BLOCK = 4
 FRAMES_IN_WINDOW = 120
+OTHER_LEVELS = 0.1
+"""In hindsight, the weight of a level beside the first sensor's. A compass's is only a heading."""
 
 
 def claim(request: Request) -> Family | None:
@@ -72,6 +76,9 @@ class Bands(Family):
 
     def numbers(self) -> Numbers:
         return _numbers(self.request)
+
+    def rows(self, stretch: Stretch) -> Rows:
+        return _rows(self.model(), stretch, self.request)
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_bands
@@ -128,6 +135,9 @@ class Moments(gaussian.Separable):
     def numbers(self) -> Numbers:
         return _numbers(self.request)
 
+    def rows(self, stretch: Stretch) -> Rows:
+        return _rows(self.model(), stretch, self.request)
+
     def description(self) -> str:
         model = self.model()
         way = "three spectral moments" if self.shape else "the covariance"
@@ -165,6 +175,25 @@ def _model(request: Request, spectra: Spectra, ranks: tuple[int, ...] | None) ->
         ranks=ranks if ranks and min(ranks) < len(request.channels) else None,
     )
     return SpectralModel.of(features, FRAMES_IN_WINDOW)
+
+
+def _rows(model: Model, stretch: Stretch, request: Request) -> Rows:
+    """The views are those of the search: everything, all coupling, and each channel's own."""
+    assert isinstance(model, SpectralModel)
+    columns, framing, weighing = columns_of(model), model.framing, WEIGHINGS[request.preset]
+    own, n_pairs = np.ones(columns.own.shape), len(columns.coupling)
+    if framing.gravity:
+        own[[c for sensor in model.features.sensors.groups[1:] for c in sensor], -1] = OTHER_LEVELS
+    coupling = np.full(n_pairs, framing.coupling_share / max(n_pairs, 1))
+    shares = np.append((1 - framing.coupling_share) * own / own.sum(), coupling)
+    views = [View(np.arange(len(shares)), weighing, shares)]
+    if n_pairs:
+        narrow = weighing.times(framing.narrow_view)
+        views.append(View(columns.coupling, narrow))
+        views += [
+            View(channel, narrow, mine) for channel, mine in zip(columns.own, own, strict=True)
+        ]
+    return frame_rows(model, stretch, request, views, SHORTEST[request.preset])
 
 
 def _own_bands(request: Request) -> Bands | None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.models.family import Numbers, Request
+from mogpcpd.models.rows import Weighing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +82,18 @@ NUMBERS = {
         least_is_an_effect=True,
     ),
 }
+WEIGHINGS = {
+    "eeg": Weighing(
+        least_gain=5.0, least_step=0.0, multiple=2.5, regime_step=0.25, most_freedom=130
+    ),
+    "motion": Weighing(
+        least_gain=0.075, least_step=0.04, multiple=0.9, regime_step=0.1, most_freedom=20
+    ),
+}
+"""For hindsight. In EEG a new cut must be as plain as the search's, since most are artefacts."""
+WEIGHINGS["series"] = WEIGHINGS["motion"]
+SHORTEST = {"eeg": 8, "motion": 5, "series": 5}
+"""The steps in hindsight's shortest segment."""
 # The printed method's thresholds are tuned by its users, and hold only for the bands they had.
 PRINTED_EDGES = {"eeg": (0.5, 3.5, 7.5, 12.5, 19.5, 30.5), "motion": (0.5, 2.5, 5.5, 10.5, 20.5)}
 

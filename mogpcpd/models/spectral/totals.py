@@ -1,6 +1,7 @@
 """What the models of frames share: each frame gives features, and a change is one in their mean."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,8 @@ class FrameModel(Model):
     """
 
     layout: Layout
+    features: Any = field(compare=False)
+    """Its `rows(frames, carry)` are the features themselves."""
     window: int = field()
     # The graph depends on none of these, so that all sampling rates share one compiled loop.
     block: int = field(compare=False)
