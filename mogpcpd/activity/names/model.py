@@ -4,7 +4,6 @@ import hashlib
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -160,7 +159,7 @@ def digest_of(model: Activities) -> str:
 
 
 def _segment_spans(result: Result) -> Spans:
-    return list(pairwise([result.span[0], *(x.index for x in result.changes), result.span[1]]))
+    return [(segment.start, segment.stop) for segment in result.segments]
 
 
 def _thinned(owners: np.ndarray) -> np.ndarray:
