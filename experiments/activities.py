@@ -5,7 +5,6 @@ Each figure but the last is a share of the labelled time.
 """
 
 import argparse
-import json
 import re
 import sys
 import warnings
@@ -13,8 +12,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 import mogpcpd
 from mogpcpd import Activities, Result
@@ -24,7 +21,8 @@ from mogpcpd.tuning.activities import named_segments
 
 from .comparison.command import expanded, plain_errors
 from .comparison.tables import print_table, titled
-from .datasets.corpus import Entry, person, read_corpus
+from .datasets.corpus import Entry, person
+from .datasets.states import rand_index, read_with_states
 from .simulation.examples import simulate_motion
 
 SUITES = ("hasc", "hapt", "hapt-gyro", "pac2016", "swim", "forearm")
@@ -69,13 +67,6 @@ def never_taught(taught: Sequence[Case], hidden: Sequence[Case]) -> Iterator[Nam
         yield scored(learnt(others), own)
 
 
-def rand_index(score: NameScore) -> float:
-    """Hubert and Arabie's adjusted index over pairs of moments: 1 is alike, and 0 is chance."""
-    shares = np.array([list(row.values()) for row in score.confusion().values()]) / score.labelled
-    both, rows, columns = ((own**2).sum() for own in (shares, shares.sum(1), shares.sum(0)))
-    return float((both - rows * columns) / ((rows + columns) / 2 - rows * columns))
-
-
 def figures(cases: Sequence[Case]) -> list[float]:
     parts = list(splits(cases))
     named = pool_names(scored(learnt(taught), hidden) for taught, hidden in parts)
@@ -94,15 +85,11 @@ def wearer_of(entry: Entry) -> str:
 
 
 def read_cases(folder: Path, suites: Sequence[str], *, hindsight: bool) -> dict[str, list[Case]]:
-    """An entry's `states` are [start, end, name]. They may also lie in states/existing.json."""
-    listing, cases = folder / "states" / "existing.json", defaultdict(list)
-    listed = json.loads(listing.read_text("utf-8")) if listing.exists() else {}
-    for entry in read_corpus(folder):
-        states = entry.get("states", listed.get(entry["file"]))
-        if states and entry["suite"] in suites:
+    cases = defaultdict(list)
+    for entry in read_with_states(folder):
+        if entry["labels"] and entry["suite"] in suites:
             result = mogpcpd.detect(entry["source"], **entry["options"], hindsight=hindsight)
-            labels = [Label(start, end - start, str(name)) for start, end, name in states]
-            cases[entry["suite"]].append(Case(wearer_of(entry), result, labels))
+            cases[entry["suite"]].append(Case(wearer_of(entry), result, entry["labels"]))
     return cases
 
 

@@ -20,7 +20,7 @@ from .event import Event
 from .models.family import OPENING
 from .models.fitting.stretch import Stretch
 from .segment import Fit, Prediction, Segment, impute_across, predict_across
-from .settings import Settings, checked_count
+from .settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -224,18 +224,6 @@ def whole_fit(result: Result) -> Fit:
 def found_regimes(result: Result) -> tuple[int, ...] | None:
     """Those of hindsight's own pass, unless the changes have been replaced since."""
     return result._regimes if len(result._regimes or ()) == len(result.changes) + 1 else None
-
-
-def segment_regimes(result: Result, count: int | None = None) -> Sequence[int]:
-    """Each segment's regime, numbered from 1 in order of first appearance."""
-    count = None if count is None else checked_count("regimes", count)
-    if not result.changes:
-        return [1]
-    if not count and (found := found_regimes(result)):
-        return found
-    from .second_look import regimes_of
-
-    return regimes_of(result, count)
 
 
 def predicted(result: Result, inputs: np.ndarray) -> Prediction:

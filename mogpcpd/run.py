@@ -22,6 +22,7 @@ from .models.family import OPENING
 from .models.presets import choose_preset, preset_for
 from .result import Result, dated
 from .samples import as_inputs, as_samples, kernel_identity, same_kernel
+from .second_look import with_hindsight
 from .settings import Settings, checked_number
 from .storage.checkpoint import ANNOTATOR
 from .storage.migration import last_samples, with_named_carry
@@ -249,11 +250,8 @@ class Run:
         """Finish, and give the result. `progress` follows the samples that hindsight reads."""
         self.require_values(recording)
         self.finish()
-        if not hindsight:
-            return self.result(recording)
-        from .second_look import with_hindsight
-
-        return with_hindsight(self.result(recording), self._given_min_segment, progress)
+        result = self.result(recording)
+        return with_hindsight(result, self._given_min_segment, progress) if hindsight else result
 
     def result(self, recording: Recording) -> Result:
         """What has been found so far."""

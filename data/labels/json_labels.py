@@ -115,7 +115,8 @@ def _label(record: dict[str, Any]) -> Label:
     duration = _time(record["end"]) - onset if "end" in record else _time(record.get("duration", 0))
     if duration < 0:
         raise ValueError("a label ends before it starts")
-    names = (record[key] for key in ("regime", "label", "text", "description") if key in record)
+    keys = "activity", "regime", "label", "text", "description"
+    names = (record[key] for key in keys if key in record)
     return Label(onset, duration, str(next(names, "sz" if "confidence" in record else "")))
 
 

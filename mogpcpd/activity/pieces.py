@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mogpcpd.result import Result, segment_regimes
+from mogpcpd.result import Result
+from mogpcpd.second_look import segment_regimes
 
 from .names import Activities, name_segments
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mogpcpd.models.spectral.sensors import group_axes
-from mogpcpd.result import Result, clock_of, segment_regimes
+from mogpcpd.result import Result, clock_of
+from mogpcpd.second_look import segment_regimes
 
 from .minutes import read_minutes
 from .names import Activities, name_segments

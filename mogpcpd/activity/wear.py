@@ -59,11 +59,6 @@ def spans_off(minutes: Minutes, off: np.ndarray, cuts: np.ndarray) -> np.ndarray
     return np.where(near, nearest, ends).reshape(-1, 2)
 
 
-def shares_off(minutes: Minutes, off: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """How much of each span of samples [span, 2] is non-wear, from 0 to 1."""
-    return _shares(spans_off(minutes, off, np.unique(spans)), spans)
-
-
 def wear_columns(minutes: Minutes, spans: np.ndarray) -> dict[str, np.ndarray]:
     """Of spans of samples [span, 2] that follow each other: `non_wear`, `worn` and `enmo_mg`.
 

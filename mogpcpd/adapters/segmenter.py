@@ -10,7 +10,8 @@ import numpy as np
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.detector import detect
-from mogpcpd.result import Result, segment_regimes
+from mogpcpd.result import Result
+from mogpcpd.second_look import segment_regimes
 
 
 class Segmenter:

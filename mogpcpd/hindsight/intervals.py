@@ -8,8 +8,8 @@ COVERAGE = 0.9
 def interval(points: np.ndarray, cut: int, memory: int) -> tuple[int, int]:
     """The first and last likely place of the one step in points [row, coordinate], near `cut`.
 
-    A split's gain over the chance gain is twice its log likelihood ratio. With every place as likely
-    beforehand, that gives the posterior. Only the direction of the step matters.
+    A split's gain over the chance gain is twice its log likelihood ratio. With every place as
+    likely beforehand, that gives the posterior. Only the direction of the step matters.
     """
     values = points @ (points[cut:].mean(0) - points[:cut].mean(0))
     chance = max(_long_run_variance(side, memory) for side in (values[:cut], values[cut:]))

@@ -8,18 +8,15 @@ import numpy as np
 from mogpcpd.models.rows import Rows
 
 from .space import Space
-from .sums import residual_blocks
+from .sums import MOST_BLOCKS, long_blocks, residual_blocks
 
 MOST_REGIMES = 20
 """Unless more are asked for. It is as many as a legend or a table can show."""
 LONGEST = 400
 """So many segments, the longest, form the regimes. Each other then joins the nearest."""
 SURPRISE = 12.0
-DOUBT = 1.0
+DOUBT = 0.75
 """Multiplies what two segments of one regime may differ by chance."""
-LONG_RUN = 4
-"""The blocks that measure a long-run variance are this many of the shortest segments."""
-BLOCKS_A_PAGE = 300
 
 Cost = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Of joining a group with others, from the squared distances [other, view] and 1/n + 1/m."""
@@ -44,12 +41,11 @@ class Tally:
         """
         seen = np.isfinite(values[: edges[-1]])
         for kept, new in (self.sums, np.where(seen, values[: edges[-1]], 0)), (self.counts, seen):
-            kept.extend(np.add.reduceat(new, edges[:-1], dtype=float))
-            if goes_on:
-                kept[-len(edges)] += kept.pop(1 - len(edges))
-        long = LONG_RUN * self.rows.shortest
-        for kept, length in (self.short_blocks, self.rows.memory), (self.long_blocks, long):
-            kept.append(residual_blocks(sums, edges, length, BLOCKS_A_PAGE).astype(np.float32))
+            totals = np.add.reduceat(new, edges[:-1], dtype=float)
+            totals[0] += kept.pop() if goes_on else 0
+            kept.extend(totals)
+        self.short_blocks.append(residual_blocks(sums, edges, self.rows.memory, MOST_BLOCKS))
+        self.long_blocks.append(long_blocks(sums, edges, self.rows.shortest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +61,10 @@ class Segments:
     @classmethod
     def of(cls, tally: Tally) -> "Segments":
         space, counts = Space(tally.rows.views), np.array(tally.counts)
-        short, long = (np.vstack(x).astype(float) for x in (tally.short_blocks, tally.long_blocks))
+        short, long = (np.vstack(x) for x in (tally.short_blocks, tally.long_blocks))
         means = np.array(tally.sums) / np.where(counts > 0, counts, np.nan)
-        deviations = np.maximum(space.deviations(short), space.deviations(long))
-        means = _completed(means, short.std(0) + 1e-150)
+        means = _completed(means, short.std(0))
+        deviations = np.maximum(space.deviations(short, means), space.deviations(long, means))
         points = [space.points(x, deviations) for x in (means - means[0], short, long)]
         means, *blocks = np.split(
             space.whitened(np.vstack(points), points[1]), np.cumsum([len(means), len(short)])
@@ -135,7 +131,7 @@ class Segments:
 def _completed(means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
     """A segment that lacks features takes those of the whole one that is nearest in the others."""
     means = np.where(np.isnan(means).all(0), 0, means)
-    lacking = np.isnan(means).any(1)
+    lacking, deviations = np.isnan(means).any(1), np.where(deviations > 0, deviations, np.inf)
     donors = means[~lacking] if not lacking.all() else np.nanmean(means, 0, keepdims=True)
     donors = donors[:: -(-len(donors) // LONGEST)]
     for own in np.flatnonzero(lacking):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
@@ -14,10 +13,10 @@ from mogpcpd.models.rows import Rows
 
 from .cuts import Cutter
 from .intervals import interval
+from .noise import whitened_cutter
 from .pages import Page, pages
-from .regimes import BLOCKS_A_PAGE, LONG_RUN, Segments, Tally
-from .space import Space
-from .sums import means_between, prefix_sums, residual_blocks
+from .regimes import Segments, Tally
+from .sums import means_between, prefix_sums
 
 PLACING_CHANNELS = 4
 
@@ -25,7 +24,7 @@ PLACING_CHANNELS = 4
 class Cut(NamedTuple):
     """A change, in samples from the recording's first."""
 
-    index: int
+    sample: int
     earliest: int
     latest: int
     score: float
@@ -45,26 +44,14 @@ def revise(
     `online` are the samples at which the search cut, and `alarm_interval` is the samples in which
     one false alarm is tolerated.
     """
-    space, tally, cuts = Space(rows.views), Tally(rows), list[Cut]()
+    tally, cuts = Tally(rows), list[Cut]()
     surprise, goes_on = math.log1p(alarm_interval / rows.step), False
     online_steps = _steps(online, rows, stretch)
     for page in pages(rows, progress):
         known = page.rows_at(online_steps)
-        edges = np.r_[0, known, len(page.steps)]
-        values = page.filled(edges)
+        values = page.filled(np.r_[0, known, len(page.steps)])
         sums = prefix_sums(values)
-        blocks = residual_blocks(sums, edges, LONG_RUN * rows.shortest, BLOCKS_A_PAGE)
-        cutter = Cutter(
-            space=space,
-            points=space.points(values, space.deviations(blocks)),
-            online=known,
-            shortest=rows.shortest,
-            memory=rows.memory,
-            surprise=surprise,
-        )
-        # The scatter within segments is known only once there are segments, so there are two rounds.
-        noise = cutter.residuals(cutter.edges(lenient=True))
-        cutter = replace(cutter, points=space.whitened(cutter.points, noise))
+        cutter = whitened_cutter(rows, values, sums, known, surprise)
         edges = cutter.edges()
         page.n_settled = _settled(page, edges)
         n_cuts = int(np.searchsorted(edges[1:-1], page.n_settled, "right"))
@@ -143,16 +130,16 @@ def _placed(cuts: list[Cut], rows: Rows, stretch: Stretch, online: Sequence[int]
         return cuts
     known, placed = np.array([-np.inf, *online, np.inf]), list[Cut]()
     for cut in cuts:
-        around = known[np.searchsorted(known, cut.index) - 1 :][:2]
-        index = around[np.abs(around - cut.index).argmin()]
-        if abs(index - cut.index) > rows.step:
-            first = max(cut.index - REACH * rows.step, stretch.start)
-            samples = stretch.read(first, min(cut.index + REACH * rows.step, stretch.stop))
+        around = known[np.searchsorted(known, cut.sample) - 1 :][:2]
+        index = around[np.abs(around - cut.sample).argmin()]
+        if abs(index - cut.sample) > rows.step:
+            first = max(cut.sample - REACH * rows.step, stretch.start)
+            samples = stretch.read(first, min(cut.sample + REACH * rows.step, stretch.stop))
             channels = np.argsort(-cut.shares.sum(1), kind="stable")[:PLACING_CHANNELS]
-            index = first + refine(samples[:, channels], cut.index - first, rows.step)
-        index = max(int(index), placed[-1].index + 1 if placed else 0)
+            index = first + refine(samples[:, channels], cut.sample - first, rows.step)
+        index = max(int(index), placed[-1].sample + 1 if placed else 0)
         earliest, latest = min(cut.earliest, index), max(cut.latest, index)
-        placed.append(cut._replace(index=index, earliest=earliest, latest=latest))
+        placed.append(cut._replace(sample=index, earliest=earliest, latest=latest))
     return placed
 
 

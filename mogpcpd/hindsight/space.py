@@ -9,10 +9,11 @@ import numpy as np
 from mogpcpd.engine.model import chi_squared_bound
 from mogpcpd.models.rows import View, Weighing
 
-WIDEST = 256
+WIDEST = 128
 """A view of more features keeps its distances in this many random mixtures of them."""
 WHITENING_BLOCKS = 600
 """The most blocks that a whitening is estimated from."""
+ROUNDING = 1e-11
 RIDGE = 1.0
 """In a view's mean variance. Directions with less noise are not stretched without bound."""
 
@@ -25,15 +26,18 @@ class Space:
 
     def points(self, features: np.ndarray, deviations: np.ndarray) -> np.ndarray:
         """Of features [row, feature]. `deviations` [view] are the units of the views."""
-        parts = []
-        for view, deviation in zip(self.views, deviations, strict=True):
-            part = features[:, view.columns] * (np.sqrt(view.weights) / deviation)
-            parts.append(part @ _mixtures(len(view.columns)) if _is_mixed(view) else part)
-        return np.hstack(parts)
+        points = np.empty((len(features), self.widths.sum()))
+        for view, deviation, own in zip(self.views, deviations, self.split(points), strict=True):
+            columns, scales = features.take(view.columns, 1), np.sqrt(view.weights) / deviation
+            if _is_mixed(view):
+                np.matmul(columns, scales[:, None] * _mixtures(len(scales)), out=own)
+            else:
+                np.multiply(columns, scales, out=own)
+        return points
 
-    def deviations(self, blocks: np.ndarray) -> np.ndarray:
-        """Each view's unit, from `residual_blocks` of the features."""
-        variances = (blocks**2).mean(0)
+    def deviations(self, blocks: np.ndarray, features: np.ndarray) -> np.ndarray:
+        """Each view's unit, from `residual_blocks` of the features. It is above their rounding."""
+        variances = (blocks**2).mean(0) + (ROUNDING * np.abs(features).max(0)) ** 2
         return np.array(
             [
                 np.sqrt(variances[view.columns] @ view.weights) + 1e-150
@@ -46,16 +50,22 @@ class Space:
     def whitened(self, points: np.ndarray, blocks: np.ndarray) -> np.ndarray:
         """The points, shrunk in the directions in which `blocks` of each view scatter most."""
         blocks = blocks[:: -(-len(blocks) // WHITENING_BLOCKS)]
-        parts = []
-        for own, noise in zip(self.split(points), self.split(blocks), strict=True):
+        whitened = np.empty_like(points)
+        for own, noise, out in zip(*map(self.split, (points, blocks, whitened)), strict=True):
             # Of few blocks, the products with each other give the same directions sooner.
             few = len(noise) < noise.shape[1]
             values, axes = np.linalg.eigh(noise @ noise.T if few else noise.T @ noise)
             values = np.maximum(values, 1e-12 * values[-1] + 1e-300)
             axes = noise.T @ axes / np.sqrt(values) if few else axes
             kept = np.sqrt(RIDGE / (values / values.mean() + RIDGE))
-            parts.append((own - (own @ axes * (1 - kept)) @ axes.T) * np.sqrt(1 + 1 / RIDGE))
-        return np.hstack(parts)
+            lost = axes * (1 - kept)
+            if few:
+                np.subtract(own, own @ lost @ axes.T, out=out)
+            else:
+                np.matmul(own, np.eye(len(axes)) - lost @ axes.T, out=out)
+        # A direction of the mean variance keeps its length.
+        whitened *= np.sqrt(1 + 1 / RIDGE)
+        return whitened
 
     def split(self, points: np.ndarray) -> list[np.ndarray]:
         return np.split(points, self._starts[1:], -1)

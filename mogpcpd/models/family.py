@@ -120,11 +120,9 @@ class Family(ABC):
     def description(self) -> str:
         """What runs, in a sentence or two."""
 
+    @abstractmethod
     def rows(self, stretch: "Stretch") -> "Rows":
-        """What hindsight judges. A model that takes single samples has no features of its own."""
-        from .series.rows import series_rows
-
-        return series_rows(stretch, self.request)
+        """The features of these samples that hindsight judges."""
 
     def caveats(self) -> list[str]:
         """A sentence for each way in which the kernel is approximated, or the run will be slow."""

@@ -1,7 +1,7 @@
 """A whole recording as a model shows it to hindsight: rows of features, and how to weigh them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,17 +32,6 @@ class Weighing:
     measured: bool = False
     """Whether the unit is the features' own long-run deviation, since they have none by nature."""
 
-    def times(self, factor: float) -> "Weighing":
-        """For a view that must differ this many times as much."""
-        names = "least_gain", "least_step", "multiple", "regime_step"
-        return replace(self, **{name: factor * getattr(self, name) for name in names})
-
-
-MEASURED = Weighing(
-    least_gain=0.5, least_step=0.1, multiple=0.5, regime_step=0.2, most_freedom=15, measured=True
-)
-"""For features in the data's units, of which nothing is known beforehand."""
-
 
 class View(NamedTuple):
     """Features that are tested together."""
@@ -57,6 +46,20 @@ class View(NamedTuple):
         """The shares, which add up to 1."""
         shares = np.ones(len(self.columns)) if self.shares is None else self.shares
         return shares / shares.sum()
+
+
+def measured_view(columns: np.ndarray) -> View:
+    """Of features in the data's units. A step in one of them counts, however many there are."""
+    step = 0.1 / len(columns)
+    weighing = Weighing(
+        least_gain=0.5,
+        least_step=step,
+        multiple=0.5,
+        regime_step=2 * step,
+        most_freedom=15,
+        measured=True,
+    )
+    return View(columns, weighing)
 
 
 class Piece(NamedTuple):
@@ -78,6 +81,8 @@ class Rows:
     """The rows in the shortest segment."""
     memory: int = 1
     """Fewer rows than this say nothing of chance, as when they are part of a cycle."""
+    trust: float = 1.0
+    """Multiplies the evidence of a change that the search found. Above 1, none is moved either."""
     views: list[View]
     owners: np.ndarray
     """[2, feature]: the channels of each feature. Only those of a coupling differ."""

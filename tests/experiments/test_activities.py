@@ -4,7 +4,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from experiments.activities import Case, first_bouts, main, rand_index, splits
+from experiments.activities import Case, first_bouts, main, splits
+from experiments.datasets.states import rand_index
 from mogpcpd.data import Label
 from mogpcpd.evaluation.names import NameScore
 

@@ -18,7 +18,8 @@ def introduce(job: Job, recording: Recording) -> list[str]:
         sensitivity = f", sensitivity {chosen['sensitivity']:g}" if "sensitivity" in chosen else ""
         weights = ", your own weights" * ("weights" in chosen)
         return [*lines, f"Preset {preset}, age {job.age}{sensitivity}{weights}.", NOTICE]
-    return [*lines, f"Preset {preset}, because {reason}." if reason else f"Preset {preset}."]
+    why = f", because {reason}. If that is wrong, give --preset" if reason else ""
+    return [*lines, f"Preset {preset}{why}."]
 
 
 def _pace(rate: float | None) -> str:

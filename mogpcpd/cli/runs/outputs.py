@@ -108,6 +108,7 @@ class Outputs:
                     events=events or (),
                     labels=labels,
                     activities=findings.job.activities,
+                    table=findings.items if findings.job.kind == "segments" else None,
                     overwrite=self.overwrite,
                 )
             self._wrote(self.plot)

@@ -9,6 +9,8 @@ from mogpcpd.models.fitting.stretch import Fitted, Stretch
 from mogpcpd.models.gaussian.family import NUMBERS, independence_caveats
 from mogpcpd.models.given.naming import name_of
 from mogpcpd.models.given.precision import double_precision
+from mogpcpd.models.rows import Rows
+from mogpcpd.models.series.rows import series_rows
 
 # isort: split
 from gpflow import kernels
@@ -40,6 +42,10 @@ class Dense(Family):
 
     def numbers(self) -> Numbers:
         return NUMBERS
+
+    def rows(self, stretch: Stretch) -> Rows:
+        """Its own rows are the samples themselves, so it borrows the features of a series."""
+        return series_rows(stretch, self.request)
 
     def fit(self, stretch: Stretch) -> Fitted:
         return fit_dense(stretch, self.kernel)

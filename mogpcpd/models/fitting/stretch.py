@@ -69,9 +69,9 @@ class Stretch:
         return plausible(self.recording.read(first, last))
 
     def padded(self, first: int, last: int) -> np.ndarray:
-        """A new array of these samples, with NaN for those outside the stretch."""
+        """These samples as the recording has them, with NaN for those outside the stretch."""
         start, stop = max(first, self.start), min(last, self.stop)
-        samples = self.read(start, stop)
+        samples = self.recording.read(start, stop)
         if (start, stop) == (first, last):
             return samples
         return np.pad(samples, [(start - first, last - stop), (0, 0)], constant_values=np.nan)

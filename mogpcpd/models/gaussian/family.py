@@ -8,6 +8,8 @@ import numpy as np
 from mogpcpd.engine.model import Model
 from mogpcpd.models.family import MOST_COUPLED, Family, Numbers, Request
 from mogpcpd.models.fitting.stretch import Fitted, Stretch
+from mogpcpd.models.rows import Rows
+from mogpcpd.models.series.rows import series_rows
 
 from .samples import SampleModel
 from .whitening import GRID, SHAPES, whitening_for
@@ -56,6 +58,10 @@ class Separable(Family):
 
     def numbers(self) -> Numbers:
         return NUMBERS
+
+    def rows(self, stretch: Stretch) -> Rows:
+        """Its own rows are the samples themselves, so it borrows the features of a series."""
+        return series_rows(stretch, self.request)
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_separable

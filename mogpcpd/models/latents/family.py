@@ -12,7 +12,7 @@ from mogpcpd.models.fitting.stretch import Fitted, Stretch
 from mogpcpd.models.given.latents import Latent, Latents, checked_matrix, latents_of
 from mogpcpd.models.given.precision import double_precision
 from mogpcpd.models.given.terms import Given
-from mogpcpd.models.rows import MEASURED, Rows, View
+from mogpcpd.models.rows import Rows, measured_view
 from mogpcpd.models.spectral import presets
 from mogpcpd.models.spectral.family import SHORTEST_BLOCK, mixture_caveats
 from mogpcpd.models.spectral.features import Layout
@@ -86,9 +86,8 @@ class AnyLatents(Family):
         powers, levels = columns.own[:, :n_latents], columns.own[:, n_latents:]
         groups = [*powers, *levels.reshape(-1, 1)]
         groups += [powers.ravel(), columns.coupling] if len(powers) > 1 else []
-        views = [View(group, MEASURED) for group in groups if len(group)]
-        preset = self.request.preset if self._is_sampled else "series"
-        return frame_rows(self._model, stretch, self.request, views, presets.SHORTEST[preset])
+        views = [measured_view(group) for group in groups if len(group)]
+        return frame_rows(self._model, stretch, self.request, views)
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_latents

@@ -7,8 +7,10 @@ from mogpcpd.data.errors import InputError
 from mogpcpd.engine.acceptance import Rule
 from mogpcpd.models.family import Family, Numbers, Request
 from mogpcpd.models.fitting.stretch import Fitted, Stretch
+from mogpcpd.models.rows import Rows
 
 from .model import SeriesModel
+from .rows import series_rows
 
 NUMBERS = Numbers(
     false_alarm_interval=50_000,
@@ -68,6 +70,9 @@ class Series(Family):
     def last_look(self, rule: Rule) -> Rule:
         surprise = max(rule.surprise - LAST_LOOK, rule.surprise / 2)
         return rule._replace(patience=0.5, rest=0.0, surprise=surprise)
+
+    def rows(self, stretch: Stretch) -> Rows:
+        return series_rows(stretch, self.request)
 
     def fit(self, stretch: Stretch) -> Fitted:
         from .fit import fit_series

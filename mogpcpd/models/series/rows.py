@@ -1,6 +1,6 @@
 """The rows that hindsight gets from a series, on the time scale that the whole of it suggests.
 
-A series with a cycle has two rows to the cycle, which hold its shapes. Any other has a row a sample.
+With a cycle there are two rows to the cycle, which hold its shapes. With none, a row a sample.
 """
 
 import math
@@ -9,28 +9,30 @@ from functools import partial
 
 import numpy as np
 
+from mogpcpd.engine.holes import plausible
 from mogpcpd.models.family import Request
 from mogpcpd.models.fitting.stretch import Stretch
-from mogpcpd.models.rows import MEASURED, Piece, Rows, View, Weighing, step_ranges
+from mogpcpd.models.rows import Piece, Rows, View, Weighing, measured_view, step_ranges
 
-from .cycles import HISTORY, find_period
+from .cycles import HISTORY, LEAST_CORRELATION, find_period
 from .features import ENERGY_FLOOR, channel_pairs
 from .shapes import Shapes, deviation
 from .spikes import REACH, SpikeCarry, without_spikes
 
-SHORTEST_SAMPLES, SHORTEST_CYCLES = 5, 6
+SHORTEST_SAMPLES, SHORTEST_CYCLES = 6, 6
 """In the shortest segment."""
 SHORTEST_CYCLE = 16
 """In samples. A shorter cycle is taken several at a time, since it has too little shape."""
 WIDTHS = (1 / 8, 1 / 4, 1 / 2, 1)
 """Of the windows, in cycles."""
-INDUCING, FEWEST_INDUCING = 256, 32
+INDUCING, FEWEST_INDUCING = 384, 32
 """Of each width. The channels share them out."""
 WINDOWS_A_ROW = 24
 SHAPE = Weighing(
-    least_gain=0.3, least_step=0.0, multiple=0.9, regime_step=0.0, most_freedom=50, measured=True
+    least_gain=0.3, least_step=0.0, multiple=0.5, regime_step=0.0, most_freedom=15, measured=True
 )
-SIZE = Weighing(least_gain=0.01, least_step=0.1, multiple=1.0, regime_step=0.1, most_freedom=1)
+"""A cycle's shapes change faintly, and there are many of them to show it."""
+SIZE = Weighing(least_gain=0.01, least_step=0.25, multiple=1.0, regime_step=0.25, most_freedom=1)
 """For a cycle's level, in deviations, and for its log variance."""
 _ASPECTS = (("level", None), ("power", None), ("coupling", None))
 
@@ -39,6 +41,8 @@ def series_rows(stretch: Stretch, request: Request) -> Rows:
     places, excerpts = stretch.excerpt(16, HISTORY)
     period = request.period * (request.rate or 1) if request.period else _period(excerpts)
     cycle = period and period * math.ceil(SHORTEST_CYCLE / period)
+    if cycle > period and not request.period and not _repeats(excerpts, round(cycle)):
+        cycle = 0
     # A shortest segment of under two cycles asks for changes within a cycle.
     shortest = request.steps_in_min_segment(1) or (stretch.stop - stretch.start) / 4
     if not cycle or shortest < 2 * cycle:
@@ -56,6 +60,14 @@ def _period(excerpts: np.ndarray) -> float:
     return float(periods[len(periods) // 2])
 
 
+def _repeats(excerpts: np.ndarray, lag: int) -> bool:
+    """Whether most channels are correlated at this lag. A passing tremor is no cycle."""
+    counts = np.maximum(np.isfinite(excerpts).sum(1, keepdims=True), 1)
+    centred = np.nan_to_num(excerpts - np.nansum(excerpts, 1, keepdims=True) / counts)
+    products = (centred[:, lag:] * centred[:, :-lag]).sum((0, 1))
+    return bool(np.mean(products > LEAST_CORRELATION * (centred**2).sum((0, 1))) >= 0.5)
+
+
 def _by_sample(stretch: Stretch, request: Request, excerpts: np.ndarray) -> Rows:
     size = excerpts.shape[2]
     moves = np.abs(np.diff(excerpts, axis=1)).reshape(-1, size)
@@ -69,7 +81,7 @@ def _by_sample(stretch: Stretch, request: Request, excerpts: np.ndarray) -> Rows
         pieces=_pieces(stretch, 1, 2 * REACH, 3 * size + pairs.shape[1], features),
         step=1,
         shortest=request.steps_in_min_segment(1) or SHORTEST_SAMPLES,
-        views=[View(group, MEASURED) for group in groups],
+        views=[measured_view(group) for group in groups],
         owners=np.hstack([np.tile(np.r_[channels, channels.repeat(2)], (2, 1)), pairs]),
         aspects=_ASPECTS,
         aspect_of=np.repeat([0, 1, 2], [size, 2 * size, pairs.shape[1]]),
@@ -142,7 +154,7 @@ def _pieces(
     values_a_step = max(step * len(stretch.recording.channels), values_a_row)
     for first, last in step_ranges(stretch, step, values_a_step):
         start = stretch.start + first * step - margin
-        samples = stretch.padded(start, stretch.start + last * step + margin)
+        samples = plausible(stretch.padded(start, stretch.start + last * step + margin))
         # A cycle's windows are long, and few would be whole among scattered holes.
         samples = _held(samples, step // 4) if step > 1 else samples
         yield Piece(np.arange(first, last), features(samples, start))

@@ -15,7 +15,7 @@ from mogpcpd.models.rows import Rows, View
 
 from .features import Features, mixtures_for
 from .model import SpectralModel
-from .presets import FRAMINGS, NUMBERS, SHORTEST, WEIGHINGS, preset_bands, preset_block
+from .presets import FRAMINGS, NARROW_WEIGHINGS, NUMBERS, WEIGHINGS, preset_bands, preset_block
 from .rows import columns_of, frame_rows
 from .sensors import Sensors
 from .spectra import Band, Spectra
@@ -24,7 +24,7 @@ from .whittle import WhittleModel
 LONGEST_BLOCK = 4096
 SHORTEST_BLOCK = 4
 FRAMES_IN_WINDOW = 120
-OTHER_LEVELS = 0.1
+OTHER_LEVELS = 0.02
 """In hindsight, the weight of a level beside the first sensor's. A compass's is only a heading."""
 
 
@@ -188,12 +188,12 @@ def _rows(model: Model, stretch: Stretch, request: Request) -> Rows:
     shares = np.append((1 - framing.coupling_share) * own / own.sum(), coupling)
     views = [View(np.arange(len(shares)), weighing, shares)]
     if n_pairs:
-        narrow = weighing.times(framing.narrow_view)
+        narrow = NARROW_WEIGHINGS[request.preset]
         views.append(View(columns.coupling, narrow))
         views += [
             View(channel, narrow, mine) for channel, mine in zip(columns.own, own, strict=True)
         ]
-    return frame_rows(model, stretch, request, views, SHORTEST[request.preset])
+    return frame_rows(model, stretch, request, views)
 
 
 def _own_bands(request: Request) -> Bands | None:

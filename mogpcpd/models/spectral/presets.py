@@ -84,16 +84,24 @@ NUMBERS = {
 }
 WEIGHINGS = {
     "eeg": Weighing(
-        least_gain=5.0, least_step=0.0, multiple=2.5, regime_step=0.25, most_freedom=130
+        least_gain=8.0, least_step=0.0, multiple=4.0, regime_step=0.1, most_freedom=130
     ),
     "motion": Weighing(
-        least_gain=0.075, least_step=0.04, multiple=0.9, regime_step=0.1, most_freedom=20
+        least_gain=0.075, least_step=0.04, multiple=0.85, regime_step=0.12, most_freedom=20
     ),
 }
-"""For hindsight. In EEG a new cut must be as plain as the search's, since most are artefacts."""
-WEIGHINGS["series"] = WEIGHINGS["motion"]
-SHORTEST = {"eeg": 8, "motion": 5, "series": 5}
+"""For hindsight. In EEG a new cut must be plainer than the search's, since most are artefacts."""
+NARROW_WEIGHINGS = WEIGHINGS | {
+    "motion": Weighing(
+        least_gain=0.225, least_step=0.12, multiple=2.5, regime_step=0.6, most_freedom=20
+    )
+}
+"""For a view of one channel, or of coupling alone. One axis of a sensor must differ far more."""
+WEIGHINGS["series"], NARROW_WEIGHINGS["series"] = WEIGHINGS["motion"], NARROW_WEIGHINGS["motion"]
+SHORTEST = {"eeg": 8, "motion": 5, "series": 3}
 """The steps in hindsight's shortest segment."""
+EEG_TRUST = 5.0
+"""A seizure evolves, so the whole of it says little of its onset, which the search has seen."""
 # The printed method's thresholds are tuned by its users, and hold only for the bands they had.
 PRINTED_EDGES = {"eeg": (0.5, 3.5, 7.5, 12.5, 19.5, 30.5), "motion": (0.5, 2.5, 5.5, 10.5, 20.5)}
 

@@ -1,7 +1,8 @@
 """The rows that hindsight gets from a model of frames: the very features that the search has."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from mogpcpd.models.family import Request
 from mogpcpd.models.fitting.stretch import Stretch
 from mogpcpd.models.rows import Piece, Rows, View, step_ranges
 
+from .presets import EEG_TRUST, SHORTEST, preset_block
 from .totals import FrameModel
 
-SCALE_EXCERPTS, SCALE_STEPS = 64, 16
+SCALE_EXCERPTS, SCALE_STEPS = 32, 8
 """So many excerpts of so many steps tell the sensors' scales."""
 
 
@@ -44,15 +46,15 @@ def columns_of(model: FrameModel) -> Columns:
     )
 
 
-def frame_rows(
-    model: FrameModel, stretch: Stretch, request: Request, views: list[View], shortest: int
-) -> Rows:
+def frame_rows(model: FrameModel, stretch: Stretch, request: Request, views: list[View]) -> Rows:
     columns, level = columns_of(model), len(model.aspects) - 2
+    preset = request.preset if preset_block(request) > 1 else "series"
     own = [*range(model.layout.n_latents), *[level] * model.layout.level]
     return Rows(
         pieces=_pieces(model, stretch, columns.source),
         step=model.block,
-        shortest=request.steps_in_min_segment(model.block) or shortest,
+        shortest=request.steps_in_min_segment(model.block) or SHORTEST[preset],
+        trust=EEG_TRUST if preset == "eeg" else 1.0,
         views=views,
         owners=columns.owners,
         aspects=model.aspects,
@@ -62,25 +64,25 @@ def frame_rows(
 
 
 def _pieces(model: FrameModel, stretch: Stretch, source: np.ndarray) -> Iterator[Piece]:
-    carry = model.initial_carry()
-    if model.layout.level:
-        carry.sensors = _scales(model, stretch)
+    sensors = replace(model.features.sensors, fixed=_scales(model, stretch))
+    features, carry = replace(model.features, sensors=sensors), model.initial_carry()
     values_a_step = max(model.block * len(stretch.recording.channels), len(source))
     for first, last in step_ranges(stretch, model.block, values_a_step):
         frames = model.transform(_samples(model, stretch, first, last))
-        yield Piece(np.arange(first, last), model.features.rows(frames, carry)[:, source])
+        yield Piece(np.arange(first, last), features.rows(frames, carry).take(source, 1))
 
 
-def _scales(model: FrameModel, stretch: Stretch) -> Any:
-    """What the sensors learn from all over the stretch, so that early and late rows compare."""
+def _scales(model: FrameModel, stretch: Stretch) -> tuple[float, ...]:
+    """Each channel's, learnt from all over the stretch, so that early and late rows compare."""
     carry, n_steps = model.initial_carry(), (stretch.stop - stretch.start) // model.block
     count, length = SCALE_EXCERPTS, SCALE_STEPS
     if n_steps <= count * length:
-        count, length = 1, n_steps
+        count, length = 1, max(n_steps, 1)
     firsts = spread(stretch.recording, stretch.start, stretch.stop, count, length * model.block)
-    for first in (firsts - stretch.start) // model.block if length else ():
+    for first in np.maximum(firsts - stretch.start, 0) // model.block:
         model.features.rows(model.transform(_samples(model, stretch, first, first + length)), carry)
-    return carry.sensors
+    nothing = np.full((1, len(stretch.recording.channels)), np.nan)
+    return tuple(model.features.sensors.scales(nothing, nothing, carry.sensors)[0])
 
 
 def _samples(model: FrameModel, stretch: Stretch, first: int, last: int) -> np.ndarray:
@@ -88,8 +90,8 @@ def _samples(model: FrameModel, stretch: Stretch, first: int, last: int) -> np.n
     start = stretch.start + first * model.block - model.overlap * model.block // 2
     stop = start + (last - first + model.overlap) * model.block
     samples = stretch.padded(start, stop)
-    if model.whole_blocks and np.isnan(samples).any():
-        bridge_holes(samples, model.block)
+    if model.whole_blocks and not np.isfinite(samples).all():
+        bridge_holes(samples := samples.copy(), model.block)
     if not (stretch.n_inputs or model.needs_clock):
         return samples
     inside = np.clip(np.arange(start, stop), stretch.start, stretch.stop - 1)

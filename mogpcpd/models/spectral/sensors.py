@@ -56,6 +56,8 @@ class SensorCarry:
 class Sensors:
     groups: tuple[tuple[int, ...], ...]
     gravity: bool
+    fixed: tuple[float, ...] | None = None
+    """Each channel's scale, where hindsight knows it beforehand."""
 
     @classmethod
     def of(cls, names: Sequence[str], *, gravity: bool) -> "Sensors":
@@ -70,6 +72,8 @@ class Sensors:
         It is gravity, or a multiple of the loudest movement if that is more. A gyroscope has no
         gravity, and is as far below its scale as the accelerometer beside it is below its own.
         """
+        if self.fixed:
+            return np.broadcast_to(self.fixed, mean.shape)
         sizes = self._norms(variance)
         lately = carry.last_movements.joined(sizes, SUSTAINED - 1)
         sustained = reduce(np.fmin, (lately[at : at + len(sizes)] for at in range(SUSTAINED)))

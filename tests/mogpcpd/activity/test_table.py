@@ -1,25 +1,38 @@
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from experiments.regimes import agreement, find_sequences, labelled_edges
+from experiments.hindsight import agreement
 from experiments.simulation.examples import simulate_motion
-from mogpcpd import Result
-from mogpcpd.activity.regimes import LIMIT
-from mogpcpd.activity.table import describe_spans
+from mogpcpd import InputError, Result
 from mogpcpd.data import open_recording
+from mogpcpd.data.labels import find_labels, read_labels
+from mogpcpd.evaluation.truth import find_truth
 from mogpcpd.settings import Settings
 from tests.mogpcpd.tables.test_formats import FIRST
 
 PRESETS = ["series", "motion", "eeg"]
 
 
-def table_of(pieces, preset, rate=100):
-    edges = np.cumsum([0, *map(len, pieces)]).tolist()
+def cut_at(recording, edges, preset):
+    changes = [replace(FIRST, index=at, time=at / (recording.rate or 1)) for at in edges]
+    span, settings = (0, recording.n_samples), Settings(preset=preset)
+    return Result(changes=changes, settings=settings, span=span, recording=recording)
+
+
+def table_of(pieces, preset, rate=100, **options):
+    edges = np.cumsum([*map(len, pieces)]).tolist()[:-1]
     recording = open_recording(np.concatenate(pieces), rate=rate)
-    return describe_spans(recording, list(pairwise(edges)), preset)
+    return cut_at(recording, edges, preset).segment_table(**options)
+
+
+def labelled_agreement(recording, labels):
+    """With a cut in the middle of each gap between two activities."""
+    rate = recording.rate
+    truth = find_truth(labels, margin=0, span=(0, recording.n_samples / rate), activities=True)
+    edges = [round(rate * (first + last) / 2) for first, last in truth.transitions]
+    return agreement(cut_at(recording, edges, "motion"), labels)
 
 
 def regimes(pieces, preset):
@@ -113,13 +126,39 @@ def test_with_no_rate_the_units_are_samples():
 
 def test_simulated_activities_are_grouped():
     walk = simulate_motion(seconds=240)
-    assert agreement(walk, walk.labels, labelled_edges(walk, walk.labels), LIMIT) > 0.9
+    assert labelled_agreement(walk, walk.labels) > 0.9
 
 
 def test_the_floor_on_hasc(shared):
+    paths = sorted((shared / "corpus/hasc").glob("*-acc.csv"))
+    recordings = [open_recording(path) for path in paths]
     scores = [
-        agreement(recording, labels, labelled_edges(recording, labels), LIMIT)
-        for recording, labels, _ in find_sequences(shared / "corpus/hasc").values()
+        labelled_agreement(recording, read_labels(find_labels(path), recording=recording))
+        for path, recording in zip(paths, recordings, strict=True)
     ]
     assert len(scores) == 8
     assert np.mean(scores) > 0.87
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(
+    ("count", "expected"),
+    [(1, [1] * 5), (2, [1, 1, 1, 2, 1]), (3, [1, 2, 1, 3, 2]), (9, [1, 2, 3, 4, 5])],
+)
+def test_the_number_of_regimes_may_be_given(preset, count, expected):
+    pieces = noise(5) * np.array([1, 3, 1, 100, 3])[:, None, None]
+    assert table_of(pieces, preset, regimes=count)["regime"].tolist() == expected
+
+
+@pytest.mark.parametrize("count", [0, -1, 2.5, "3", True])
+def test_a_number_of_regimes_that_is_no_count_is_refused(count):
+    with pytest.raises(InputError, match="regimes"):
+        table_of(noise(2), "series", regimes=count)
+
+
+def test_regimes_stay_few_however_many_segments_differ(monkeypatch):
+    monkeypatch.setattr("mogpcpd.hindsight.regimes.LONGEST", 30)
+    levels = np.tile(np.random.default_rng(0).permutation(40) * 10, 2)
+    found = regimes(noise(80, 25, 1) + levels[:, None, None], "series")
+    assert len(set(found)) == 20
+    assert max(np.ptp(levels[np.equal(found, regime)]) for regime in set(found)) <= 100

@@ -72,13 +72,10 @@ def test_shared_regimes_need_no_labels(run):
     assert sum(row["share"] for row in regimes.values()) == pytest.approx(1)
 
 
-NO_JSON = pytest.mark.xfail(strict=True, reason="the JSON reader prefers `regime` to `activity`")
-
-
 @pytest.mark.parametrize("names", [("=1+1", "sit", "stand", "walk"), ("4", "3", "2", "1")])
 @pytest.mark.parametrize(
     "out",
-    ["s.csv", "s_events.tsv", "s.txt", "s.label", "s.edf", pytest.param("s.json", marks=NO_JSON)],
+    ["s.csv", "s_events.tsv", "s.txt", "s.label", "s.edf", "s.json"],
 )
 def test_every_format_carries_the_names_as_text_to_score(run, model, names, out):
     texts = dict(zip(model.names, names, strict=True))

@@ -154,6 +154,15 @@ def test_both_changes_are_found_in_any_units(case):
         case.assert_thirds(same)
 
 
+@by_either_method
+def test_hindsight_finds_both_changes_and_the_regime_that_recurs(case):
+    samples = case.samples()
+    result = replace(case, options=case.options | {"hindsight": True}).detect(samples)
+    thirds = [len(samples) / 3, 2 * len(samples) / 3]
+    assert [change.index for change in result.changes] == pytest.approx(thirds, abs=case.tolerance)
+    assert result.segment_table()["regime"].tolist() == [1, 2, 1]
+
+
 BLIND = pytest.mark.xfail(
     strict=True, reason="with holes, a joint dense kernel misses short segments"
 )
