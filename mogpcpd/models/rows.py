@@ -50,12 +50,12 @@ class View(NamedTuple):
 
 def measured_view(columns: np.ndarray) -> View:
     """Of features in the data's units. A step in one of them counts, however many there are."""
-    step = 0.1 / len(columns)
+    step = 0.2 / len(columns)
     weighing = Weighing(
         least_gain=0.5,
         least_step=step,
         multiple=0.5,
-        regime_step=2 * step,
+        regime_step=step,
         most_freedom=15,
         measured=True,
     )

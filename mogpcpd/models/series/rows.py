@@ -56,7 +56,9 @@ def _period(excerpts: np.ndarray) -> float:
         excerpts = np.stack([excerpts[0, at:][:HISTORY] for at in np.arange(5) * spare // 4])
     if excerpts.shape[1] < 2 * SHORTEST_CYCLE:
         return 0
-    periods = np.sort(find_period(np.stack([_held(piece) for piece in excerpts]))[0].ravel())
+    periods, scores = find_period(np.stack([_held(piece) for piece in excerpts]))
+    # A young stream is given the benefit of the doubt, but a whole series is not.
+    periods = np.sort(np.where(scores > 1, periods, 0).ravel())
     return float(periods[len(periods) // 2])
 
 

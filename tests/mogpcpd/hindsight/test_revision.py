@@ -119,7 +119,7 @@ def test_a_part_of_a_recording_counts_from_its_first_sample(scale):
 
 @every_scale
 def test_pages_give_what_one_page_does(scale, monkeypatch):
-    samples = scale.amplitudes(*[1, 5] * 6, *[1] * 12, 5)
+    samples = scale.amplitudes(*[1, 5] * 6, *[1] * 12, 5, seed=1)
     whole = looked(scale, samples)
     for name, value in ("FEWEST_ROWS", 1), ("MOST_ROWS", 1):
         monkeypatch.setattr(f"mogpcpd.hindsight.pages.{name}", value)
