@@ -11,7 +11,7 @@ from .sums import IN_CACHE, means_between, prefix_sums, residual_blocks
 BLOCKS_IN_SHORTER_SIDE = 8
 BLOCKS_A_SIDE = 12
 """They overlap, and tell how much a side's mean varies by chance."""
-OWN_VARIANCE = 0.3
+OWN_VARIANCE = 0.2
 """How far a feature is judged by its own variance, and not by the mean of its view's."""
 LENIENCY = 0.25
 """The share of the surprise that a cut needs in the first round, or if the search found it."""

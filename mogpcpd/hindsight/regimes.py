@@ -14,9 +14,8 @@ MOST_REGIMES = 20
 """Unless more are asked for. It is as many as a legend or a table can show."""
 LONGEST = 400
 """So many segments, the longest, form the regimes. Each other then joins the nearest."""
-SURPRISE = 12.0
-DOUBT = 0.75
-"""Multiplies what two segments of one regime may differ by chance."""
+SURPRISE = 7.0
+"""Two segments of one regime differ by more than chance allows with probability exp(-this)."""
 
 Cost = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Of joining a group with others, from the squared distances [other, view] and 1/n + 1/m."""
@@ -75,7 +74,7 @@ class Segments:
     def alike(self, fewest: int = 1) -> np.ndarray:
         """A label for each segment. Those that share one differ by no more than matters."""
         step = self.space.weighing.regime_step
-        chance = DOUBT * self.space.thresholds(SURPRISE) * self.noise
+        chance = self.space.thresholds(SURPRISE) * self.noise
 
         def difference(squares: np.ndarray, inverse: np.ndarray) -> np.ndarray:
             return (squares / (step + chance * inverse[:, None] + 1e-150)).max(1)
@@ -85,10 +84,8 @@ class Segments:
     def regimes(self, alike: np.ndarray, count: int | None) -> np.ndarray:
         """Those labels, with the groups joined by Ward's criterion until there are few enough."""
         alike = np.unique(alike, return_inverse=True)[1]
-        sizes, sums = (
-            np.bincount(alike, self.sizes),
-            np.zeros((alike.max() + 1, self.means.shape[1])),
-        )
+        sizes = np.bincount(alike, self.sizes)
+        sums = np.zeros((len(sizes), self.means.shape[1]))
         np.add.at(sums, alike, self.means * self.sizes[:, None])
         weighing = self.space.weighing
         unit = weighing.regime_step + self.noise * weighing.multiple + 1e-150
@@ -96,9 +93,8 @@ class Segments:
         def loss(squares: np.ndarray, inverse: np.ndarray) -> np.ndarray:
             return (squares / unit).max(1) / inverse
 
-        return self._joined(sums / sizes[:, None], sizes, loss, np.inf, count or MOST_REGIMES)[
-            alike
-        ]
+        labels = self._joined(sums / sizes[:, None], sizes, loss, np.inf, count or MOST_REGIMES)
+        return labels[alike]
 
     def _joined(
         self, means: np.ndarray, sizes: np.ndarray, cost: Cost, limit: float, fewest: int

@@ -14,6 +14,7 @@ WIDEST = 128
 WHITENING_BLOCKS = 600
 """The most blocks that a whitening is estimated from."""
 ROUNDING = 1e-11
+"""Of a mean of many rows, as a share of their size. Less noise than that counts as that."""
 RIDGE = 1.0
 """In a view's mean variance. Directions with less noise are not stretched without bound."""
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import mogpcpd
 from experiments.datasets.states import read_with_states
 from experiments.hindsight import STEPS, figures, intervals
 from mogpcpd.second_look import with_hindsight
+from mogpcpd.storage.result_file import read_result
 from tests.mogpcpd.signals import EEG, MOTION, SCALES, SERIES
 from tests.mogpcpd.tables.test_formats import FIRST
 
@@ -239,6 +241,14 @@ def test_a_result_file_keeps_intervals_and_regimes(tmp_path):
     assert loaded._regimes == (1, 2, 1)
 
 
+def test_a_stored_result_of_hindsight_opens():
+    saved = read_result(Path(__file__).parents[2] / "stored" / "result-3-hindsight.h5")
+    assert [(c.earliest, c.index, c.latest) for c in saved.changes] == [
+        (n, n, n) for n in (60, 120)
+    ]
+    assert (saved.hindsight, saved.regimes) == (True, (1, 2, 1))
+
+
 def test_the_segmenter_has_it_too():
     samples = np.random.default_rng(0).normal(size=400)
     samples[200:207] += 12
@@ -251,7 +261,7 @@ FLOORS = {
     "hapt": {"F1": 0.95, "regimes": 0.84},
     "forearm": {"F1": 0.95, "regimes": 0.7},
     "classes": {"F1": 0.92},
-    "tssb": {"F1": 0.82, "covering": 0.81, "regimes": 0.66},
+    "tssb": {"F1": 0.82, "covering": 0.82, "regimes": 0.67},
 }
 
 
