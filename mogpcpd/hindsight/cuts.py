@@ -15,6 +15,8 @@ OWN_VARIANCE = 0.2
 """How far a feature is judged by its own variance, and not by the mean of its view's."""
 LENIENCY = 0.25
 """The share of the surprise that a cut needs in the first round, or if the search found it."""
+OPENING = 2
+"""In shortest segments."""
 _DISTANCES = np.unique((1.5 ** np.arange(30)).round().astype(int))
 
 
@@ -27,6 +29,8 @@ class Cutter:
     """[row, coordinate]"""
     online: np.ndarray
     """The search's cuts, in order."""
+    opens: bool
+    """Whether these are the recording's first rows."""
     shortest: int
     memory: int
     trust: float
@@ -81,7 +85,9 @@ class Cutter:
             ]
         )
         online = self._is_online(edges[which])[:, None]
-        found *= np.where(online, self.trust, 1)
+        # The search had too little to go by in the opening, so its silence there says nothing.
+        opening = self.opens & (edges[which, None] <= OPENING * self.shortest)
+        found *= np.where(online | opening, self.trust, 1)
         return np.where(online | lenient, self._easing * found, found)
 
     def _batches(self, places: np.ndarray) -> list[np.ndarray]:

@@ -17,7 +17,7 @@ REVERSAL = 0.25
 
 
 def whitened_cutter(
-    rows: Rows, values: np.ndarray, sums: np.ndarray, online: np.ndarray, surprise: float
+    rows: Rows, values: np.ndarray, sums: np.ndarray, online: np.ndarray, surprise: float, *, opens: bool
 ) -> Cutter:
     """For features [row, feature] with these prefix sums, whitened within a first, lenient cut."""
     space = Space(rows.views)
@@ -27,6 +27,7 @@ def whitened_cutter(
             space=space,
             points=space.points(values, deviations),
             online=online,
+            opens=opens,
             shortest=rows.shortest,
             memory=rows.memory,
             trust=rows.trust,

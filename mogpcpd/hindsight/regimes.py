@@ -11,7 +11,7 @@ from .space import Space
 from .sums import MOST_BLOCKS, long_blocks, residual_blocks
 
 MOST_REGIMES = 20
-"""Unless more are asked for. It is as many as a legend or a table can show."""
+"""Unless more are asked for. A table of days has two columns for each."""
 LONGEST = 400
 """So many segments, the longest, form the regimes. Each other then joins the nearest."""
 SURPRISE = 7.0

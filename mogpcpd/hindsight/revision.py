@@ -51,7 +51,7 @@ def revise(
         known = page.rows_at(online_steps)
         values = page.filled(np.r_[0, known, len(page.steps)])
         sums = prefix_sums(values)
-        cutter = whitened_cutter(rows, values, sums, known, surprise)
+        cutter = whitened_cutter(rows, values, sums, known, surprise, opens=not tally.sums)
         edges = cutter.edges()
         page.n_settled = _settled(page, edges)
         n_cuts = int(np.searchsorted(edges[1:-1], page.n_settled, "right"))

@@ -82,7 +82,8 @@ class Rows:
     memory: int = 1
     """Fewer rows than this say nothing of chance, as when they are part of a cycle."""
     trust: float = 1.0
-    """Multiplies the evidence of a change that the search found. Above 1, none is moved either."""
+    """Multiplies the evidence of a change that the search found, which above 1 is never moved, and
+    of any in the recording's opening."""
     views: list[View]
     owners: np.ndarray
     """[2, feature]: the channels of each feature. Only those of a coupling differ."""

@@ -48,7 +48,11 @@ def _with_hindsight(watcher: Watcher, recording: Recording) -> Findings:
     """Ctrl-C gives up the second look, and keeps what the first one found."""
     try:
         with progress_bar("Hindsight", quiet=watcher.quiet) as progress:
-            return watcher.analysis.findings(recording, progress=progress)
+            findings = watcher.analysis.findings(recording, progress=progress)
     except KeyboardInterrupt:
         watcher.interrupted = True
         return watcher.analysis.findings(recording, ended=False)
+    # The search's part of the model has been stated already.
+    chosen = findings.result.model.removeprefix(watcher.analysis.run.model).strip()
+    show_notes([chosen], quiet=watcher.quiet)
+    return findings

@@ -10,6 +10,10 @@ from mogpcpd.run import Run
 from .helpers import JUMPS, assert_refused, json_lines, places, press_ctrl_c, tsv_rows, write_steps
 
 
+def test_a_note_says_which_time_scale_it_chose(run, steps):
+    assert "with segments of 6 samples or more" in run("detect", steps, "--hindsight").err
+
+
 def test_the_changes_are_those_of_python_with_their_intervals(run, steps):
     found = json.loads(run("detect", steps, "--hindsight", "--format=json").out)
     changes = mogpcpd.detect(steps, hindsight=True).changes

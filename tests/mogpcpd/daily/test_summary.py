@@ -115,6 +115,9 @@ def test_local_stamps_show_summer_time_by_themselves(run):
     table = pd.DataFrame(samples, stamps[:-1].tz_localize(None), ["x", "y", "z"])
     table.round(2).to_csv("wrist.csv", index_label="time")
     result = saved("wrist.csv", [7200, 14400], "a.h5")
+    # Rows so far apart keep the file small, but make no frames in which to find regimes.
+    result = replace(result, _regimes=(1, 2, 3))
+    result.save("a.h5", overwrite=True)
     result.segment_table().to_csv("b.csv", index=False)
     for name in ("a.h5", "b.csv"):
         assert cells(run, "recorded_minutes", name) == [(60,), (23 * 60,), (60,)]

@@ -73,10 +73,13 @@ def test_a_misplaced_change_is_moved():
     assert indices(with_hindsight(late, None, None)) == [150]
 
 
-def test_an_onset_ten_seconds_into_a_file_is_found():
+@pytest.mark.parametrize(("onset", "expected"), [(10, [10]), (30, [])])
+def test_a_faint_onset_that_the_search_missed_counts_only_in_the_opening(onset, expected):
     samples = EEG.noise(1.5)
-    samples[10 * 128 :] *= 4
-    assert [change.time for change in looked(EEG, samples).changes] == pytest.approx([10], abs=0.5)
+    samples[onset * 128 :] *= 1.7
+    missed = replace(mogpcpd.detect(samples, rate=128, preset="eeg"), changes=[])
+    found = [change.time for change in with_hindsight(missed, None, None).changes]
+    assert found == pytest.approx(expected, abs=1)
 
 
 @every_scale

@@ -26,7 +26,7 @@ def space_of(*widths, weighing=PLAIN):
 
 
 def cutter_of(points, *widths):
-    fixed = {"shortest": 5, "memory": 1, "trust": 1.0, "surprise": 10.0}
+    fixed = {"opens": True, "shortest": 5, "memory": 1, "trust": 1.0, "surprise": 10.0}
     return Cutter(space=space_of(*widths), points=points, online=np.array([], int), **fixed)
 
 
