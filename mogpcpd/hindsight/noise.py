@@ -17,7 +17,13 @@ REVERSAL = 0.25
 
 
 def whitened_cutter(
-    rows: Rows, values: np.ndarray, sums: np.ndarray, online: np.ndarray, surprise: float, *, opens: bool
+    rows: Rows,
+    values: np.ndarray,
+    sums: np.ndarray,
+    online: np.ndarray,
+    surprise: float,
+    *,
+    opens: bool,
 ) -> Cutter:
     """For features [row, feature] with these prefix sums, whitened within a first, lenient cut."""
     space = Space(rows.views)

@@ -43,23 +43,27 @@ def series_rows(stretch: Stretch, request: Request) -> Rows:
     cycle = period and period * math.ceil(SHORTEST_CYCLE / period)
     if cycle > period and not request.period and not _repeats(excerpts, round(cycle)):
         cycle = 0
-    # A shortest segment of under two cycles asks for changes within a cycle.
-    shortest = request.steps_in_min_segment(1) or (stretch.stop - stretch.start) / 4
+    # Under two cycles to a segment, changes are sought within a cycle.
+    shortest = min(request.steps_in_min_segment(1) or math.inf, (stretch.stop - stretch.start) / 2)
     if not cycle or shortest < 2 * cycle:
         return _by_sample(stretch, request, excerpts)
     return _by_cycle(stretch, request, places, excerpts, cycle)
 
 
 def _period(excerpts: np.ndarray) -> float:
-    """The median of those that excerpts [piece, time, channel] show, where none counts as 0."""
+    """The median of those that excerpts [piece, time, channel] show, where none counts as 0.
+
+    A channel has no say where it is flat or missing.
+    """
     if len(excerpts) == 1 and (spare := excerpts.shape[1] - HISTORY) > 0:
         excerpts = np.stack([excerpts[0, at:][:HISTORY] for at in np.arange(5) * spare // 4])
     if excerpts.shape[1] < 2 * SHORTEST_CYCLE:
         return 0
     periods, scores = find_period(np.stack([_held(piece) for piece in excerpts]))
+    alive = np.fmax.reduce(excerpts, 1) > np.fmin.reduce(excerpts, 1)
     # A young stream is given the benefit of the doubt, but a whole series is not.
-    periods = np.sort(np.where(scores > 1, periods, 0).ravel())
-    return float(periods[len(periods) // 2])
+    periods = np.sort(np.where(scores > 1, periods, 0)[alive])
+    return float(periods[len(periods) // 2]) if len(periods) else 0
 
 
 def _repeats(excerpts: np.ndarray, lag: int) -> bool:
@@ -110,6 +114,8 @@ def _by_cycle(
     size, step, length = excerpts.shape[2], round(cycle / 2), round(cycle)
     if excerpts.shape[1] < 2 * length:
         places, excerpts = stretch.excerpt(16, 2 * length)
+    # A short series must still have room for a few segments.
+    fewest = min(SHORTEST_CYCLES, max((stretch.stop - stretch.start) // (4 * length), 2))
     count = max(INDUCING // size, FEWEST_INDUCING)
     shapes = [
         [Shapes.drawn(places, own, round(width * cycle), count) for width in WIDTHS]
@@ -135,7 +141,7 @@ def _by_cycle(
             stretch, step, length, max(columns.size, count * WINDOWS_A_ROW // 4), features
         ),
         step=step,
-        shortest=request.steps_in_min_segment(step) or 2 * SHORTEST_CYCLES,
+        shortest=request.steps_in_min_segment(step) or 2 * fewest,
         memory=2,
         views=views,
         owners=np.tile(np.arange(size).repeat(columns.shape[1]), (2, 1)),

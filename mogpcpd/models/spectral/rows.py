@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mogpcpd.data.gaps import spread
-from mogpcpd.engine.holes import bridge_holes
+from mogpcpd.engine.holes import bridge_holes, plausible
 from mogpcpd.models.family import Request
 from mogpcpd.models.fitting.stretch import Stretch
 from mogpcpd.models.rows import Piece, Rows, View, step_ranges
@@ -91,7 +91,7 @@ def _samples(model: FrameModel, stretch: Stretch, first: int, last: int) -> np.n
     stop = start + (last - first + model.overlap) * model.block
     samples = stretch.padded(start, stop)
     if model.whole_blocks and not np.isfinite(samples).all():
-        bridge_holes(samples := samples.copy(), model.block)
+        bridge_holes(samples := plausible(samples), model.block)
     if not (stretch.n_inputs or model.needs_clock):
         return samples
     inside = np.clip(np.arange(start, stop), stretch.start, stretch.stop - 1)

@@ -156,6 +156,17 @@ def test_one_cyclic_channel_among_others_is_no_change():
     assert indices(mogpcpd.detect(samples, hindsight=True)) == pytest.approx([1700], abs=3)
 
 
+def test_dead_channels_do_not_hide_a_cycle():
+    samples = np.column_stack([waves(1), np.zeros(1200), np.full(1200, np.nan)])
+    assert "a cycle of 40 samples" in mogpcpd.detect(samples, hindsight=True).model
+
+
+@pytest.mark.filterwarnings("ignore:.*too few to judge")
+def test_a_series_shorter_than_its_period_is_taken_by_the_sample():
+    result = mogpcpd.detect(np.arange(7.0), period=7, min_segment=100, hindsight=True)
+    assert "single samples" in result.model
+
+
 def test_min_segment_is_kept_and_otherwise_chosen():
     samples = np.random.default_rng(0).normal(size=400)
     samples[200:207] += 12
