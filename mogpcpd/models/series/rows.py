@@ -44,7 +44,7 @@ def series_rows(stretch: Stretch, request: Request) -> Rows:
     if cycle > period and not request.period and not _repeats(excerpts, round(cycle)):
         cycle = 0
     # Under two cycles to a segment, changes are sought within a cycle.
-    shortest = min(request.steps_in_min_segment(1) or math.inf, (stretch.stop - stretch.start) / 2)
+    shortest = min(request.steps_in_min_segment(1) or math.inf, (stretch.stop - stretch.start) / 4)
     if not cycle or shortest < 2 * cycle:
         return _by_sample(stretch, request, excerpts)
     return _by_cycle(stretch, request, places, excerpts, cycle)
@@ -115,7 +115,7 @@ def _by_cycle(
     if excerpts.shape[1] < 2 * length:
         places, excerpts = stretch.excerpt(16, 2 * length)
     # A short series must still have room for a few segments.
-    fewest = min(SHORTEST_CYCLES, max((stretch.stop - stretch.start) // (4 * length), 2))
+    fewest = min(SHORTEST_CYCLES, round((stretch.stop - stretch.start) / (4 * cycle)))
     count = max(INDUCING // size, FEWEST_INDUCING)
     shapes = [
         [Shapes.drawn(places, own, round(width * cycle), count) for width in WIDTHS]
