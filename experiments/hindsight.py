@@ -63,7 +63,8 @@ def intervals(kind: str, count: int, seed: int = 0) -> dict[str, float]:
         true = edges[np.abs(edges - change.index).argmin()] / rate
         return change.earliest or 0, true, change.latest or 0
 
-    spans = list(map(ends, changes))
+    if not (spans := list(map(ends, changes))):
+        return {"changes": 0}
     held = fmean(first <= true <= last for first, true, last in spans)
     return {"changes": len(spans), "held": held, "width": median(b - a for a, _, b in spans)}
 
