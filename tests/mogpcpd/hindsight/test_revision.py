@@ -185,6 +185,14 @@ def test_steps_too_frequent_for_the_search_are_found():
     )
 
 
+@pytest.mark.xfail(strict=True, reason="the steps that the search misses swell the measured noise")
+def test_faint_steps_are_kept_where_the_search_misses_a_quarter():
+    random = np.random.default_rng(20)
+    edges = np.cumsum(random.integers(150, 450, 41))
+    samples = random.normal(np.searchsorted(edges, np.arange(edges[-1]), "right") % 2)
+    assert len(mogpcpd.detect(samples, hindsight=True).changes) >= 30
+
+
 @pytest.mark.parametrize("memory", [0.9, 0.98, 1.0])
 @pytest.mark.parametrize("slope", [0, 0.3])
 def test_wander_and_trends_are_not_cut_into_steps(memory, slope):
