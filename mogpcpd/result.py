@@ -199,7 +199,7 @@ class Result:
 
     @cached_property
     def _fits(self) -> list[Fit]:
-        edges = [self.span[0], *(change.index for change in self.changes), self.span[1]]
+        edges = segment_edges(self).tolist()
         if not self.changes:
             return [self._whole]
         stretches = (Stretch(self.recording, *ends, self.inputs) for ends in pairwise(edges))
@@ -215,6 +215,11 @@ class Result:
 
 def clock_of(result: Result) -> Clock:
     return result._clock
+
+
+def segment_edges(result: Result) -> np.ndarray:
+    """Each segment's first sample, and one past the last."""
+    return np.array([result.span[0], *(change.index for change in result.changes), result.span[1]])
 
 
 def whole_fit(result: Result) -> Fit:

@@ -10,7 +10,7 @@ from .change import Change, describe
 from .models.family import Family
 from .models.registry import family_for
 from .models.rows import Rows
-from .result import Result, clock_of, dated, found_regimes, whole_fit
+from .result import Result, clock_of, dated, found_regimes, segment_edges, whole_fit
 from .samples import UnloadedKernel
 from .settings import checked_count
 
@@ -61,7 +61,7 @@ def segment_regimes(result: Result, count: int | None = None) -> Sequence[int]:
     from .hindsight.revision import regimes_between
 
     stretch, changes = whole_fit(result).stretch, [change.index for change in result.changes]
-    usual = float(np.median(np.diff([stretch.start, *changes, stretch.stop])))
+    usual = float(np.median(np.diff(segment_edges(result))))
     with result.recording as recording:
         rows = _family(result, None).rows(stretch)
         # Segments that lie within a cycle cannot be told apart on the scale of cycles.

@@ -28,10 +28,6 @@ def regime_name(number: int) -> str:
     return f"regime{number}"
 
 
-def segment_edges(result: Result) -> np.ndarray:
-    return np.array([result.span[0], *(change.index for change in result.changes), result.span[1]])
-
-
 def cut_up(edges: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pieces [piece, 2] into which these cuts part the segments, and each one's segment."""
     ends = np.union1d(edges, np.clip(cuts, edges[0], edges[-1]))

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mogpcpd.models.spectral.sensors import group_axes
-from mogpcpd.result import Result, clock_of
+from mogpcpd.result import Result, clock_of, segment_edges
 from mogpcpd.second_look import segment_regimes
 
 from .minutes import read_minutes
 from .names import Activities, name_segments
-from .pieces import segment_edges
 from .summary import Summary, summarize
 from .wear import can_judge_wear, wear_columns
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from mogpcpd.activity.gravity import error_at_rest, find_gravity
 from mogpcpd.activity.minutes import Minutes, read_minutes
-from mogpcpd.activity.pieces import cut_up, segment_edges, segment_names
+from mogpcpd.activity.pieces import cut_up, segment_names
 from mogpcpd.activity.wear import WINDOW, non_wear, spans_off, wear_columns
 from mogpcpd.data.clocks.wall import WallClock
 from mogpcpd.data.errors import InputError
-from mogpcpd.result import Result
+from mogpcpd.result import Result, segment_edges
 from mogpcpd.storage.provenance import Absent
 from mogpcpd.storage.result_file import read_result
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .carry import NoCarry
 from .holes import plausible
-from .refinement import REACH, refine
+from .refinement import REACH, most_changed, refine
 from .runtime import tf
 
 Table = Any
@@ -144,7 +144,7 @@ class Model(ABC):
         """
         # A frame lies mostly past a change once its middle does.
         middle, reach = split - self.overlap * self.block // 2, REACH * self.block
-        first, channels = max(middle - reach, 0), np.argsort(-shares.sum(1), kind="stable")[:4]
+        first, channels = max(middle - reach, 0), most_changed(shares)
         return first + refine(samples[first : middle + reach, channels], middle - first, self.block)
 
     def initial_memory(self) -> tf.Tensor:

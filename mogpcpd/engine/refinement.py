@@ -6,6 +6,12 @@ ORDER = 4
 """Of the autoregression."""
 REACH = 5
 """Blocks on each side of a split that serve to place it."""
+PLACING_CHANNELS = 4
+
+
+def most_changed(shares: np.ndarray) -> np.ndarray:
+    """The channels that place a change, from their shares in it [channel, aspect]."""
+    return np.argsort(-shares.sum(1), kind="stable")[:PLACING_CHANNELS]
 
 
 def refine(samples: np.ndarray, split: int, block: int) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mogpcpd.engine.refinement import REACH, refine
+from mogpcpd.engine.refinement import REACH, most_changed, refine
 from mogpcpd.models.fitting.stretch import Stretch
 from mogpcpd.models.rows import Rows
 
@@ -17,8 +17,6 @@ from .noise import whitened_cutter
 from .pages import Page, pages
 from .regimes import Segments, Tally
 from .sums import means_between, prefix_sums
-
-PLACING_CHANNELS = 4
 
 
 class Cut(NamedTuple):
@@ -37,7 +35,7 @@ def revise(
     stretch: Stretch,
     online: Sequence[int],
     alarm_interval: float,
-    progress: Callable[[int], None] = lambda done: None,
+    progress: Callable[[int], None],
 ) -> tuple[list[Cut], list[int]]:
     """The changes, and each segment's regime.
 
@@ -135,7 +133,7 @@ def _placed(cuts: list[Cut], rows: Rows, stretch: Stretch, online: Sequence[int]
         if abs(index - cut.sample) > rows.step:
             first = max(cut.sample - REACH * rows.step, stretch.start)
             samples = stretch.read(first, min(cut.sample + REACH * rows.step, stretch.stop))
-            channels = np.argsort(-cut.shares.sum(1), kind="stable")[:PLACING_CHANNELS]
+            channels = most_changed(cut.shares)
             index = first + refine(samples[:, channels], cut.sample - first, rows.step)
         index = max(int(index), placed[-1].sample + 1 if placed else 0)
         earliest, latest = min(cut.earliest, index), max(cut.latest, index)

@@ -10,11 +10,12 @@ from matplotlib.patches import Patch
 
 from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.names import UNKNOWN
-from mogpcpd.activity.pieces import cut_up, names_in, segment_edges, segment_names
+from mogpcpd.activity.pieces import cut_up, names_in, segment_names
 from mogpcpd.activity.wear import can_judge_wear, non_wear, spans_off
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import merge
+from mogpcpd.result import Result, segment_edges
 
 from .key import NAME_LENGTH, Key
 from .marks import LABELS, NON_WEAR, runs_of
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from mogpcpd.activity.names import Activities
-    from mogpcpd.result import Result
 
 # All are light, so that a trace shows on them, and none is that of non-wear or of no data.
 COLOURS = (
@@ -58,9 +58,7 @@ class Bouts:
     colours: dict[str, str]
 
     @classmethod
-    def of(
-        cls, result: "Result", activities: "Activities | None", table: "DataFrame | None"
-    ) -> Self:
+    def of(cls, result: Result, activities: "Activities | None", table: "DataFrame | None") -> Self:
         edges = segment_edges(result)
         names = segment_names(result, activities) if table is None else names_in(table)
         if len(names) != len(edges) - 1:
@@ -85,7 +83,7 @@ class Bouts:
         return [(name, colour, _joined(pieces[own])) for name, colour, own in groups if own.any()]
 
 
-def unworn(result: "Result", bouts: Bouts | None) -> tuple[np.ndarray, np.ndarray]:
+def unworn(result: Result, bouts: Bouts | None) -> tuple[np.ndarray, np.ndarray]:
     """The spans of samples [span, 2] that are non-wear, and those that are that or have no data.
 
     With bouts it judges their whole result, or a close look at non-wear would show an activity.

@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import signal
 
 from mogpcpd.data import Recording
+from mogpcpd.result import Result, segment_edges
 
 from .montage import Trace, shows_eeg
 from .wording import round_down, round_down_time
-
-if TYPE_CHECKING:
-    from mogpcpd.result import Result
 
 PAGE_SECONDS = 10.0
 LOW_CUT = 0.5
@@ -70,7 +67,7 @@ class Display:
         return np.concatenate(sections)
 
 
-def choose_display(result: "Result", traces: list[Trace], *, thrifty: bool) -> Display:
+def choose_display(result: Result, traces: list[Trace], *, thrifty: bool) -> Display:
     """A `thrifty` display keeps about half as many samples of EEG."""
     rate = result.recording.rate or 1.0
     page = page_length(result)
@@ -89,12 +86,12 @@ def choose_display(result: "Result", traces: list[Trace], *, thrifty: bool) -> D
     return Display(rate=rate, page=page, stride=stride, high_cut=cut)
 
 
-def page_length(result: "Result") -> float:
+def page_length(result: Result) -> float:
     """Ten seconds of a body's signal. Of any other series, about two usual segments."""
     rate = result.recording.rate
     if rate and rate >= 10 and result.settings.preset in ("eeg", "motion"):
         return PAGE_SECONDS
-    edges = [result.span[0], *(change.index for change in result.changes), result.span[1]]
+    edges = segment_edges(result).tolist()
     grid = float(np.clip(3 * np.median(np.diff(edges)), 50, 2000)) / 10
     return 10 * (round_down_time(grid / rate) if rate else round_down(grid))
 
@@ -120,7 +117,7 @@ def bridged(samples: np.ndarray) -> np.ndarray:
     return samples
 
 
-def _mains(result: "Result", traces: list[Trace], rate: float) -> float | None:
+def _mains(result: Result, traces: list[Trace], rate: float) -> float | None:
     """The mains frequency, if its hum stands out in some channel through much of the recording."""
     (start, stop), length = result.span, round(4 * rate)
     candidates = [mains for mains in MAINS if mains + 4 < rate / 2]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mogpcpd.engine.model import NAN, Expectation, OpenSegment, chi_squared_bound
+from mogpcpd.engine.refinement import most_changed
 from mogpcpd.engine.runtime import tf
 from mogpcpd.models.series.placing import by_likelihood
 from mogpcpd.models.spectral.totals import FrameModel, Side, mean_gains, running_totals
@@ -18,7 +19,6 @@ MOST_FREEDOM = 6.0
 """The limit of a view's degrees of freedom, since a shared latent's coherences vary together."""
 SHORT_BLOCK = 32
 """Under this, a block has too few samples for a vector autoregression to place a change."""
-PLACING_CHANNELS = 4
 SQUARE_OVER_GEOMETRIC = 3.56
 """The mean of a normal variable's square, over its geometric mean."""
 PRIOR_STEPS = 8
@@ -113,7 +113,7 @@ class LatentModel(FrameModel):
     def place(self, samples: np.ndarray, split: int, shares: np.ndarray, row: np.ndarray) -> int:
         if self.block >= SHORT_BLOCK or shares.sum(0).argmax() == len(self.aspects) - 1:
             return super().place(samples, split, shares, row)
-        changed = np.argsort(-shares.sum(1), kind="stable")[:PLACING_CHANNELS]
+        changed = most_changed(shares)
         middle = max(split - self.overlap * self.block // 2, 0)
         return by_likelihood(samples[:, changed], middle, 2 * self.block, order=1)
 
