@@ -11,9 +11,9 @@ from mogpcpd.activity.minutes import read_minutes
 from mogpcpd.activity.wear import can_judge_wear, non_wear, spans_off
 from mogpcpd.data.recording import Recording
 from mogpcpd.models.spectral.sensors import group_axes
+from mogpcpd.pictures.montage import Trace, arrange
 from mogpcpd.result import Result
 
-from ..montage import Trace, arrange
 from .eeg import SHOWN, colour_range, measure_eeg
 from .frames import Framer
 from .motion import intensity_of_minutes, read_intensity

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..montage import Trace, longitudinal_bipolar
+from mogpcpd.pictures.montage import Trace, longitudinal_bipolar
 
 SIDES = ("left", "right")
 
