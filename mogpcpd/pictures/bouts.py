@@ -17,10 +17,10 @@ from mogpcpd.data.recording import Label
 from mogpcpd.data.spans import merge
 from mogpcpd.result import Result, segment_edges
 
+from .fonts import fitted
 from .key import NAME_LENGTH, Key
 from .marks import LABELS, NON_WEAR, runs_of
 from .sheet import RULE
-from .wording import plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -110,7 +110,7 @@ def style_of(colour: str, *, among_bouts: bool = True) -> dict[str, Any]:
 
 
 def key_of(coloured: Sequence[tuple[str, str, np.ndarray]]) -> Key:
-    return [(Patch(**style_of(colour)), plain(name, NAME_LENGTH)) for name, colour, _ in coloured]
+    return [(Patch(**style_of(colour)), fitted(name, NAME_LENGTH)) for name, colour, _ in coloured]
 
 
 def label_colours(labels: Sequence[Label], bouts: Bouts | None) -> dict[str, str]:

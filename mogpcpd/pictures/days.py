@@ -19,9 +19,9 @@ from mogpcpd.data.recording import Label
 
 from . import marks
 from .bouts import Bouts, key_of, label_colours, style_of, unworn
+from .fonts import fitted
 from .key import Key, draw_key, room_for
 from .sheet import FAINT, INK, LITERAL, RIGHT, RULE, WIDTH, Sheet, write
-from .wording import plain
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result
@@ -120,7 +120,7 @@ def _draw_movement(rows: _Rows, minutes: Minutes, rate: float) -> Key:
             times, row + levels[own], row + BASE, step="post", color=INK, lw=0.2, zorder=3
         )
     beside = {"transform": rows.axes.get_yaxis_transform(), "size": 7, "c": FAINT}
-    write(rows.axes, 1.006, PEAK, f"{top:g} {plain(minutes.unit, 10)}", **beside)
+    write(rows.axes, 1.006, PEAK, f"{top:g} {fitted(minutes.unit, 10)}", **beside)
     write(rows.axes, 1.006, BASE, "0", va="bottom", **beside)
     return [(Patch(color=INK), "movement: each minute's standard deviation")]
 
@@ -145,6 +145,6 @@ def _draw_labels(rows: _Rows, labels: Sequence[Label], bouts: Bouts | None) -> K
         style: dict = {"facecolor": colour, "edgecolor": colour, "lw": 1} | outline
         rows.shade(np.array(spans), 0.88 if bouts else 0.94, zorder=4, **style)
         if not (bouts and text in bouts.colours):
-            key.append((Patch(**style), plain(text, 30)))
+            key.append((Patch(**style), fitted(text, 30)))
     general: Key = [(Patch(facecolor="white", **outline), "label")] if bouts and labels else []
     return [*general, *key] if len(set(colours.values())) == len(colours) else general

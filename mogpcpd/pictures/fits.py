@@ -14,13 +14,13 @@ from mogpcpd.clock import Clock
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.result import Result, clock_of, predicted
 
+from .fonts import fitted
 from .key import draw_key
 from .lanes import NAME_LENGTH
 from .marks import CHANGE, MISSING, Key
 from .overview import title_of
 from .sheet import FAINT, INK, RIGHT, WIDTH, Sheet, saved, write
 from .time_axis import draw_input_axis, draw_time_axis
-from .wording import plain
 
 USUAL_SAMPLES, MOST_SAMPLES, USUAL_CHANNELS = 1000, 20_000, 4
 MOST_AHEAD = 1000
@@ -105,7 +105,7 @@ def _draw(result: Result, rows: np.ndarray, ahead: np.ndarray, columns: list[int
         draw_time_axis(axes, recording, clock_from=600)
     else:
         draw_input_axis(axes, clock)
-    heading = f"{plain(title_of(result, None), 90)}: {'fit and forecast' if len(ahead) else 'fit'}"
+    heading = f"{fitted(title_of(result, None), 90)}: {'fit and forecast' if len(ahead) else 'fit'}"
     top = figure.axes[0]
     write(top, 0, 1 + 0.27 / height, heading, transform=top.transAxes, size=12, weight="bold")
     draw_key(figure, _key(changes=len(cuts) > 0, forecast=len(ahead) > 0), LEFT)
@@ -116,7 +116,7 @@ def _name(axes: Axes, name: str, unit: str) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:.8g}")
     axes.tick_params(axis="y", labelsize=8, colors=FAINT)
-    text = plain(name, NAME_LENGTH) + (f" ({plain(unit, 10)})" if unit else "")
+    text = fitted(name, NAME_LENGTH) + (f" ({fitted(unit, 10)})" if unit else "")
     write(axes, 1.006, 0.5, text, transform=axes.transAxes, rotation=-90)
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .envelope import Envelope
+from .fonts import fitted
 from .montage import Trace
 from .sheet import FAINT, INK, RULE, write
-from .wording import distinct, plain, round_down
+from .wording import distinct, round_down
 
 DRIFT_SECONDS = 2.0
 NAME_LENGTH = 24
@@ -74,7 +75,7 @@ def draw_lanes(
                 _write_range(axes, lane, bottom, top, lane_points)
         style = {"transform": beside, "size": size}
         if lettered:
-            name = plain(trace.name, NAME_LENGTH)
+            name = fitted(trace.name, NAME_LENGTH)
             write(axes, -0.006, lane.middle, name, ha="right", c=colour, **style)
         if note:
             write(axes, 1.006, lane.middle, note, c=FAINT, **style)
@@ -129,7 +130,7 @@ def _value_range(ends: np.ndarray) -> tuple[float, float]:
 
 def _write_range(axes: Axes, lane: Lane, bottom: float, top: float, lane_points: float) -> None:
     low, high = distinct(bottom, top)
-    unit = plain(lane.trace.unit, 10)
+    unit = fitted(lane.trace.unit, 10)
     size = min(7.0, _type_size(lane_points))
     style = {"transform": axes.get_yaxis_transform(), "size": size, "c": FAINT}
     if lane_points < 30:
@@ -163,5 +164,5 @@ def _draw_scale_bar(axes: Axes, lane: Lane, reach: float) -> None:
     beside = axes.get_yaxis_transform()
     bar: dict = {"color": INK, "linewidth": 1.5, "solid_capstyle": "butt", "clip_on": False}
     axes.plot([1.008, 1.008], [foot, foot - height], transform=beside, **bar)
-    text = f"{value:g} {plain(lane.trace.unit, 10) or 'units'}"
+    text = f"{value:g} {fitted(lane.trace.unit, 10) or 'units'}"
     write(axes, 1.014, foot, text, transform=beside, va="bottom")

@@ -12,10 +12,11 @@ from mogpcpd.change import Change
 from mogpcpd.data.recording import Label
 
 from .envelope import Envelope
+from .fonts import breadth, fitted
 from .key import Key
 from .lanes import Lane
 from .sheet import write
-from .wording import plain
+from .wording import round_down_time
 
 if TYPE_CHECKING:
     from mogpcpd.event import Event
@@ -66,6 +67,28 @@ def draw_changes(
     return key + interval_key(wide)
 
 
+def draw_change_counts(strip: Axes, row: int, changes: Sequence[Change]) -> Key:
+    """For hours, where a delay is too short to see: ticks, or counts where ticks would merge."""
+    times, (first, last) = [change.time for change in changes], strip.get_xlim()
+    if len(times) <= MOST_LINES:
+        strip.vlines(times, row + 0.1, row + 1, color=CHANGE, linewidth=0.8)
+        wide = wide_intervals(changes, last - first)
+        strip.hlines([row + 0.5] * len(wide), *wide.T, zorder=1, **INTERVAL)
+        tick = Line2D([], [], marker="|", markersize=9, color=CHANGE, ls="")
+        return [(tick, "change"), *interval_key(wide)] if times else []
+    step = round_down_time((last - first) / MOST_LINES)
+    counts, edges = np.histogram(times, np.arange(first, last + step, step))
+    tops = row + 1 - 0.9 * counts / counts.max()
+    strip.stairs(tops, edges, baseline=row + 1, fill=True, color=CHANGE, linewidth=0)
+    return [(Patch(color=CHANGE), f"changes in each {_length(step)}, up to {counts.max():,}")]
+
+
+def _length(seconds: float) -> str:
+    if seconds >= 3600:
+        return f"{seconds / 3600:g} h"
+    return f"{seconds / 60:g} min" if seconds >= 60 else f"{seconds:g} s"
+
+
 def wide_intervals(changes: Sequence[Change], width: float) -> np.ndarray:
     """Those [change, 2] that can be seen on an axis of this width."""
     ends = np.array([(change.earliest, change.latest) for change in changes], float).reshape(-1, 2)
@@ -76,25 +99,31 @@ def interval_key(intervals: np.ndarray) -> Key:
     return [(Line2D([], [], **INTERVAL), "90% interval of a change")] * bool(len(intervals))
 
 
-def draw_bouts(axes: Axes, strip: Axes, row: int, colour: str, spans: np.ndarray) -> None:
-    """Spans of time [span, 2] in their strip, and paler behind the lanes."""
-    bars, whole = [(start, stop - start) for start, stop in spans], axes.get_xaxis_transform()
-    strip.broken_barh(bars, (row + 0.15, 0.7), color=colour, **BOUT)
-    axes.broken_barh(bars, (0, 1), transform=whole, color=colour, alpha=0.35, **BOUT)
+def draw_bouts(
+    behind: Sequence[Axes], strip: Axes, row: int, colour: str, spans: np.ndarray
+) -> None:
+    """Spans of time [span, 2] in their strip, and paler behind some panels."""
+    strip.broken_barh([(a, b - a) for a, b in spans], (row + 0.15, 0.7), color=colour, **BOUT)
+    for axes in behind:
+        shade(axes, spans, "", color=colour, alpha=0.35, **BOUT)
 
 
 def draw_events(
     axes: Axes, strip: Axes, row: int, lanes: list[Lane], events: Sequence["Event"]
 ) -> Key:
-    # An edge keeps an event visible when it is narrower than a pixel.
-    style: dict = {"color": EVENT, "linewidth": 0.8}
-    spans = [(event.onset, event.duration) for event in events]
-    strip.broken_barh(spans, (row + 0.15, 0.7), **style)
     for lane in lanes:
         own = [(e.onset, e.duration) for e in events if _named([lane], e.channels)]
         if own:
             axes.broken_barh(own, (lane.middle - 0.5, 1), color=EVENT, alpha=0.3, linewidth=0)
-    return [(Patch(**style), "seizure candidate, on its channels")]
+    return draw_event_bars(strip, row, events, "seizure candidate, on its channels")
+
+
+def draw_event_bars(strip: Axes, row: int, events: Sequence["Event"], name: str) -> Key:
+    # An edge keeps an event visible when it is narrower than a pixel.
+    style: dict = {"color": EVENT, "linewidth": 0.8}
+    spans = [(event.onset, event.duration) for event in events]
+    strip.broken_barh(spans, (row + 0.15, 0.7), **style)
+    return [(Patch(**style), name)]
 
 
 def draw_labels(
@@ -110,8 +139,8 @@ def draw_labels(
     free_from = first
     for label in sorted(labels, key=lambda label: label.onset):
         start, stop = max(label.onset, free_from), min(label.onset + label.duration, last)
-        text = plain(label.text, 30)
-        needed = (len(text) + 1) * LETTER_INCHES / inches * (last - first)
+        text = fitted(label.text, 30)
+        needed = (breadth(text) + 1) * LETTER_INCHES / inches * (last - first)
         if stop - start >= needed:
             write(strip, (start + stop) / 2, row + 0.53, text, ha="center", size=7)
             free_from = (start + stop + needed) / 2
@@ -122,7 +151,7 @@ def draw_labels(
             unnamed.add(label.text)
     if not named:
         return []
-    return [(Patch(color=colours[text]), plain(text, 30)) for text in colours if text in unnamed]
+    return [(Patch(color=colours[text]), fitted(text, 30)) for text in colours if text in unnamed]
 
 
 def draw_missing(axes: Axes, envelope: Envelope, place: Callable[[np.ndarray], np.ndarray]) -> Key:

@@ -14,9 +14,9 @@ from mogpcpd.segment import Segment, segment_inputs
 # isort: split
 from gpflow import kernels
 
+from .fonts import fitted, fonts_for
 from .overview import title_of
 from .sheet import FAINT, INK, LITERAL, WIDTH, Sheet, saved, write
-from .wording import plain
 
 MOST_SEGMENTS, MOST_NAMES = 8, 24
 NEGLIGIBLE = 1e-4
@@ -96,6 +96,7 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
                     fill(latent, int(size * 15), break_long_words=False),
                     size=8,
                     color=INK,
+                    family=fonts_for(latent),
                     **place,
                     **LITERAL,
                 )
@@ -111,7 +112,7 @@ def _draw(result: Result, segments: list[Segment], n_segments: int) -> Sheet:
         bar.tick_params(labelsize=7, colors=FAINT)
     shown = f" The first {len(rows)} of {n_segments} segments." if n_segments > len(rows) else ""
     about = f"A row a segment, a column a latent. Each channel is scaled by its deviation.{idle}"
-    heading = f"{plain(title_of(result, None), 90)}: how the channels vary together"
+    heading = f"{fitted(title_of(result, None), 90)}: how the channels vary together"
     corner, left = figure.axes[0], (0.2 - LEFT) / size
     write(
         corner,
@@ -134,7 +135,7 @@ def _name_channels(axes: Any, names: tuple[str, ...], inches: float) -> None:
             axes,
             -0.02,
             at,
-            plain(names[at], 18),
+            fitted(names[at], 18),
             transform=axes.get_yaxis_transform(),
             ha="right",
             size=size,

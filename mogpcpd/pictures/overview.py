@@ -14,15 +14,18 @@ from mogpcpd.data.recording import Label
 from mogpcpd.result import clock_of
 
 from . import marks
-from .bouts import Bouts, key_of, label_colours, style_of, unworn
+from .bouts import Bouts, style_of, unworn
 from .days import draw_days, spans_days
 from .envelope import read_envelope
-from .key import draw_key, room_for
+from .fonts import breadth, fitted
+from .key import Key
 from .lanes import NAME_LENGTH, draw_lanes, place_lanes
 from .montage import arrange
-from .sheet import DOTS_PER_INCH, FAINT, RIGHT, WIDTH, Sheet, saved, write
-from .time_axis import draw_input_axis, draw_time_axis, on_even_time
-from .wording import clock, counted, plain
+from .sheet import DOTS_PER_INCH, FAINT, Sheet, saved, write
+from .stack import Stack
+from .time_axis import on_even_time
+from .trends import measure_trends, panels
+from .wording import clock, counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,8 +37,11 @@ if TYPE_CHECKING:
 COLUMNS = 1600
 MOST_SAMPLES = 8192
 """Up to this many, each sample is drawn, and not an envelope."""
-# In inches.
-STRIP = 0.2
+LONG_SECONDS = 20 * 60
+"""From here on a column of pixels holds most of a second, and traces merge into bars."""
+NOTICE = "research aid, not a medical device"
+# In inches: the height of a trend and of the score, and the room for their names.
+PANEL, SCORE, NAMES = 1.25, 0.8, 1.3
 
 
 def plot_result(
@@ -43,6 +49,7 @@ def plot_result(
     path: str | PathLike[str] | None = None,
     *,
     events: Sequence["Event"] = (),
+    scores: np.ndarray | None = None,
     labels: Sequence[Label] = (),
     activities: "Activities | None" = None,
     table: "DataFrame | None" = None,
@@ -54,8 +61,10 @@ def plot_result(
     """Draw the channels that were watched, with the changes and when each was declared.
 
     `path` ends in .png, .svg or .pdf; without it nothing is written. The figure is not known to
-    pyplot, so it needs no display and no closing. Its first axes hold the channels, with time in
-    seconds (samples with no rate) along x. From 36 hours on, motion is drawn a row a day instead.
+    pyplot, so it needs no display and no closing. Its first axes have time in seconds (samples with
+    no rate) along x. From 20 minutes on, EEG is drawn as the spectrogram and the aEEG of each side,
+    under the seizure score if `scores` is an `Annotation.scores`, and motion gains its intensity.
+    From 36 hours on, motion is drawn a row a day instead.
     `activities`, `start` and `stop` are as for `Result.plot`. Given the result's segment `table`,
     it takes the names or regimes from that, and does not find them again.
     """
@@ -70,7 +79,7 @@ def plot_result(
 
     def draw() -> Sheet:
         bouts = Bouts.of(whole, activities, table) if activities or whole.hindsight else None
-        return _draw(result, events, labels, bouts, title)
+        return _draw(result, events, labels, bouts, title, scores)
 
     return saved(draw, path, overwrite=overwrite)
 
@@ -84,77 +93,87 @@ def draw_overview(
     bouts: Bouts | None = None,
     compact: bool = False,
 ) -> Sheet:
-    """The overview. A `compact` one is lower and has no heading, to sit within a page."""
-    recording, rate = result.recording, result.recording.rate or 1.0
-    first, last = result.span[0] / rate, max(result.span[1], result.span[0] + 1) / rate
-    if (times := clock_of(result).times) is not None:
-        first, last = times[list(result.span)]
-    labels = [item for item in labels if item.onset <= last and item.onset + item.duration >= first]
+    """The channels, under the intensity if they are of long motion."""
+    recording, rate, times = result.recording, result.recording.rate or 1.0, clock_of(result).times
     with recording:
-        short = result.span[1] - result.span[0] <= MOST_SAMPLES and not compact
+        short = result.span[1] - result.span[0] <= MOST_SAMPLES
         envelope = read_envelope(recording, result.span, MOST_SAMPLES if short else COLUMNS)
     off, blank = unworn(result, bouts)
-    coloured = bouts.coloured(result.span, blank) if bouts else []
-    names = key_of(coloured)
-
-    rows = ["labels"] * bool(labels) + ([bouts.title] if bouts else [])
-    rows += ["candidates"] * bool(events) + ["changes"]
     lanes = place_lanes(arrange(result))
-    depth = lanes[-1].middle + 0.5
-    height = _lanes_height(depth, compact=compact)
-    longest = max(len(plain(lane.trace.name, NAME_LENGTH)) for lane in lanes)
-    left, top = max(0.8, 0.2 + 0.075 * longest), 0.1 if compact else 0.65
-    width, strip_height = WIDTH - left - RIGHT, STRIP * len(rows)
-
-    figure = Sheet.of_height(top + strip_height + height + room_for(names))
-    axes = figure.add_box(left, top + strip_height, width, height)
-    strip = figure.add_box(left, top, width, strip_height)
-    strip.sharex(axes)
-    strip.xaxis.set_visible(False)
-    axes.set(xlim=(first, last), ylim=(depth + 0.03, -0.03))
-    strip.set(ylim=(len(rows), 0))
-    for row, name in enumerate(rows):
-        beside = strip.get_yaxis_transform()
-        write(strip, -0.006, row + 0.5, name, transform=beside, ha="right", c=FAINT)
+    depth, long = lanes[-1].middle + 0.5, _is_long(result) and result.settings.preset == "motion"
+    # The picture grows until every name can be read.
+    height = float(max(np.clip((0.8 if long else 1.6) * depth, 2.6, 6.5), 0.08 * depth))
+    longest = max(breadth(fitted(lane.trace.name, NAME_LENGTH)) for lane in lanes)
+    left = max(NAMES if long else 0.8, 0.2 + 0.075 * longest)
+    stack = Stack(result, [PANEL] * long + [height], left, events, labels, bouts, blank)
+    axes = stack.panels[-1]
+    axes.set(ylim=(depth + 0.03, -0.03))
 
     def place(samples: np.ndarray) -> np.ndarray:
         return samples / rate if times is None else np.interp(samples, np.arange(len(times)), times)
 
     if len(envelope.centres):
-        draw_lanes(
-            axes,
-            lanes,
-            envelope,
-            place(envelope.centres),
-            rate=rate,
-            lane_points=72 * height / depth,
-        )
-    key = marks.draw_changes(axes, strip, len(rows) - 1, lanes, result.changes)
-    if events:
-        key += marks.draw_events(axes, strip, rows.index("candidates"), lanes, events)
-    for _, colour, spans in coloured:
-        marks.draw_bouts(axes, strip, int(bool(labels)), colour, place(spans))
-    key += marks.shade(
-        axes, place(off), "non-wear", **style_of(marks.NON_WEAR, among_bouts=bool(bouts))
-    )
-    key += marks.draw_missing(axes, envelope, place)
-    if labels:
-        own = marks.draw_labels(strip, 0, labels, label_colours(labels, bouts), inches=width)
-        key += [entry for entry in own if entry[1] not in (name for _, name in names)]
-    if times is None:
-        draw_time_axis(axes, recording, clock_from=0 if compact else 600)
+        centres = place(envelope.centres)
+        draw_lanes(axes, lanes, envelope, centres, rate=rate, lane_points=72 * height / depth)
+    if long:
+        key = panels.draw_intensity(stack.panels[0], measure_trends(result, result.span), rate)
+        key += marks.draw_change_counts(stack.strip, stack.row("changes"), result.changes)
     else:
-        draw_input_axis(axes, clock_of(result))
-    draw_key(figure, key, left)
-    draw_key(figure, names, left, room_for(names))
-    if not compact:
-        facts = []
-        if any(lane.trace.eeg for lane in lanes):
-            facts.append("EEG negative up, drift removed, large peaks cut")
-        if events:
-            facts.append("research aid, not a medical device")
-        _draw_heading(strip, result, title, facts)
-    return figure
+        key = marks.draw_changes(axes, stack.strip, stack.row("changes"), lanes, result.changes)
+    if events:
+        key += marks.draw_events(axes, stack.strip, stack.row("candidates"), lanes, events)
+    stack.draw_bouts(stack.panels, place)
+    style = style_of(marks.NON_WEAR, among_bouts=bool(bouts))
+    for panel in stack.panels:
+        shades = marks.shade(panel, place(off), "non-wear", **style)
+        shades += marks.draw_missing(panel, envelope, place)
+    stack.finish(key + shades)
+    eeg = any(lane.trace.eeg for lane in lanes)
+    facts = ["EEG negative up, drift removed, large peaks cut"] * eeg + [NOTICE] * bool(events)
+    _draw_heading(stack.strip, result, title, facts)
+    return stack.figure
+
+
+def draw_eeg_trends(
+    result: "Result",
+    *,
+    events: Sequence["Event"],
+    labels: Sequence[Label],
+    title: str | None,
+    bouts: Bouts | None,
+    scores: np.ndarray | None,
+) -> Sheet:
+    """From the top: the seizure score, the spectrogram of each side, and the aEEG of each."""
+    trends, rate = measure_trends(result, result.span), result.recording.rate or 1.0
+    traces = arrange(result)
+    count, scored = len(trends.sides), scores is not None and len(scores) > 0
+    heights = [SCORE] * scored + [PANEL if count > 1 else 1.4 * PANEL] * 2 * count
+    stack = Stack(result, heights, NAMES, events, labels, bouts, np.empty((0, 2), int))
+    spectrograms, bands = stack.panels[-2 * count : -count], stack.panels[-count:]
+    key = marks.draw_change_counts(stack.strip, stack.row("changes"), result.changes)
+    if events:
+        name = "seizure candidate, on its side" if count > 1 else "seizure candidate"
+        key += marks.draw_event_bars(stack.strip, stack.row("candidates"), events, name)
+    if scores is not None and scored:
+        key += panels.draw_scores(stack.panels[0], scores, trends.edges, rate)
+    missing: Key = []
+    for side, (spectrogram, band) in enumerate(zip(spectrograms, bands, strict=True)):
+        image = panels.draw_spectrogram(spectrogram, trends, side, rate)
+        missing = panels.draw_aeeg(band, trends, side, rate) or missing
+        panels.mark_candidates(band, trends.sides[side], traces, events)
+    panels.draw_colour_scale(stack.add_bar(spectrograms), image, trends.unit)
+    stack.draw_bouts([], lambda samples: samples / rate)
+    stack.finish(key + missing)
+    column = (trends.edges[1] - trends.edges[0]) / rate
+    facts = [f"columns of {column:.0f} s, {panels.describe_sources(traces)}"]
+    _draw_heading(stack.strip, result, title, facts + [NOTICE] * bool(events or scored))
+    return stack.figure
+
+
+def _is_long(result: "Result") -> bool:
+    rate, (start, stop) = result.recording.rate, result.span
+    even = rate is not None and clock_of(result).times is None
+    return even and stop - start >= LONG_SECONDS * (rate or 1)
 
 
 def _draw(
@@ -163,22 +182,26 @@ def _draw(
     labels: Sequence[Label],
     bouts: Bouts | None,
     title: str | None,
+    scores: np.ndarray | None,
 ) -> Sheet:
     if clock_of(result).times is not None:
         return draw_overview(result, events=events, labels=labels, title=title, bouts=bouts)
-    if events or not spans_days(result):
-        result, labels = on_even_time(result, labels)
-        return draw_overview(result, events=events, labels=labels, title=title, bouts=bouts)
-    figure, axes = draw_days(result, labels, bouts)
-    _draw_heading(axes, result, title, [])
-    return figure
+    if spans_days(result) and not events:
+        figure, axes = draw_days(result, labels, bouts)
+        _draw_heading(axes, result, title, [])
+        return figure
+    result, labels = on_even_time(result, labels)
+    shown: dict[str, Any] = {"events": events, "labels": labels, "title": title, "bouts": bouts}
+    if _is_long(result) and any(trace.eeg for trace in arrange(result)):
+        return draw_eeg_trends(result, scores=scores, **shown)
+    return draw_overview(result, **shown)
 
 
 def _draw_heading(below: Axes, result: "Result", title: str | None, more: list[str]) -> None:
     facts = [*describe(result), counted(len(result.changes), "change"), *more]
     height = below.get_window_extent().height / DOTS_PER_INCH
     for inches, text, style in (
-        (0.42, plain(title_of(result, title), 110), {"size": 12, "weight": "bold"}),
+        (0.42, fitted(title_of(result, title), 110), {"size": 12, "weight": "bold"}),
         (0.17, " · ".join(facts), {"c": FAINT}),
     ):
         write(below, 0, 1 + inches / height, text, transform=below.transAxes, **style)
@@ -198,10 +221,3 @@ def describe(result: "Result") -> list[str]:
         return [channels, counted(stop - start, "sample")]
     length = clock((stop - start) / recording.rate, hours=True)
     return [f"{channels} at {recording.rate:.5g} Hz", f"duration {length}"]
-
-
-def _lanes_height(depth: float, *, compact: bool) -> float:
-    """In inches. A picture of its own grows until every name can be read."""
-    if compact:
-        return float(np.clip(0.09 * depth, min(1.0 + 0.6 * depth, 2.8), 6.0))
-    return float(max(np.clip(1.6 * depth, 2.6, 6.5), 0.08 * depth))

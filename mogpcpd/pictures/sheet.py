@@ -1,21 +1,20 @@
 """A figure laid out in inches, which shares no state with pyplot."""
 
 import io
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
 from matplotlib.text import Text
 
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
 
+from .fonts import fonts_for as fonts_for
+from .fonts import quiet_fonts
 from .wording import plain
 
 FORMATS = ("png", "svg", "pdf")
@@ -25,14 +24,6 @@ WIDTH, RIGHT, FOOT, KEY_ROW = 13.0, 1.05, 0.66, 0.2
 INK = "#1c2733"
 FAINT = "#5d6b79"
 RULE = "#c9d1d9"
-# Matplotlib's own font has no Chinese, Japanese or Korean.
-FALLBACK_FONTS = (
-    "Noto Sans CJK JP",
-    "Arial Unicode MS",
-    "Hiragino Sans",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-)
 # Names are text, whatever `$` they hold and whatever the user's settings say of TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -60,7 +51,7 @@ class Sheet(Figure):
     def encode(self, kind: str) -> bytes:
         """The figure as a file, with the layout that it has here whatever the user's settings."""
         buffer = io.BytesIO()
-        with _missing_glyphs_as_boxes():
+        with quiet_fonts():
             self.savefig(
                 buffer, format=kind, dpi=self.dpi, bbox_inches=self.bbox_inches, facecolor="white"
             )
@@ -94,15 +85,3 @@ def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> Text:
     text = plain(text)
     style = {"size": 8, "color": INK, "va": "center", "family": fonts_for(text), **style}
     return axes.text(x, y, text, **style, **LITERAL)
-
-
-def fonts_for(text: str) -> list[str]:
-    installed = () if text.isascii() else get_font_names()
-    return ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)]
-
-
-@contextmanager
-def _missing_glyphs_as_boxes() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
-        yield

@@ -24,6 +24,7 @@ from mogpcpd.data.calendars import (
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.result import clock_of
 
+from .fonts import fonts_for
 from .sheet import INK, LITERAL
 from .wording import clock, round_down_time
 
@@ -116,7 +117,7 @@ def draw_time_axis(axes: Axes, recording: Recording, *, clock_from: float) -> No
         elif dated and rate:
             name += f", from {_on_clock(recording, 0, '%Y-%m-%d %H:%M:%S.%f')[:-3]}"
     axes.tick_params(axis="x", labelsize=8, colors=INK, bottom=True)
-    axes.set_xlabel(name, size=8, color=INK, **LITERAL)
+    axes.set_xlabel(name, size=8, color=INK, family=fonts_for(name), **LITERAL)
 
 
 def _elapsed(

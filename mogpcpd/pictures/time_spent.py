@@ -8,9 +8,9 @@ from mogpcpd.daily.columns import MINUTES, Row
 
 from . import marks
 from .bouts import OTHERS, choose_colours, key_of, name_of_others, style_of
+from .fonts import fitted
 from .key import draw_key, room_for
 from .sheet import FAINT, INK, LITERAL, WIDTH, Sheet, write
-from .wording import plain
 
 # In inches.
 _LEFT, _RIGHT, _TOP, _ROW, _MOST_HEIGHT = 2.8, 1.2, 0.6, 0.26, 100
@@ -35,7 +35,7 @@ def draw_time_spent(rows: Sequence[Row], by: str) -> Sheet:
     beside = {"transform": axes.get_yaxis_transform(), "size": min(8, 60 * height / len(rows))}
     for place, row in enumerate(rows):
         heads = dict.fromkeys(value for value in row.values() if isinstance(value, str))
-        write(axes, -0.01, place, plain("  ".join(heads), 40), ha="right", **beside)
+        write(axes, -0.01, place, fitted("  ".join(heads), 40), ha="right", **beside)
         if row["enmo_mg"] is not None:
             write(axes, 1.01, place, f"ENMO {row['enmo_mg']:.1f} mg", color=FAINT, **beside)
     title = f"Time spent, by {'person' if by == 'patient' else by}"

@@ -20,6 +20,14 @@ def aeeg_height(microvolts: np.ndarray) -> np.ndarray:
     return (np.minimum(tens, 1) + np.log10(np.maximum(tens, 1))) / 2
 
 
+def aeeg_unit(margins: np.ndarray, unit: str) -> float:
+    """What stands for 1 µV on that scale: in an unknown unit, a power of ten that fits the band."""
+    upper = margins[..., 1][margins[..., 1] > 0]
+    if unit == "µV" or not upper.size:
+        return 1.0
+    return 10.0 ** round(np.log10(np.median(upper) / 25))
+
+
 def asymmetric_gain(frequencies: np.ndarray) -> np.ndarray:
     """1 at 10 Hz, rising by 12 dB a decade to offset the EEG's own fall. 0 from 1 Hz outside."""
     inside = np.minimum(frequencies - BAND[0], BAND[1] - frequencies)

@@ -43,9 +43,7 @@ class Framer:
         self.frequencies = frequencies[frequencies < HIGHEST_HERTZ + frequencies[1] / 2]
         rise = np.sin(np.pi * (np.arange(hop // 2) + 0.5) / hop) ** 2
         self.taper = np.r_[rise, np.ones(hop), rise[::-1]].astype(np.float32)
-        ramp = (np.arange(2 * hop) + 0.5) / hop - 1
-        lines = fft.rfft([self.taper, self.taper * ramp])
-        self._lines = lines[:, : len(self.frequencies)].astype(np.complex64)
+        self._lines, self._fit = _straight_lines(self.taper, len(self.frequencies))
 
     def frames(self, first: int, last: int) -> Iterator[Frames]:
         """Those from `first` up to `last`, in batches of bounded size, but for long gaps."""
@@ -65,9 +63,8 @@ class Framer:
         framed = sliding_window_view(samples, 2 * hop, axis=1)[:, ::hop]
         spectra = fft.rfft(framed * self.taper)[..., : len(self.frequencies)].copy()
         # Offset and drift are taken out after the transform, where there are fewer numbers.
-        means = samples.reshape(len(samples), -1, hop).mean(axis=2, keepdims=True)
-        spectra -= (means[:, 1:] + means[:, :-1]) / 2 * self._lines[0]
-        spectra -= (means[:, 1:] - means[:, :-1]) * self._lines[1]
+        parts = spectra.view(np.float32)
+        parts -= parts @ self._fit @ self._lines
         spectra *= np.array([trace.factor for trace in sides.traces], np.float32)[:, None, None]
         derived, both = spectra[sides.plus], alive[sides.plus]
         if sides.minus is not None:
@@ -92,6 +89,19 @@ class Framer:
             if not np.isfinite(samples[row]).all():
                 samples[row], present[row] = _bridged(channel, hop)
         return samples, present
+
+
+def _straight_lines(taper: np.ndarray, bins: int) -> tuple[np.ndarray, np.ndarray]:
+    """The spectra of a tapered offset and slope [2, number], and their fit [number, 2].
+
+    A bin is two numbers, its real and imaginary parts. The fit is by least squares.
+    """
+    spectra = fft.rfft([taper, taper * np.linspace(-1, 1, len(taper))])[:, :bins]
+    lines = np.ascontiguousarray(spectra).view(float)
+    # Every bin but the first stands for a negative frequency too.
+    weighted = lines * np.r_[1, np.full(2 * bins - 1, 2)]
+    fit = weighted.T / (weighted * lines).sum(axis=1)
+    return lines.astype(np.float32), fit.astype(np.float32)
 
 
 def _bridged(channel: np.ndarray, hop: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,10 +1,15 @@
 """The derivations that stand for each side of the head, and their mean."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from mogpcpd.pictures.montage import Trace, longitudinal_bipolar
+from mogpcpd.data.channels.electrodes import electrodes
+from mogpcpd.data.channels.montage import CHAINS
+from mogpcpd.pictures.montage import Trace
 
 SIDES = ("left", "right")
 
@@ -24,9 +29,8 @@ class Sides:
 
 def choose_sides(traces: list[Trace]) -> Sides:
     """Bipolar where both sides can be, since a reference puts its own activity on every channel."""
-    links = longitudinal_bipolar(traces)
     eeg = [place for place, trace in enumerate(traces) if trace.eeg]
-    bipolar = [[(x.plus, x.minus) for x in links if x.side == side] for side in SIDES]
+    bipolar = [_links(traces, chains) for chains in (CHAINS[:2], CHAINS[2:4])]
     recorded = [[(place,) for place in eeg if traces[place].side == side] for side in SIDES]
     groups: list = next(filter(all, (bipolar, recorded)), [[(place,) for place in eeg]])
     terms = np.concatenate(groups)
@@ -39,6 +43,31 @@ def choose_sides(traces: list[Trace]) -> Sides:
         minus=terms[:, 1] if terms.shape[1] == 2 else None,
         rows=[slice(end - len(group), end) for group, end in zip(groups, ends, strict=True)],
     )
+
+
+def _links(traces: list[Trace], chains: Sequence[Sequence[str]]) -> list[tuple[int, int]]:
+    """The places of the neighbours in these chains that share a reference.
+
+    A chain passes over an electrode that is absent, as the reduced montage of newborns does.
+    """
+    places = {
+        pair: place
+        for place, trace in enumerate(traces)
+        if trace.eeg and (pair := electrodes(trace.name))
+    }
+    # In a bipolar file, an electrode of the scalp ends a few links without being a reference.
+    references = [
+        name
+        for name, count in Counter(name for _, name in places).items()
+        if count > 3 or not any(name in chain for chain in CHAINS)
+    ]
+    return [
+        (places[plus, reference], places[minus, reference])
+        for chain in chains
+        for reference in references
+        for plus, minus in pairwise(name for name in chain if (name, reference) in places)
+        if (plus, minus) != (chain[0], chain[-1])
+    ]
 
 
 def capped_mean(values: np.ndarray, allowance: float) -> np.ndarray:
