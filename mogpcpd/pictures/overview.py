@@ -91,7 +91,6 @@ def draw_overview(
     labels: Sequence[Label],
     title: str | None,
     bouts: Bouts | None = None,
-    compact: bool = False,
 ) -> Sheet:
     """The channels, under the intensity if they are of long motion."""
     recording, rate, times = result.recording, result.recording.rate or 1.0, clock_of(result).times
