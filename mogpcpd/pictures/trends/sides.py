@@ -32,7 +32,9 @@ def choose_sides(traces: list[Trace]) -> Sides:
     eeg = [place for place, trace in enumerate(traces) if trace.eeg]
     bipolar = [_links(traces, chains) for chains in (CHAINS[:2], CHAINS[2:4])]
     recorded = [[(place,) for place in eeg if traces[place].side == side] for side in SIDES]
-    groups: list = next(filter(all, (bipolar, recorded)), [[(place,) for place in eeg]])
+    groups: list = bipolar if all(bipolar) else recorded
+    if not all(groups):
+        groups = [[(place,) for place in eeg]]
     terms = np.concatenate(groups)
     used = np.unique(terms)
     terms, ends = np.searchsorted(used, terms), np.cumsum([len(group) for group in groups])
