@@ -2,10 +2,12 @@
 
 import io
 from collections.abc import Callable
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -51,7 +53,12 @@ class Sheet(Figure):
     def encode(self, kind: str) -> bytes:
         """The figure as a file, with the layout that it has here whatever the user's settings."""
         buffer = io.BytesIO()
-        with quiet_fonts():
+        # As TrueType, a PDF loses the letters of a font with other outlines, such as Noto Sans CJK.
+        borrowed = kind == "pdf" and any(
+            len(fonts_for(x.get_text())) > 1 for x in self.findobj(Text)
+        )
+        settings: dict = {"pdf.fonttype": 3, "pdf.use14corefonts": False}
+        with quiet_fonts(), rc_context(settings) if borrowed else nullcontext():
             self.savefig(
                 buffer, format=kind, dpi=self.dpi, bbox_inches=self.bbox_inches, facecolor="white"
             )

@@ -4,7 +4,7 @@ import warnings
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 
 from mogpcpd.data import Label
 from mogpcpd.pictures import fonts, plot_result
@@ -89,3 +89,13 @@ def test_wide_letters_stay_on_the_sheet(install):
     boxes = [text.get_window_extent() for axes in figure.axes for text in axes.texts]
     assert all(box.x0 >= 0 and box.x1 <= figure.bbox.x1 for box in boxes)
     assert fitted("一二三四五六", 9) == "一二…五六"
+
+
+@pytest.mark.parametrize(("title", "as_outlines"), [("脑", True), ("µ", False)])
+def test_a_pdf_draws_borrowed_letters_as_outlines_whatever_the_settings(
+    install, title, as_outlines
+):
+    install("Borrowed", "脑")
+    with rc_context({"pdf.fonttype": 42}):
+        written = plot_result(result_of(noise(9, 1)), title=title).encode("pdf")
+    assert (b"/Type3" in written) == as_outlines
