@@ -33,7 +33,7 @@ class Comparison:
 
 def read_detections(path: Path, recording: Recording | Path | None) -> LabelFile:
     """Any label file, or a result in HDF5."""
-    if not _is_result(path):
+    if not is_result_file(path):
         return read_label_file(path, recording=recording)
     from mogpcpd.storage.result_file import read_result
 
@@ -71,7 +71,7 @@ def has_names(path: Path, file: LabelFile) -> bool:
     return b"activity_confidence" in content or b"regime" not in content
 
 
-def _is_result(path: Path) -> bool:
+def is_result_file(path: Path) -> bool:
     from mogpcpd.data.formats.sniff import sniff
 
     if not (path.is_file() and path.stat().st_size and sniff(path) == "hdf5"):
