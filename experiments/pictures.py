@@ -17,6 +17,7 @@ import numpy as np
 from PIL import Image
 
 from mogpcpd import Activities, Event, InputError, annotate, detect
+from mogpcpd.activity.pieces import segment_names
 from mogpcpd.daily.results import timeline_of
 from mogpcpd.daily.sources import Source
 from mogpcpd.daily.tally import summarize
@@ -99,7 +100,9 @@ def draw_wrist_images(folder: Path) -> None:
         result = detect(wrist, hindsight=True)
         model = Activities.learn([result], [labels])
         days = plot_result(result, labels=labels, activities=model, title="Simulated wrist")
-        source = Source("wrist", "simulated", timeline_of(result, model, None))
+        source = Source(
+            "wrist", "simulated", timeline_of(result, segment_names(result, model), None)
+        )
     bars = draw_time_spent(summarize([source], "day", model.names), "day")
     for name, figure in (("days", days), ("time-spent", bars)):
         png = io.BytesIO()

@@ -4,6 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from mogpcpd.data.reviews.document import ENDING
+
 from .chb_mit import covers, split_entries
 from .helsinki import baby_of, expert_files
 from .text import read_text
@@ -20,6 +22,7 @@ _ENDINGS = (
         for joint in "_-."
         for suffix in ("tsv", "csv", "txt", "json", "edf")
     ),
+    ENDING,
     "_kept.tsv",
 )
 

@@ -12,13 +12,15 @@ from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.sniff import sniff
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.reviews.document import is_review
+from mogpcpd.data.seizure_names import seizures
 
 from . import chb_mit, hasc, helsinki
 from .delimited import read_table
 from .json_labels import read_json
 from .label_file import LabelFile
 from .moments import Opener, from_1970, from_origin, on_clock
-from .seizure_names import seizures
+from .reviewed import read_reviewed
 from .text import read_text
 from .times import read_times
 
@@ -47,6 +49,8 @@ def read_label_file(
         if not helsinki.expert_files(path):
             raise InputError(f"{path} is a folder with no Helsinki labels. Give a label file.")
         return helsinki.read_helsinki(path, _path_of(recording), expert)
+    if is_review(path):
+        return read_reviewed(path)
     # An empty file is a list of no times, and a pipe can be read only once.
     format = sniff(path) if path.is_file() and path.stat().st_size else "text"
     text = read_text(path) if format == "text" else None

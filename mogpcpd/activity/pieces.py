@@ -1,5 +1,6 @@
 """What each segment is called, and segments cut into pieces."""
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,10 @@ def names_in(table: "DataFrame") -> list[str]:
 
 def regime_name(number: int) -> str:
     return f"regime{number}"
+
+
+def is_regime(name: str) -> bool:
+    return bool(re.fullmatch(r"regime\d+", name))
 
 
 def cut_up(edges: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,48 +2,66 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.reviews.document import ENDING, is_review, read_review
 from mogpcpd.evaluation.subjects import subject_of
 
 FOR_MOTION = "For days of motion, give what `detect` wrote with --segments or --format hdf5."
 # A browser numbers a file that is saved twice.
-_KEPT = re.compile(r"(?P<stem>.+)_kept( ?\(\d+\))?\.tsv", re.I)
+_KEPT = re.compile(r"(?P<stem>.+)_kept( ?\(\d+\))?\.(tsv|csv|jsonl?|txt|edf)", re.I)
+_REVIEW = re.compile(rf"(?P<stem>.+){re.escape(ENDING)}", re.I)
 _EVENTS = re.compile(r"(?P<stem>.+)_events\.(tsv|csv|jsonl?|h5|hdf5|txt|edf)", re.I)
 _MOTION = re.compile(r"(?P<stem>.+)_(segments\.(tsv|csv|jsonl?)|changes\.(h5|hdf5))", re.I)
 
 
 def find_files(paths: Sequence[Path], *, motion: bool = False) -> tuple[dict[str, Path], list[str]]:
-    """A file for each recording, by name, and notes. A reviewed table stands in for its result.
+    """A file for each recording, by name, and notes.
 
+    A reviewed table stands in for its result, and a review file with any decision for both.
     Of a folder with both seizures and motion, it gives the seizures unless `motion` is asked for.
     """
     paths = [Path(os.path.abspath(path.expanduser())) for path in paths]
     files = sorted({file for path in paths for file in _files_in(path, motion=motion)})
     root = os.path.commonpath([path if path.is_dir() else path.parent for path in paths])
-    results: dict[Path, Path] = {}
-    kept: dict[Path, Path] = {}
-    for file in files:
-        own = kept if is_kept(file) else results
-        named = next(
-            filter(None, (x.fullmatch(file.name) for x in (_KEPT, _EVENTS, _MOTION))), None
-        )
-        name = file.relative_to(root).with_name(named["stem"] if named else file.stem)
-        if own.setdefault(name, file) != file:
-            raise InputError(
-                f"{own[name]} and {file.name} are of one recording, which would count twice. "
-                "Move one away, or name the files."
-            )
-    notes, chosen = [], dict(results)
-    for name, file in kept.items():
-        alike = [name] if name in results else [x for x in results if x.name == name.name]
-        if len(alike) == 1 and (alike[0] == name or alike[0] not in kept):
-            name = alike[0]
-            notes.append(f"{file.name} stands in for {results[name].name}, as its review.")
-        chosen[name] = file
+    ranks = {file: _rank(file) for file in files}
+    notes, chosen = [], dict[Path, Path]()
+    for rank in sorted(set(ranks.values()), reverse=True):
+        own, better = _by_name([file for file in files if ranks[file] == rank], root), dict(chosen)
+        for name, same in own.items():
+            alike = [name] if name in better else [x for x in better if x.name == name.name]
+            namesakes = [x for x in own if x.name == name.name]
+            if name in better or (len(alike) == len(namesakes) == 1 and alike[0] not in own):
+                # The result's place says whose it is. A download may lie anywhere.
+                chosen[name] = file = chosen.pop(alike[0])
+                notes += [f"{file.name} stands in for {same[0].name}, as its review."] * (rank >= 0)
+            elif len(same) > 1:
+                raise InputError(
+                    f"{same[0]} and {same[1].name} are of one recording, which would count twice. "
+                    "Move one away, or name the files."
+                )
+            else:
+                chosen[name] = same[0]
     return {name.as_posix(): file for name, file in sorted(chosen.items())}, notes
+
+
+def _rank(file: Path) -> int:
+    """A review that was only opened says less than the result."""
+    if is_review(file):
+        return 2 if read_review(file).decided else -1
+    return int(is_kept(file))
+
+
+def _by_name(files: Sequence[Path], root: str) -> dict[Path, list[Path]]:
+    found = defaultdict(list)
+    for file in files:
+        matches = (x.fullmatch(file.name) for x in (_KEPT, _REVIEW, _EVENTS, _MOTION))
+        named = next(filter(None, matches), None)
+        found[file.relative_to(root).with_name(named["stem"] if named else file.stem)].append(file)
+    return found
 
 
 def is_kept(path: Path) -> bool:
@@ -78,11 +96,16 @@ def _files_in(path: Path, *, motion: bool) -> list[Path]:
     ]
     of_seizures = [file for file in visible if is_kept(file) or _EVENTS.fullmatch(file.name)]
     of_motion = [file for file in visible if _MOTION.fullmatch(file.name)]
+    for file in filter(is_review, (file for file in visible if _REVIEW.fullmatch(file.name))):
+        if (review := read_review(file)).kind == "events":
+            of_seizures.append(file)
+        elif review.preset == "motion":
+            of_motion.append(file)
     files = (of_motion or of_seizures) if motion else (of_seizures or of_motion)
     if not files:
         raise InputError(
-            f"{path} holds no NAME_events.tsv, NAME_kept.tsv, NAME_segments.tsv or "
-            "NAME_changes.h5. Give the folder that `mogpcpd annotate --out` wrote, or name the "
-            f"files. {FOR_MOTION}"
+            f"{path} holds no NAME_events.tsv, NAME_review.json, NAME_kept.tsv, "
+            "NAME_segments.tsv or NAME_changes.h5. Give the folder that `mogpcpd annotate --out` "
+            f"wrote, or name the files. {FOR_MOTION}"
         )
     return files

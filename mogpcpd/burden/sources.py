@@ -10,7 +10,9 @@ from mogpcpd.data import open_recording
 from mogpcpd.data.clocks.wall import WallClock
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile
-from mogpcpd.data.labels.seizure_names import is_seizure
+from mogpcpd.data.reviews.document import is_review, read_review
+from mogpcpd.data.reviews.entries import is_finished
+from mogpcpd.data.seizure_names import is_seizure
 from mogpcpd.data.spans import Span, merge, within
 from mogpcpd.evaluation.files import read_detections
 from mogpcpd.evaluation.truth import events_among
@@ -31,7 +33,7 @@ class Source:
     recording: Path | None
     """The one that the file names."""
     reviewed: str
-    """One of "yes", "no" and "unknown"."""
+    """One of "yes", "partly", "no" and "unknown"."""
     notes: tuple[str, ...] = ()
     """What was guessed or passed over."""
 
@@ -83,9 +85,15 @@ def read_source(
         watched=within(merge([*watched, *events]), *span) if span and watched is not None else None,
         start_time=file.start_time,
         recording=file.source,
-        reviewed="yes" if reviewed or is_kept(path) else "no" if file.by_detector else "unknown",
+        reviewed="yes" if reviewed else _how_far_reviewed(path, file),
         notes=tuple(f"{path.name}: {note}" for note in (*file.notes, *_passed_over(file))),
     )
+
+
+def _how_far_reviewed(path: Path, file: LabelFile) -> str:
+    if is_review(path):
+        return "yes" if is_finished(read_review(path)) else "partly"
+    return "yes" if is_kept(path) else "no" if file.by_detector else "unknown"
 
 
 def _passed_over(file: LabelFile) -> list[str]:

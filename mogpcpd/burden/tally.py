@@ -36,7 +36,7 @@ class _Tally:
         self.reviewed.add(source.reviewed)
 
     def cells(self) -> Row:
-        mixed = "partly" if "yes" in self.reviewed else "unknown"
+        mixed = "partly" if {"yes", "partly"} & self.reviewed else "unknown"
         return {
             "recordings": self.recordings,
             "watched_seconds": None if math.isnan(self.watched) else round(self.watched, 3),

@@ -12,6 +12,7 @@ from .convert import convert
 from .detect import detect
 from .info import info
 from .options import with_groups
+from .review import review
 from .score import score
 from .summary import summary
 from .tune import tune
@@ -42,5 +43,5 @@ def program(
     """Find changes in multichannel recordings, such as EEG and accelerometry, as they stream."""
 
 
-for command in (detect, annotate, convert, info, score, summary, tune):
+for command in (detect, annotate, review, convert, info, score, summary, tune):
     app.command()(with_groups(with_plain_failures(command)))

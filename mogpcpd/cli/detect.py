@@ -1,6 +1,5 @@
 """`mogpcpd detect`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,12 +18,7 @@ def detect(
     segments: Annotated[
         bool, typer.Option("--segments", help="Give the segments between the changes instead.")
     ] = False,
-    activities: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Name the segments with this model, from `tune --activities`."
-        ),
-    ] = None,
+    activities: options.Activities = None,
     regimes: options.Regimes = None,
     hindsight: options.Hindsight = False,
     follow: options.Follow = False,

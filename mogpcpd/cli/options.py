@@ -100,6 +100,21 @@ MinDuration = Annotated[
         "--min-duration", "The shortest event, such as 2s for absences. Left out, 8s or 10s."
     ),
 ]
+Preset = Annotated[
+    Literal["eeg", "motion", "series"] | None,
+    typer.Option(help="The kind of signal. Left out, it is chosen from the file."),
+]
+Activities = Annotated[
+    Path | None, _file("--activities", "Name the segments by this model, from `tune --activities`.")
+]
+Patient = Annotated[
+    str | None,
+    typer.Option(
+        metavar="PATTERN",
+        help="A regular expression that finds the person in each file's path. Left out, it "
+        "is BIDS's or CHB-MIT's subject, or else the top folder, or else the file.",
+    ),
+]
 Quiet = Annotated[
     bool, typer.Option("--quiet", help="Print no notes and no progress, only warnings and errors.")
 ]
@@ -135,10 +150,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Modelling:
-    preset: Annotated[
-        Literal["eeg", "motion", "series"] | None,
-        typer.Option(help="The kind of signal. Left out, it is chosen from the file."),
-    ] = None
+    preset: Preset = None
     kernel: Annotated[
         Literal["rbf", "dirac", "lmc"] | None,
         typer.Option(help="Model the segments with this kernel, not the preset's."),

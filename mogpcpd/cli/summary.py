@@ -36,20 +36,8 @@ def summary(
             "seizures and a day for motion."
         ),
     ] = None,
-    patient: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PATTERN",
-            help="A regular expression that finds the person in each file's path. Left out, it "
-            "is BIDS's or CHB-MIT's subject, or else the top folder, or else the file.",
-        ),
-    ] = None,
-    activities: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Name the segments by this model, from `tune --activities`."
-        ),
-    ] = None,
+    patient: options.Patient = None,
+    activities: options.Activities = None,
     timezone: Annotated[
         str | None,
         typer.Option(

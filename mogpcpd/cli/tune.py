@@ -137,9 +137,11 @@ def tune(
 
     adaptation = None
     if seizures or _are_of_seizures(truths, recordings, given.get("preset")):
-        marks = [
-            [replace(x, text="sz") if only and seizures else x for x in t.labels] for t in truths
-        ]
+        marks = truths
+        if only and seizures:
+            marks = [
+                replace(t, labels=tuple(replace(x, text="sz") for x in t.labels)) for t in truths
+            ]
         try:
             with progress_bar("Adapting the annotator", quiet=quiet) as progress:
                 adaptation = tuning.adapt(

@@ -1,6 +1,7 @@
 """A timeline from a result file, whose recording is read again."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import tzinfo
 from pathlib import Path
@@ -52,14 +53,16 @@ def read_result_timeline(
         warnings.warn(doubt.message, stacklevel=2)
     if result.recording.rate is None or result.inputs is not None:
         raise InputError(f"{path} does not count seconds, so it has no days. Detect with --rate.")
-    return timeline_of(result, activities, zone)
+    names = segment_names(result, activities)
+    return timeline_of(result, names, zone, are_regimes=activities is None)
 
 
-def timeline_of(result: Result, activities: "Activities | None", zone: tzinfo | None) -> Timeline:
+def timeline_of(
+    result: Result, names: Sequence[str], zone: tzinfo | None, *, are_regimes: bool = False
+) -> Timeline:
     """Its segments are cut at every full hour and where non-wear begins or ends."""
     recording, rate = result.recording, result.recording.rate or 1.0
     clock, edges = WallClock.of(recording, zone), segment_edges(result)
-    names = segment_names(result, activities)
     with recording:
         minutes = read_minutes(recording, result.span)
     hours = clock.stretches("hour", edges[0] / rate, edges[-1] / rate)
@@ -73,7 +76,7 @@ def timeline_of(result: Result, activities: "Activities | None", zone: tzinfo | 
         clock=clock,
         spans=pieces / rate,
         names=[names[segment] for segment in segments],
-        are_regimes=activities is None,
+        are_regimes=are_regimes,
         worn=columns["worn"],
         non_wear=columns.get("non_wear", np.zeros(len(pieces)) if too_short else unknown),
         enmo=columns.get("enmo_mg", unknown),

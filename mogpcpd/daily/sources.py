@@ -12,6 +12,7 @@ from mogpcpd.data.calendars import seconds_since
 from mogpcpd.data.errors import InputError
 
 from .results import is_motion_result, read_result_timeline
+from .reviews import is_motion_review, read_review_timeline
 from .segment_tables import is_segment_table, read_table_timeline
 from .timeline import Timeline
 
@@ -30,7 +31,7 @@ class Source:
 
 
 def is_motion(path: Path) -> bool:
-    return is_motion_result(path) or is_segment_table(path)
+    return is_motion_result(path) or is_motion_review(path) or is_segment_table(path)
 
 
 def check_motion(paths: Sequence[Path], *, to_name: bool) -> None:
@@ -38,7 +39,7 @@ def check_motion(paths: Sequence[Path], *, to_name: bool) -> None:
     for path in paths:
         if not is_motion(path):
             raise InputError(f"{path} holds no segments of motion, or is damaged. {FOR_MOTION}")
-        if to_name and not is_motion_result(path):
+        if to_name and not (is_motion_result(path) or is_motion_review(path)):
             raise InputError(
                 f"{path} is a table, and --activities needs the samples. Give a result file "
                 "(--format hdf5), or give --activities to `detect --segments` and not here."
@@ -48,6 +49,8 @@ def check_motion(paths: Sequence[Path], *, to_name: bool) -> None:
 def read_timeline(path: Path, activities: "Activities | None", zone: tzinfo | None) -> Timeline:
     if is_motion_result(path):
         return read_result_timeline(path, activities, zone)
+    if is_motion_review(path):
+        return read_review_timeline(path, activities, zone)
     return read_table_timeline(path, zone)
 
 

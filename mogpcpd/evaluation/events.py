@@ -1,12 +1,15 @@
 """Seizure events against labels, by SzCORE's rules, through timescoring."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.spans import merge
+from mogpcpd.data.spans import Span, between, merge, total, within
+
+_ROUNDING = 0.5
+"""Seconds by which a file's edges may differ from those of the events that it was written from."""
 
 
 class Timed(Protocol):
@@ -14,6 +17,12 @@ class Timed(Protocol):
     def onset(self) -> float: ...
     @property
     def duration(self) -> float: ...
+
+
+def is_watched(item: Timed, unwatched: Iterable[Span]) -> bool:
+    """Whether any of it lies outside those spans."""
+    end = item.onset + item.duration
+    return not any(a - _ROUNDING <= item.onset and end <= b + _ROUNDING for a, b in unwatched)
 
 
 def ratio(part: float, whole: float) -> float:
@@ -61,9 +70,17 @@ class EventScore:
 
 
 def score_events(
-    events: Iterable[Timed], labels: Iterable[Timed], *, duration: float, start: float = 0.0
+    events: Iterable[Timed],
+    labels: Iterable[Timed],
+    *,
+    duration: float,
+    start: float = 0.0,
+    unwatched: Sequence[Span] = (),
 ) -> EventScore:
-    """SzCORE's event and sample scores for the stretch that runs from `start` for `duration`."""
+    """SzCORE's event and sample scores for the stretch that runs from `start` for `duration`.
+
+    What lies wholly in an `unwatched` span is not false, and the rates leave those spans out.
+    """
     from timescoring.annotations import Annotation
     from timescoring.scoring import EventScoring, SampleScoring
 
@@ -72,20 +89,33 @@ def score_events(
 
     first, length = math.floor(start), math.floor(duration)
 
-    def annotation(items: Iterable[Timed]) -> Any:
+    blind = [
+        (math.floor(a) - first, math.floor(b) - first)
+        for a, b in within(unwatched, 0, first + length)
+    ]
+
+    def annotation(items: Iterable[Timed], without: Sequence[Span] = ()) -> Any:
         # SzCORE cuts times down to whole seconds. What would vanish so keeps one second here.
         edges = [(math.floor(x.onset), math.floor(x.onset + x.duration)) for x in items]
         spans = [(a - first, max(b, a + 1) - first) for a, b in edges]
         # timescoring assumes spans that are sorted, apart and in range.
         inside = [(max(a, 0), min(b, length)) for a, b in spans if b > 0 and a < length]
-        return Annotation(merge(inside), 1, length)
+        left = [part for span in inside for part in between(without, *span)]
+        return Annotation(merge(left), 1, length)
 
     def counts(scoring: Any) -> Counts:
         true, hits, false = int(scoring.refTrue), int(scoring.tp), int(scoring.fp)
-        return Counts(true=true, hits=hits, false=false, seconds=length)
+        return Counts(true=true, hits=hits, false=false, seconds=seconds)
 
-    pair = annotation(labels), annotation(events)
-    return EventScore(event=counts(EventScoring(*pair)), sample=counts(SampleScoring(*pair)))
+    events, labels = list(events), [x for x in labels if is_watched(x, unwatched)]
+    truth, seconds = annotation(labels), length - total(within(blind, 0, length))
+    event = counts(EventScoring(truth, annotation(events)))
+    if blind:
+        # An event just outside the watched time may still be near enough to a seizure to hit it.
+        judged = annotation(x for x in events if is_watched(x, unwatched))
+        event = replace(event, false=counts(EventScoring(truth, judged)).false)
+    sample = SampleScoring(annotation(labels, blind), annotation(events, blind))
+    return EventScore(event=event, sample=counts(sample))
 
 
 def pool_events(scores: Iterable[EventScore]) -> EventScore:

@@ -5,18 +5,20 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile, read_label_file, seizures
-from mogpcpd.data.labels.seizure_names import is_seizure
 from mogpcpd.data.recording import Label, Recording
-from mogpcpd.data.spans import Span, watched_spans
+from mogpcpd.data.seizure_names import is_seizure
+from mogpcpd.data.spans import Span, between, total, watched_spans, within
 
 from .changes import ChangeScore, default_margin, pool_changes, score_changes
-from .events import EventScore, pool_events, score_events
+from .events import EventScore, is_watched, pool_events, score_events
 from .names import NameScore, pool_names, score_names
-from .truth import events_among
+from .truth import events_among, find_truth
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +102,48 @@ def keep_only(file: LabelFile, words: Sequence[str] | None) -> LabelFile:
     return replace(file, labels=kept, kind="marks", declared=None, notes=notes)
 
 
+def unwatched_spans(file: LabelFile, times: Span) -> list[Span]:
+    """The parts of those times that a file of labels does not speak for."""
+    spoken = within([times] if file.watched is None else file.watched, *(file.span or times))
+    # A shorter gap comes of rounding.
+    return [(a, b) for a, b in between(spoken, *times) if b - a >= 1]
+
+
+def score_watched_changes(
+    changes: Sequence[Change | float],
+    labels: Sequence[Label],
+    unwatched: Sequence[Span],
+    *,
+    times: Span,
+    margin: float,
+    activities: bool,
+    declared: Sequence[float] | None = None,
+) -> ChangeScore:
+    """As `score_changes`, but no detection within the margin of unwatched time is false."""
+    labels = [label for label in labels if is_watched(label, unwatched)]
+    score = partial(
+        score_changes,
+        labels=labels,
+        margin=margin,
+        start=times[0],
+        duration=times[1] - times[0] if math.isfinite(times[1]) else None,
+        activities=activities,
+    )
+    whole = score(changes, declared=declared)
+    if not unwatched:
+        return whole
+    found = [x.time if isinstance(x, Change) else x for x in changes]
+    judged = score(x for x in found if not any(a - margin <= x <= b + margin for a, b in unwatched))
+    truth = find_truth(labels, margin=margin, span=times, activities=activities)
+    return replace(
+        whole,
+        false=judged.false,
+        unjudged=whole.unjudged + whole.false - judged.false,
+        watched=total(between([*truth.unjudged, *unwatched], *times)),
+        covering=judged.covering,
+    )
+
+
 def compare(
     found: LabelFile,
     truth: LabelFile,
@@ -113,22 +157,28 @@ def compare(
     about_seizures = truth.kind == "events" or bool(seizures(truth.labels))
     truth = keep_only(truth, only)
     start, stop = _common_span(found, truth, length)
-    known = math.isfinite(stop)
+    unwatched = unwatched_spans(truth, (start, stop))
     activities = truth.kind == "activities"
     margin = default_margin(activities=activities) if margin is None else margin
-    changes = score_changes(
+    changes = score_watched_changes(
         _change_times(found, (start, stop)),
         truth.labels,
+        unwatched,
+        times=(start, stop),
         margin=margin,
-        start=start,
-        duration=stop - start if known else None,
         activities=activities,
         declared=found.declared,
     )
     if found.in_samples:
         changes = replace(changes, watched=math.nan)
     notes = list(truth.notes)
-    if not known:
+    if unwatched:
+        seen = total(between(unwatched, start, stop))
+        notes.append(
+            f"The labels speak only for the {seen:,.0f} {'samples' if found.in_samples else 's'} "
+            "that were watched. No detection elsewhere is false, and the rates are of that time."
+        )
+    elif not math.isfinite(stop):
         notes.append(
             "Neither file states the recording's length, which covering and the rates of false "
             "alarms need. Give --recording or --duration."
@@ -141,7 +191,7 @@ def compare(
             true += [label for label in truth.labels if not is_seizure(label)]
         if truth.labels and not true and not about_seizures:
             notes.append("No label names a seizure. Choose the labels that count with --only.")
-        events = _score_events(_events(found), true, start, stop)
+        events = _score_events(_events(found), true, (start, stop), unwatched)
     names = score_names(found.labels, truth.labels) if named else None
     if names and names.times and not {x for x, _ in names.times} & {x.text for x in found.labels}:
         notes.append("The segments have none of the labels' names, so none can be right.")
@@ -224,10 +274,13 @@ def _events(file: LabelFile) -> list[Label]:
 
 
 def _score_events(
-    events: Sequence[Label], true: Sequence[Label], start: float, stop: float
+    events: Sequence[Label], true: Sequence[Label], times: Span, unwatched: Sequence[Span]
 ) -> EventScore:
+    start, stop = times
+    if unwatched and not math.isfinite(stop):
+        stop = max(unwatched[-1][0], start + 1)
     if math.isfinite(stop):
-        return score_events(events, true, start=start, duration=stop - start)
+        return score_events(events, true, start=start, duration=stop - start, unwatched=unwatched)
     # The counts do not depend on how long the recording runs after its last event.
     last = max((x.onset + x.duration for x in (*events, *true)), default=0.0)
     score = score_events(events, true, start=start, duration=max(last, 0.0) + 2)

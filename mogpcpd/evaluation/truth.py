@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mogpcpd.activity.names import activity_of
-from mogpcpd.data.labels.seizure_names import is_seizure, seizures
 from mogpcpd.data.recording import Label
+from mogpcpd.data.seizure_names import is_seizure, seizures
 from mogpcpd.data.spans import Span, merge
 
 # Ends and starts that differ by rounding alone are one instant.

@@ -66,9 +66,10 @@ def format_table(
 ) -> str:
     """The items as text, in one of FORMATS.
 
-    `kind` is "changes", "events" or "segments" (a segment table). `span` is the samples that were
-    read, `watched` the seconds among them that had a signal, and `about` holds more keys for the
-    JSON object. With `hindsight`, changes have their intervals.
+    `kind` is "changes", "events", "segments" (a segment table) or "reviewed" (events with a label
+    and no confidence). `span` is the samples that were read, `watched` the seconds among them that
+    had a signal, and `about` holds more keys for the JSON object. With `hindsight`, changes have
+    their intervals.
     """
     columns, rows = to_rows(kind, items, recording, hindsight=hindsight)
     match format:
@@ -76,7 +77,8 @@ def format_table(
             return format_readable(kind, columns, rows, header=header)
         case "json":
             whole = _describe(recording, span) | dict(about or {})
-            whole |= ({} if watched is None else {"watched": watched}) | {kind: rows}
+            whole |= {} if watched is None else {"watched": watched}
+            whole["events" if kind == "reviewed" else kind] = rows
             return json.dumps(whole, indent=2) + "\n"
         case "jsonl":
             return "".join(json.dumps(row) + "\n" for row in rows)
@@ -122,8 +124,7 @@ def write_table(
     if source and os.path.exists(path) and source.exists() and source.samefile(path):
         raise InputError(f"{path} is the recording itself. Write to another file.")
     if format == "edf":
-        labels = [_with_channels(kind, row) for row in to_rows(kind, items)[1]]
-        content = encode_edf(labels, start_time=recording.start_time if recording else None)
+        content = as_edf(kind, items, recording)
     else:
         context: dict[str, Any] = {
             "span": span,
@@ -135,6 +136,11 @@ def write_table(
         content = text.encode()
     with atomic_write(Path(path), overwrite=overwrite) as temporary:
         temporary.write_bytes(content)
+
+
+def as_edf(kind: str, items: Any, recording: Recording | None) -> bytes:
+    labels = [_with_channels(kind, row) for row in to_rows(kind, items)[1]]
+    return encode_edf(labels, start_time=recording.start_time if recording else None)
 
 
 def _describe(recording: Recording | None, span: tuple[int, int] | None) -> dict[str, Any]:
@@ -165,7 +171,8 @@ def delimit(lines: Iterable[Sequence[str]], format: str) -> str:
 
 
 def _bids(kind: str, columns: tuple[str, ...], rows: list[Row], *, header: bool) -> str:
-    others = [name for name in columns if name not in ("time", "onset", "duration", "start", "end")]
+    leading = ("time", "onset", "duration", "start", "end", "label")
+    others = [name for name in columns if name not in leading]
     lines = [["onset", "duration", "trial_type", *map(as_cell, others)]] * header
     for row in rows:
         label = to_label(kind, row)
@@ -191,9 +198,8 @@ def _szcore(
     for row in rows:
         label = to_label(kind, row)
         # SzCORE's reader knows seizures and background alone, and a change is no seizure.
-        name, confidence = (
-            ("sz", f"{row['confidence']:.2f}") if kind == "events" else ("bckg", "n/a")
-        )
+        name = "bckg" if kind == "changes" else "sz"
+        confidence = f"{row['confidence']:.2f}" if kind == "events" else "n/a"
         channels = _cell("channels", row["channels"]) or "n/a"
         lines.append([f"{label.onset:.2f}", f"{label.duration:.2f}", name, confidence, channels])
     if watched is not None and between(watched, 0, recording.n_samples / recording.rate):

@@ -22,6 +22,7 @@ _COLUMNS = {
         "declared_index",
     ),
     "events": ("onset", "duration", "confidence", "channels", "declared_time"),
+    "reviewed": ("onset", "duration", "label", "channels"),
 }
 _INTERVAL = ("earliest", "latest")
 _DETAILS = {"events": ("ongoing", "reason", "pattern")}
@@ -91,5 +92,7 @@ def to_label(kind: str, row: Row) -> Label:
         return Label(row["time"], 0.0, "change")
     if kind == "events":
         return Label(row["onset"], row["duration"], "sz")
+    if kind == "reviewed":
+        return Label(row["onset"], row["duration"], row["label"])
     name = row.get("activity") or f"regime{row['regime']}"
     return Label(row["start"], row["end"] - row["start"], name)

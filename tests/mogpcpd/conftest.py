@@ -96,3 +96,18 @@ def ctrl_c_is_heard():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    from experiments.screenshots.browser import open_browser
+    from mogpcpd import InputError
+
+    downloads = tmp_path_factory.mktemp("downloads")
+    try:
+        opened = open_browser(downloads)
+    except InputError as error:
+        pytest.skip(str(error))
+    with opened:
+        opened.downloads = downloads
+        yield opened

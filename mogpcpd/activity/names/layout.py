@@ -1,5 +1,6 @@
 """The channels, rates and bands that a model was learnt on, and meeting a recording with them."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,6 +23,8 @@ from .windows import Reader, mean_by_window
 # Clocks that are meant to have one rate differ by less than this factor.
 _SAME_RATE = 1.1
 _LEAST_BLOCK, _SHOWN = 4, 9
+_ACCELERATION_NAME = re.compile(r"acc|^a?_?[xyz]$", re.IGNORECASE)
+_ACCELERATION_UNIT = re.compile(r"m?g|m/s(\^?2|²|/s)", re.IGNORECASE)
 
 
 class Rows(NamedTuple):
@@ -174,7 +177,8 @@ class Layout:
         )
         if self.sensors and not all(names[axis] for axis in self.sensors[0]):
             # The axes' order and names do not matter, since the features are free of the frame.
-            if not (axes := self._accelerometer(recording)):
+            # Hard shaking hides gravity. `meet` warns of that, as it does under the model's names.
+            if not (axes := _stated_accelerometer(recording) or self._accelerometer(recording)):
                 raise InputError(f"{facts} Choose three axes of an accelerometer, with gravity.")
             for ours, axis in zip(self.sensors[0], axes, strict=True):
                 names[ours] = theirs[axis]
@@ -200,6 +204,17 @@ class Layout:
                 stacklevel=2,
             )
         return factors
+
+
+def _stated_accelerometer(recording: Recording) -> Sequence[int]:
+    """The channels of the first sensor, if they are three and their names or units say so."""
+    axes = group_axes(recording.channels)[0]
+    is_stated = all(
+        _ACCELERATION_NAME.search(recording.channels[axis])
+        or _ACCELERATION_UNIT.fullmatch(recording.units[axis])
+        for axis in axes
+    )
+    return axes if len(axes) == 3 and is_stated else ()
 
 
 def _name(recording: Recording) -> str:

@@ -88,6 +88,7 @@ class Outputs:
         """Write the table, then the pictures. What was `announced` is not printed again."""
         kind, result = findings.job.kind, findings.result
         events = findings.annotation.events if findings.annotation else None
+        scores = findings.annotation.scores if findings.annotation else None
         if kind == "segments":
             # A week's segments and its plot each take a while, so a bar shows that work goes on.
             with progress_bar("Segments", quiet=self.quiet):
@@ -109,6 +110,7 @@ class Outputs:
                     labels=labels,
                     activities=findings.job.activities,
                     table=findings.items if findings.job.kind == "segments" else None,
+                    scores=scores,
                     overwrite=self.overwrite,
                 )
             self._wrote(self.plot)
@@ -121,6 +123,7 @@ class Outputs:
                 events=events,
                 labels=labels,
                 watched=findings.watched,
+                scores=scores,
                 overwrite=self.overwrite,
             )
             self._wrote(self.report)

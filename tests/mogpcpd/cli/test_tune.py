@@ -94,6 +94,22 @@ def test_one_seizure_is_enough_and_its_gain_is_called_unchecked(run, reviewed):
     assert "could not be checked" in Path("settings.toml").read_text()
 
 
+@pytest.mark.parametrize("flags", [["--seizures"], ["--seizures", "--only", "sz"], []])
+def test_a_seizure_in_time_that_was_not_watched_is_not_false(run, flags):
+    np.savetxt("eeg.csv", user(0, 6, end=4), "%.3f", ",", header="Fp1,T3,T5,Cz", comments="")
+    figures = []
+    with open_recording("eeg.csv", rate=64) as recording:
+        for end in (640, 400):
+            kept, watched = [event(220, 30, "T3")], [(0, end)]
+            write_table("events", kept, f"{end}.tsv", recording=recording, watched=watched)
+            files = "--labels", f"{end}.tsv", "--out", f"{end}.toml", "--format", "json"
+            outcome = run("tune", "eeg.csv", "--rate", 64, "--min-segment", 10, *flags, *files)
+            figures.append(json.loads(outcome.out))
+    assert [own["seizures"]["shipped"]["false"] for own in figures] == [1, 0]
+    if not flags:
+        assert [own["untuned"]["false"] for own in figures] == [2, 0]
+
+
 def test_no_seizure_gets_a_message(run, reviewed):
     command = "tune", "eeg.csv", "--rate", 64, "--labels"
     assert_refused(run(*command, "none.tsv"), "takes a seizure", "have none")

@@ -10,7 +10,7 @@ from selenium.webdriver import ActionChains, Keys
 from mogpcpd.data.labels import read_label_file, read_labels
 from mogpcpd.data.recording import Label
 from mogpcpd.pictures import closeup, write_report
-from mogpcpd.pictures.packing import pack
+from mogpcpd.pictures.page.packing import pack
 from mogpcpd.tables.formats import format_table
 
 from .results import AWKWARD, TEN_TWENTY, event, noise, result_of

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from mogpcpd.pictures.scalp import channel_place, pattern_data
+from mogpcpd.pictures.page.scalp import channel_place, pattern_data
 
 
 @pytest.mark.parametrize(

@@ -101,6 +101,21 @@ def test_other_channels_are_named_in_a_warning_or_refused(model, other):
         names(model, altered(gyroscope, channels=AXES[:3]))
 
 
+@pytest.mark.parametrize(
+    ("channels", "unit"), [(("x", "y", "z"), ""), (("ch0", "ch1", "ch2"), "m/s²")]
+)
+def test_an_accelerometer_that_shows_no_gravity_is_warned_of_under_other_names(
+    model, other, channels, unit
+):
+    shaken = altered(
+        other, lambda y: y - y.mean(0) + 3 * np.sin(np.c_[: len(y)] / [1, 2, 3]), channels
+    )
+    shaken.recording.units = (unit,) * 3
+    with pytest.warns(UserWarning, match="learnt") as caught:
+        assert len(names(model, shaken)) == len(DAY)
+    assert any("learnt with gravity" in str(warning.message) for warning in caught)
+
+
 @pytest.mark.parametrize("rate", [20, 100])
 def test_another_rate_is_named_in_a_warning(model, rate):
     with pytest.warns(UserWarning, match=f"learnt at 50 Hz, and the recording has {rate} Hz"):

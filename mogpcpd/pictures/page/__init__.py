@@ -1,0 +1,1 @@
+"""The page on which a recording is reviewed, which `--report` and `mogpcpd review` share."""

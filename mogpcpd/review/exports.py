@@ -1,0 +1,163 @@
+"""A review as labels in each format, and as the table that `summary` gives."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from mogpcpd.activity.names import UNKNOWN
+from mogpcpd.activity.reviewed import result_of, standing_names
+from mogpcpd.burden import sources as seizure_sources
+from mogpcpd.burden import tally as seizure_tally
+from mogpcpd.daily import sources as motion_sources
+from mogpcpd.daily import tally as motion_tally
+from mogpcpd.data import Recording
+from mogpcpd.data.calendars import sample_at, timestamp_of
+from mogpcpd.data.reviews.document import Review
+from mogpcpd.data.reviews.entries import Entry, cleared, entries_of
+from mogpcpd.data.spans import Span, between, merge, total, within
+from mogpcpd.tables.formats import as_edf, format_table
+from mogpcpd.tables.summaries import format_days, format_summary
+from mogpcpd.version import __version__
+
+from .cases import Case
+from .editors import Refusal
+
+FORMATS = {
+    "szcore": ("SzCORE's table", ".tsv"),
+    "csv": ("CSV, for a spreadsheet", ".csv"),
+    "tsv": ("TSV", ".tsv"),
+    "bids": ("BIDS events", ".tsv"),
+    "edf": ("EDF+ annotations", ".edf"),
+    "mne": ("MNE annotations", ".txt"),
+    "hasc": ("HASC labels", ".label"),
+    "json": ("JSON", ".json"),
+    "jsonl": ("JSON lines", ".jsonl"),
+}
+UNREVIEWED = "unreviewed"
+"""The label of time that is not background, in a format that has no other way to say so."""
+# In seconds. Less than this is the rounding at a recording's ends.
+_LEAST_DOUBT = 1.0
+
+Trust = Literal["seen", "proposed", "all"]
+"""What stands beside the decisions: only what the reader saw, or the analysis's word too, or for
+events all the rest as background."""
+
+
+class Download(NamedTuple):
+    name: str
+    content: bytes
+
+
+class _Reviewed(NamedTuple):
+    onset: float
+    duration: float
+    label: str
+    channels: tuple[str, ...]
+    timestamp: datetime | None
+
+
+def formats_for(review: Review) -> list[tuple[str, str]]:
+    """Each one's name and title. SzCORE's has no place for segments."""
+    of_events = review.kind == "events"
+    return [(name, title) for name, (title, _) in FORMATS.items() if of_events or name != "szcore"]
+
+
+def doubts_of(review: Review, entries: Sequence[Entry]) -> dict[str, float]:
+    """What an export must ask about: undecided entries, and the time unwatched or unseen."""
+    undecided = sum(not entry.verdict for entry in entries)
+    if review.kind == "segments":
+        return {"undecided": undecided}
+    times = {
+        "unwatched": total(between(review.watched, 0, review.recording.length)),
+        "unseen": total(cleared(review, entries)) - total(_spoken_for(review, entries, "seen")),
+    }
+    return {"undecided": undecided} | {k: v * (v >= _LEAST_DOUBT) for k, v in times.items()}
+
+
+def export_labels(
+    case: Case, review: Review, recording: Recording, format: str, trust: Trust | None
+) -> Download:
+    entries = entries_of(review)
+    if format not in dict(formats_for(review)):
+        raise Refusal(f"These entries cannot be written as {format}. Choose another format.")
+    if trust is None and any(doubts_of(review, entries).values()):
+        raise Refusal("The review is unfinished. Choose what the file is to say of the rest.")
+    context: dict[str, Any] = {"about": {"mogpcpd": __version__, "reviewed": True}}
+    items: Any
+    if review.kind == "events":
+        kind, word, watched = "reviewed", "kept", _spoken_for(review, entries, trust or "all")
+        if not watched:
+            raise Refusal("Nothing has been reviewed yet, so there is nothing to export.")
+        items, context["watched"] = _events(review, recording, entries, watched, format), watched
+    else:
+        kind = word = "segments"
+        items, context["span"] = _segments(review, recording, entries, trust)
+    name = f"{case.stem}_{word}{FORMATS[format][1]}"
+    if format == "bids":
+        name = f"{case.stem.removesuffix('_eeg').removesuffix('_ieeg')}_events.tsv"
+    if format == "edf":
+        return Download(name, as_edf(kind, items, recording))
+    text = format_table(kind, items, format, recording=recording, **context)
+    return Download(name, text.encode(errors="replace"))
+
+
+def _spoken_for(review: Review, entries: Sequence[Entry], trust: Trust) -> list[Span]:
+    if trust == "all":
+        return [(0.0, review.recording.length)]
+    clear = cleared(review, entries)
+    if trust == "proposed":
+        return clear
+    seen = merge([*review.seen, *(entry.span for entry in entries if entry.verdict)])
+    return [piece for span in clear for piece in within(seen, *span)]
+
+
+def _events(
+    review: Review, recording: Recording, entries: Sequence[Entry], watched: list[Span], format: str
+) -> list[_Reviewed]:
+    chosen = (x for x in entries if x.verdict == "kept" and (x.is_seizure or format != "szcore"))
+    kept = [(*entry.span, entry.name, entry.channels) for entry in chosen]
+    if format not in ("szcore", "json"):
+        kept += [(*span, UNREVIEWED, ()) for span in between(watched, 0, review.recording.length)]
+    return [
+        _Reviewed(a, round(b - a, 6), name, own, timestamp_of(recording, sample_at(recording, a)))
+        for a, b, name, own in sorted(kept)
+    ]
+
+
+def _segments(
+    review: Review, recording: Recording, entries: Sequence[Entry], trust: Trust | None
+) -> tuple[Any, tuple[int, int]]:
+    """The table of `detect --segments`, measured anew between the reader's cuts."""
+    if not entries:
+        raise Refusal("There are no segments yet. Wait for the analysis.")
+    result = result_of(recording, review.preset, entries)
+    table, names = result.segment_table(), standing_names(entries)
+    sure: list[float | None] = []
+    for at, entry in enumerate(entries):
+        if not entry.verdict and trust == "seen":
+            names[at] = UNKNOWN
+        stands = not entry.verdict and entry.proposal and entry.proposal.name == names[at]
+        sure.append(entry.proposal.confidence if entry.proposal and stands else None)
+    table.insert(3, "activity", names)
+    table.insert(4, "activity_confidence", sure)
+    table.insert(5, "reviewed", ["yes" if entry.verdict else "no" for entry in entries])
+    return table, result.span
+
+
+def summary_of(
+    reviews: Sequence[tuple[Case, Path]], by: str, *, of_motion: bool, patient: str | None
+) -> tuple[str, list[str]]:
+    """As CSV, with its notes."""
+    if of_motion:
+        read = [
+            motion_sources.Source(x.name, x.patient, motion_sources.read_timeline(path, None, None))
+            for x, path in reviews
+        ]
+        if by != "recording":
+            motion_sources.check_overlaps(read)
+        notes = [f"{x.name}: {note}" for x in read for note in x.timeline.notes]
+        return format_days(motion_tally.summarize(read, by), notes, "csv"), notes
+    own = [seizure_sources.read_source(x.name, path, patient=patient) for x, path in reviews]
+    rows, notes = seizure_tally.summarize(own, by), [note for x in own for note in x.notes]
+    return format_summary(rows, seizure_tally.overall(own), "csv"), notes
