@@ -126,14 +126,9 @@ def calibrate(
 def _labelled(
     example: Example, labels: LabelFile | Sequence[Label | float], margin: float | None
 ) -> Example:
-    activities = isinstance(labels, LabelFile) and labels.kind == "activities"
-    items = labels.labels if isinstance(labels, LabelFile) else labels
-    return replace(
-        example,
-        labels=[x if isinstance(x, Label) else Label(float(x), 0.0, "") for x in items],
-        activities=activities,
-        margin=default_margin(activities=activities) if margin is None else margin,
-    )
+    example = example.with_labels(labels)
+    usual = default_margin(activities=example.activities)
+    return replace(example, margin=usual if margin is None else margin)
 
 
 def _defaults(examples: Sequence[Example], given: Settings, engine: dict[str, Any]) -> Settings:

@@ -1,19 +1,22 @@
 """Running many settings over the same recordings, and cutting those into parts to hold out."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 from mogpcpd.change import Change
 from mogpcpd.data import open_recording
 from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
+from mogpcpd.data.labels import LabelFile
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.data.spans import Span
-from mogpcpd.evaluation.changes import ChangeScore, score_changes
+from mogpcpd.evaluation.changes import ChangeScore
+from mogpcpd.evaluation.events import is_watched
+from mogpcpd.evaluation.files import score_watched_changes, unwatched_spans
 from mogpcpd.evaluation.truth import find_truth
 from mogpcpd.run import Run, span_of
 from mogpcpd.settings import Settings
@@ -31,12 +34,27 @@ class Example:
     recording: Recording
     span: tuple[int, int]
     labels: Sequence[Label] = ()
+    unwatched: Sequence[Span] = ()
+    """The times that the labels do not speak for."""
     activities: bool = False
     margin: float = 0.0
 
     @property
     def times(self) -> Span:
         return time_of(self.recording, self.span[0]), time_of(self.recording, self.span[1])
+
+    def with_labels(self, labels: LabelFile | Sequence[Label | float]) -> Self:
+        """With those that lie in watched time. A number is an instant."""
+        if not isinstance(labels, LabelFile):
+            marks = [x if isinstance(x, Label) else Label(float(x), 0.0, "") for x in labels]
+            return replace(self, labels=marks)
+        unwatched = unwatched_spans(labels, self.times)
+        return replace(
+            self,
+            labels=[label for label in labels.labels if is_watched(label, unwatched)],
+            unwatched=unwatched,
+            activities=labels.kind == "activities",
+        )
 
     def transitions(self) -> list[Span]:
         start, stop = self.times
@@ -45,13 +63,13 @@ class Example:
         )
         return [(a, b) for a, b in truth.transitions if start < (a + b) / 2 < stop]
 
-    def score(self, changes: Iterable[Change], part: Span) -> ChangeScore:
-        return score_changes(
+    def score(self, changes: Sequence[Change], part: Span) -> ChangeScore:
+        return score_watched_changes(
             changes,
             self.labels,
+            self.unwatched,
+            times=part,
             margin=self.margin,
-            start=part[0],
-            duration=part[1] - part[0],
             activities=self.activities,
         )
 

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from os import PathLike
@@ -14,11 +15,9 @@ from mogpcpd.data import Label
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.labels import LabelFile
 from mogpcpd.data.spans import Span
-from mogpcpd.evaluation.events import EventScore, pool_events, score_events
+from mogpcpd.evaluation.events import EventScore, is_watched, pool_events, score_events
 from mogpcpd.evaluation.truth import events_among
 from mogpcpd.event import Event
-from mogpcpd.seizures.finder import Finder
-from mogpcpd.seizures.frontend import FrontEnd, Piece
 from mogpcpd.seizures.seizure_run import checked_rate
 from mogpcpd.seizures.settings import SeizureSettings, gather
 from mogpcpd.seizures.weights import Weights, as_toml
@@ -27,6 +26,7 @@ from mogpcpd.tuning.trials import Example, cuts_between, open_examples
 
 from .examples import Examples, Heard, heard_examples, join
 from .extent import AFTER, BEFORE, shortfalls, widened, with_extent
+from .reading import events_under, read_pieces
 from .regression import refit
 
 MOST_FOLDS = 8
@@ -147,10 +147,12 @@ def adapt(
     shipped = pool_events([_score(before[p.number], sources[p.number], p) for p in parts])
     fitted = pool_events([scored(part, None) for part in parts])
     held_out = pool_events([scored(part, part.fold) for part in parts]) if is_checked else None
+    if is_gain := _is_gain(shipped, held_out or fitted):
+        _warn_of_unjudged(sources, before, [own[None] for own in after])
     return Adaptation(
         age=age,
         sensitivity=chosen.pop("sensitivity", None),
-        weights=weights[None].table() if _is_gain(shipped, held_out or fitted) else None,
+        weights=weights[None].table() if is_gain else None,
         held_out=held_out,
         shipped=shipped,
         parts=len(folds),
@@ -197,12 +199,9 @@ def _seizures(source: Example, times: Span = (-math.inf, math.inf)) -> list[Span
 def _labelled(blank: Example, labels: LabelFile | Sequence[Label]) -> Example:
     """With the seizures that lie in its span. A span with no name is one, as in `score`."""
     checked_rate(blank.recording.rate)
-    marked = events_among(labels.labels if isinstance(labels, LabelFile) else labels)
-    first, last = blank.times
-    inside = [label for label in marked if first <= label.onset + label.duration / 2 < last]
-    return Example(
-        recording=blank.recording, span=blank.span, labels=sorted(inside, key=lambda x: x.onset)
-    )
+    source, (first, last) = blank.with_labels(labels), blank.times
+    inside = [x for x in events_among(source.labels) if first <= x.onset + x.duration / 2 < last]
+    return replace(source, labels=sorted(inside, key=lambda x: x.onset))
 
 
 def _parts(sources: Sequence[Example]) -> list[_Part]:
@@ -228,12 +227,15 @@ def _lesson(source: Example, settings: SeizureSettings) -> tuple[Examples, Heard
     rate, first = source.recording.rate or 1, source.times[0]
     steps = rate / round(rate)
     spans = [(x.onset - first, x.onset - first + x.duration) for x in source.labels]
-    examples, heard = heard_examples(
-        _pieces(source, settings),
-        settings,
-        [(steps * onset, steps * end) for onset, end in spans if end > onset],
-        [(steps * (onset - BEFORE), steps * (end + AFTER)) for onset, end in spans],
-    )
+    unsure = [(onset - BEFORE, end + AFTER) for onset, end in spans]
+    unsure += [(start - first, stop - first) for start, stop in source.unwatched]
+    with source.recording as recording:
+        examples, heard = heard_examples(
+            read_pieces(recording, source.span, settings),
+            settings,
+            [(steps * onset, steps * end) for onset, end in spans if end > onset],
+            [(steps * start, steps * stop) for start, stop in unsure],
+        )
     scores = settings.weights.scores(examples.features) + examples.support
     false = (examples.weights < 0) & (scores > settings.threshold)
     weights = examples.weights * np.where(false, FALSE_EVENT, 1)
@@ -243,27 +245,39 @@ def _lesson(source: Example, settings: SeizureSettings) -> tuple[Examples, Heard
     )
 
 
-def _pieces(source: Example, settings: SeizureSettings) -> Iterator[Piece]:
-    with source.recording as recording:
-        front_end = FrontEnd(settings.network, recording.rate or 1, len(recording.channels))
-        yield from front_end.read(recording, *source.span)
-
-
 def _events(
     source: Example, settings: SeizureSettings, others: Sequence[Weights]
 ) -> list[list[Event]]:
     """Under the settings' own weights, and under each of the others, from one reading."""
-    recording = source.recording
     each = [settings, *(replace(settings, weights=weights) for weights in others)]
-    finders = [Finder(own, recording.rate or 1, recording.channels, source.span[0]) for own in each]
-    for piece in _pieces(source, settings):
-        for finder in finders:
-            finder.update(piece)
-    for finder in finders:
-        finder.finish(source.times[1])
-    return [finder.events for finder in finders]
+    with source.recording as recording:
+        pieces = read_pieces(recording, source.span, settings)
+        return events_under(each, pieces, recording, source.span)
 
 
 def _score(events: Sequence[Event], source: Example, part: _Part) -> EventScore:
     first, last = part.times
-    return score_events(events, source.labels, start=first, duration=math.ceil(last - first))
+    duration = math.ceil(last - first)
+    return score_events(
+        events, source.labels, start=first, duration=duration, unwatched=source.unwatched
+    )
+
+
+def _warn_of_unjudged(
+    sources: Sequence[Example], before: Sequence[list[Event]], after: Sequence[list[Event]]
+) -> None:
+    """Weights that were shown little background may mark much, where no score can tell."""
+    old, new = (
+        sum(
+            not is_watched(x, own.unwatched)
+            for own, xs in zip(sources, each, strict=True)
+            for x in xs
+        )
+        for each in (before, after)
+    )
+    if new > old:
+        warnings.warn(
+            f"In the time that was not watched, the adapted weights mark {new:,} events and the "
+            f"shipped ones {old:,}. No score counts those, so review them before you rely on it.",
+            stacklevel=3,
+        )

@@ -116,6 +116,8 @@ def _thinned(
 
 def _within(times: np.ndarray, spans: Sequence[Span]) -> np.ndarray:
     inside = np.zeros(len(times), bool)
-    for first, last in spans:
+    # A long review leaves thousands of spans, of which few are near.
+    low, high = (float(times[0]), float(times[-1])) if len(times) else (0.0, 0.0)
+    for first, last in (span for span in spans if span[0] <= high and span[1] >= low):
         inside |= (times >= first) & (times <= last)
     return inside

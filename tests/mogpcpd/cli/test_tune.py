@@ -107,7 +107,7 @@ def test_a_seizure_in_time_that_was_not_watched_is_not_false(run, flags):
             figures.append(json.loads(outcome.out))
     assert [own["seizures"]["shipped"]["false"] for own in figures] == [1, 0]
     if not flags:
-        assert [own["untuned"]["false"] for own in figures] == [2, 0]
+        assert [own["untuned"]["false"] for own in figures] == [1, 0]
 
 
 def test_no_seizure_gets_a_message(run, reviewed):

@@ -6,6 +6,7 @@ from scipy.optimize import approx_fprime
 
 from mogpcpd import InputError
 from mogpcpd.data import Label, open_recording
+from mogpcpd.data.labels import LabelFile
 from mogpcpd.seizures.settings import gather
 from mogpcpd.tuning import adapt
 from mogpcpd.tuning.seizures.regression import loss
@@ -86,6 +87,18 @@ def test_the_extent_of_the_users_marks_is_learnt(stop):
     assert_spans(
         find(user(2, 6, end=4), weights=outcome.weights), [(212, 262), (512, 562)], within=1
     )
+
+
+@pytest.mark.parametrize("limit", [{"watched": ((0, 400),)}, {"span": (0, 400)}])
+def test_time_that_the_labels_do_not_speak_for_is_no_background(limit):
+    samples = user(0, 10.5)
+    with pytest.warns(UserWarning, match="mark 1 events and the shipped ones 0"):
+        outcome = adapted(samples, labels=LabelFile(labels=tuple(LABELS[:1]), **limit))
+    assert (counts(outcome.fitted), outcome.fitted.event.seconds) == ((1, 1, 0), 400)
+    # As background, the second seizure would have pulled the weights back.
+    alone = adapted(samples, labels=LABELS[:1], stop=400).weights
+    assert outcome.weights["offset"] == pytest.approx(alone["offset"], abs=0.01)
+    assert_spans(find(samples, weights=outcome.weights), SEIZURES)
 
 
 def test_the_settings_of_a_file_carry_over(tmp_path):
