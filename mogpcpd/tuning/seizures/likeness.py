@@ -81,7 +81,7 @@ def propose_alike(
             yield Templates.of(rises, own.recording.channels)
 
     seizures = [x for own in recordings for x in templates(own, own.seizures)]
-    rejected = [x for own in recordings for x in templates(own, own.rejected)]
+    rejected = [x for own in recordings for x in templates(own, _false_spans(own))]
     searched = [_search(own, seizures, rejected, settings, meter) for own in recordings]
     ranked = sorted(((x, at) for at, own in enumerate(searched) for x in own[1]), reverse=True)
     best, proposed = ranked[: HANDFUL + len(seizures)], []
@@ -92,6 +92,11 @@ def propose_alike(
         proposed.append(sorted(events, key=lambda event: event.onset))
     meter.finish()
     return proposed
+
+
+def _false_spans(own: Decided) -> list[Span]:
+    """A candidate with a seizure marked over it was rejected for its edges, not for its look."""
+    return [span for span in own.rejected if not within(own.seizures, *span)]
 
 
 def _search(

@@ -92,6 +92,14 @@ def test_rejections_alone_doubt_their_like_and_leave_a_seizure_as_it_was():
     assert proposed(decided(samples, rejected=spans(before[:1]))) == [before[2:]]
 
 
+def test_a_candidate_that_the_reader_marks_anew_doubts_nothing():
+    samples = background(400)
+    for onset, _ in (FIRST, SECOND):
+        samples = with_rhythm(samples, onset, 30, 7, end=3)
+    before = find(samples)
+    assert proposed(decided(samples, seizures=[(100, 110)], rejected=spans(before[:1]))) == [before]
+
+
 def test_a_rejected_proposal_takes_its_like_away():
     samples = alpha(FIRST, SECOND, seconds=800)
     for onset in (500, 700):
