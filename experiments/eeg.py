@@ -4,6 +4,7 @@ With no argument it runs on a simulated neonatal recording with seizures and art
 """
 
 import argparse
+import shlex
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from pathlib import Path
 from mogpcpd.cli.console.terminal import printable, say
 from mogpcpd.data.atomic import write_errors
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.labels import find_labels
 from mogpcpd.event import NOTICE
 from mogpcpd.seizures.ages import AGES
 
@@ -20,7 +22,7 @@ from .comparison.command import add_methods_flag
 from .seizure_study.burden import BURDEN, write_burden
 from .seizure_study.run import EVENTS, PICTURE, REPORT, Outcome, run_recording
 from .seizure_study.scores import SCORES, format_scores, holds_scores, write_scores
-from .seizure_study.sources import SIMULATED, Source, find_sources, simulated_source
+from .seizure_study.sources import SIMULATED, STORE, Source, find_sources, simulated_source
 
 BABIES = range(1, 80)
 QUICK_RECORDINGS, QUICK_SECONDS = 2, 600
@@ -189,12 +191,26 @@ def _say_where(outcomes: Sequence[Outcome], out: Path) -> None:
         "Scores": out.absolute() / SCORES,
         "Burden": out.absolute() / BURDEN,
         "Candidates": folder / EVENTS,
-        "Review page": folder / REPORT,
+        "Report": folder / REPORT,
         "Picture": folder / PICTURE,
     }
     print(
         "", *(f"{name + ':':13}{printable(str(path))}" for name, path in places.items()), sep="\n"
     )
+    which = "it" if len(outcomes) == 1 else "the first of them"
+    print(f"\nTo read and correct {which} in your browser:\n")
+    print(f"  ./run {printable(shlex.join(_review_command(outcomes[0].source, out)))}")
+
+
+def _review_command(source: Source, out: Path) -> list[str]:
+    """Its review file stays among the results, and the data's own folder is left alone."""
+    flags = {
+        "--age": source.age,
+        "--montage": source.montage,
+        "--labels": (labels := find_labels(source.path)) and labels.absolute(),
+    }
+    given = (str(word) for flag, value in flags.items() if value for word in (flag, value))
+    return ["mogpcpd", "review", str(out.absolute() / source.name / STORE), *given]
 
 
 if __name__ == "__main__":

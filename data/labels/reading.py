@@ -12,6 +12,7 @@ from mogpcpd.data.calendars import time_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.sniff import sniff
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.regime_names import regime_name
 from mogpcpd.data.reviews.document import is_review
 from mogpcpd.data.seizure_names import seizures
 
@@ -83,7 +84,7 @@ def _find_activities(file: LabelFile) -> LabelFile:
         return file
     gaps = [b.onset - a.onset - a.duration for a, b in pairwise(labels)]
     fills = sum(map(abs, gaps)) < _MOST_GAP * sum(label.duration for label in labels)
-    several = len({label.text for label in labels}) > 1 or labels[0].text == "regime1"
+    several = len({label.text for label in labels}) > 1 or labels[0].text == regime_name(1)
     return replace(file, kind="activities") if fills and several else file
 
 

@@ -1,10 +1,13 @@
 """A review file as labels."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from mogpcpd.data.recording import Label
+from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import read_review, recording_of
 from mogpcpd.data.reviews.entries import cleared, entries_of
+from mogpcpd.data.spans import merge
 
 from .label_file import LabelFile
 
@@ -16,13 +19,10 @@ def read_reviewed(path: Path) -> LabelFile:
     kept = [entry for entry in entries if entry.verdict == "kept"]
     of_events, notes = review.kind == "events", []
     if undecided := sum(not entry.verdict for entry in entries):
-        notes.append(
-            f"{undecided:,} of its {len(entries):,} {review.kind} are undecided, and their time "
-            "is left out."
-        )
+        notes.append(f"Undecided, and left out: {undecided:,} of {len(entries):,} {review.kind}.")
     if review.span is None:
         notes.append("Its recording has not been analysed yet, so no time counts as watched.")
-    return LabelFile(
+    file = LabelFile(
         labels=tuple(Label(entry.onset, entry.end - entry.onset, entry.name) for entry in kept),
         kind="events" if of_events else "activities",
         span=(0.0, about.length),
@@ -32,3 +32,13 @@ def read_reviewed(path: Path) -> LabelFile:
         watched=tuple(cleared(review, entries)) if of_events else None,
         start_time=about.start_time,
     )
+    if of_events or not all(map(is_regime, review.names)):
+        return file
+    # With no name given, it is the cuts that were checked.
+    checked = [(own.onset, own.end) for own in review.decided]
+    cuts = sorted({edge for span in checked for edge in span} - set(review.span or ()))
+    labels = tuple(Label(cut, 0.0, "change") for cut in cuts)
+    # A cut at the edge of checked time lies within it.
+    step = max(1 / (about.rate or 1), 0.1)
+    watched = merge((onset - step, end + step) for onset, end in checked)
+    return replace(file, labels=labels, kind="changes", watched=tuple(watched))

@@ -112,11 +112,13 @@ class _Header(Struct):
 
 
 def is_review(path: Path) -> bool:
-    """By its content. The format is named first, however the JSON has been laid out since."""
+    """By its content. One that has its usual name may have been laid out anew, or emptied."""
     if path.suffix.lower() != ".json" or not path.is_file():
         return False
+    named = path.name.endswith(ENDING)
     with read_errors(path), path.open("rb") as file:
-        return f'"{FORMAT}"'.encode() in file.read(200) or path.name.endswith(ENDING)
+        content = file.read(-1 if named else 200)
+    return f'"{FORMAT}"'.encode() in content or (named and not content)
 
 
 def read_review(path: Path) -> Review:

@@ -54,8 +54,12 @@ def entries_of(review: Review) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.span)
 
 
-def is_finished(review: Review) -> bool:
-    return review.span is not None and all(entry.verdict for entry in entries_of(review))
+def how_far_reviewed(review: Review) -> str:
+    """Gives "yes", "partly" or "no". With no candidate, someone must at least have opened it."""
+    if not (review.decided or (review.seen and not review.proposed)):
+        return "no"
+    finished = review.span and all(entry.verdict for entry in entries_of(review))
+    return "yes" if finished else "partly"
 
 
 def cleared(review: Review, entries: Sequence[Entry]) -> list[Span]:

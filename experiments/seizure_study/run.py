@@ -76,6 +76,7 @@ def run_recording(
     labels = [*(seizures or ()), *source.artefacts]
     title = "Simulated neonatal EEG" if source.simulated else source.name
     shown: dict[str, Any] = {"events": events, "labels": labels, "title": title, "overwrite": True}
+    shown["scores"] = annotation.scores
     with recording:
         plot_result(result, folder / PICTURE, **shown)
         write_report(result, folder / REPORT, watched=watched, **shown)

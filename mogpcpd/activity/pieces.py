@@ -1,10 +1,10 @@
 """What each segment is called, and segments cut into pieces."""
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mogpcpd.data.regime_names import regime_name
 from mogpcpd.result import Result
 from mogpcpd.second_look import segment_regimes
 
@@ -23,14 +23,6 @@ def segment_names(result: Result, activities: Activities | None) -> list[str]:
 
 def names_in(table: "DataFrame") -> list[str]:
     return list(table["activity"] if "activity" in table else map(regime_name, table["regime"]))
-
-
-def regime_name(number: int) -> str:
-    return f"regime{number}"
-
-
-def is_regime(name: str) -> bool:
-    return bool(re.fullmatch(r"regime\d+", name))
 
 
 def cut_up(edges: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

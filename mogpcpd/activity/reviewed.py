@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from mogpcpd.change import Change
 from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.recording import Recording
+from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.entries import Entry
 from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
 from .names import UNKNOWN
-from .pieces import is_regime
 
 
 def result_of(recording: Recording, preset: str, segments: Sequence[Entry] = ()) -> Result:

@@ -11,7 +11,7 @@ from mogpcpd.data.clocks.wall import WallClock
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile
 from mogpcpd.data.reviews.document import is_review, read_review
-from mogpcpd.data.reviews.entries import is_finished
+from mogpcpd.data.reviews.entries import how_far_reviewed
 from mogpcpd.data.seizure_names import is_seizure
 from mogpcpd.data.spans import Span, merge, within
 from mogpcpd.evaluation.files import read_detections
@@ -85,14 +85,14 @@ def read_source(
         watched=within(merge([*watched, *events]), *span) if span and watched is not None else None,
         start_time=file.start_time,
         recording=file.source,
-        reviewed="yes" if reviewed else _how_far_reviewed(path, file),
+        reviewed="yes" if reviewed else _reviewed(path, file),
         notes=tuple(f"{path.name}: {note}" for note in (*file.notes, *_passed_over(file))),
     )
 
 
-def _how_far_reviewed(path: Path, file: LabelFile) -> str:
+def _reviewed(path: Path, file: LabelFile) -> str:
     if is_review(path):
-        return "yes" if is_finished(read_review(path)) else "partly"
+        return how_far_reviewed(read_review(path))
     return "yes" if is_kept(path) else "no" if file.by_detector else "unknown"
 
 

@@ -97,11 +97,12 @@ def review(
     with closing(Desk(cases, chosen, patient=patient, tell=tell)) as desk:
         if len(cases) == 1:
             with progress_bar(cases[0].name, quiet=quiet):
-                notes += desk.viewer(0).recording.notes
+                notes += [*desk.viewer(0).recording.notes, *desk.viewer(0).notes]
+        else:
+            notes.append(f"{len(cases):,} recordings. Each one's decisions go in NAME_review.json.")
         server = Server(desk, port)
+        tell(*notes)
         desk.begin()
-        kept = cases[0].review if len(cases) == 1 else "each recording's NAME_review.json"
-        tell(*notes, f"Decisions are saved in {kept}.")
         print(server.address, flush=True)
         if no_browser or not server.open_browser():
             tunnel = f"ssh -L {server.port}:127.0.0.1:{server.port} THIS_MACHINE"

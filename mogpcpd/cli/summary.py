@@ -25,8 +25,8 @@ def summary(
         list[Path],
         typer.Argument(
             metavar="RESULTS",
-            help="What `annotate` or the review page wrote, or other seizure labels. For motion, "
-            "result files or tables of segments. Or a folder of either.",
+            help="What `annotate` or `review` wrote, or other seizure labels. For motion, "
+            "results, reviews or tables of segments. Or a folder of either.",
         ),
     ],
     by: Annotated[
@@ -164,7 +164,7 @@ def _of_seizures(request: _Request, duration: float | None, *, reviewed: bool) -
             stacklevel=1,
         )
     notes += request.clock_notes([source.name for source in read if not source.start_time])
-    if any(source.reviewed == "no" for source in read):
+    if any(source.reviewed == "no" and source.events for source in read):
         notes.append("Events that were not reviewed are candidates, and some are no seizures.")
     rows = summarize(read, request.by, request.zone)
 

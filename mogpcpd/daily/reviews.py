@@ -5,9 +5,10 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mogpcpd.activity.pieces import is_regime, segment_names
+from mogpcpd.activity.pieces import segment_names
 from mogpcpd.activity.reviewed import result_of, standing_names
 from mogpcpd.data.errors import InputError
+from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import is_review, read_review
 from mogpcpd.data.reviews.entries import entries_of
 from mogpcpd.data.reviews.subject import reopen
@@ -39,6 +40,6 @@ def read_review_timeline(
             names = [bout.name if bout.verdict else name for bout, name in proposed]
         timeline = timeline_of(result, names, zone, are_regimes=all(map(is_regime, names)))
     if undecided := sum(not bout.verdict for bout in bouts):
-        note = f"{undecided:,} of {len(bouts):,} bouts are unchecked, and count as proposed."
+        note = f"{undecided:,} of {len(bouts):,} bouts are undecided, and count as proposed."
         return replace(timeline, notes=(*timeline.notes, note))
     return timeline

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from mogpcpd.activity.pieces import regime_name
 from mogpcpd.activity.wear import WINDOW
 from mogpcpd.data.clocks.wall import WallClock
 from mogpcpd.data.errors import InputError, read_errors
 from mogpcpd.data.labels.cells import from_cell, is_empty, parse_time
 from mogpcpd.data.labels.rows import likely_delimiter, split_rows
 from mogpcpd.data.labels.text import read_text
+from mogpcpd.data.regime_names import regime_name
 
 from .timeline import Timeline
 

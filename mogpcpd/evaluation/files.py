@@ -1,7 +1,6 @@
 """A file of detections against a file of labels."""
 
 import math
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile, read_label_file, seizures
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.seizure_names import is_seizure
 from mogpcpd.data.spans import Span, between, total, watched_spans, within
 
@@ -64,7 +64,7 @@ def has_names(path: Path, file: LabelFile) -> bool:
     """Whether these detections are segments with names, and not with the numbers of regimes."""
     texts = {label.text for label in file.labels}
     spans = bool(texts) and all(label.duration and label.text for label in file.labels)
-    if not spans or _events(file) or all(re.fullmatch(r"regime\d+", text) for text in texts):
+    if not spans or _events(file) or all(map(is_regime, texts)):
         return False
     if not all(text.isdecimal() for text in texts):
         return True

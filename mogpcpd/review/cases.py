@@ -13,7 +13,7 @@ from mogpcpd.data.labels import find_labels
 from mogpcpd.data.reviews.document import ENDING, is_review, read_review, recording_of
 from mogpcpd.pictures.wording import stem_of
 
-from .results import is_result, recording_named_in
+from .results import how_it_was_made, is_result, recording_named_in
 
 _RESULT = re.compile(r"(?P<stem>.+)_(events|changes|segments|kept)( ?\(\d+\))?\.\w+")
 _OWN_RESULTS = ("*_events.h5", "*_changes.h5", "*_events.json", "*_changes.json", "*_segments.json")
@@ -80,7 +80,7 @@ def _one(path: Path) -> Found:
         recording = _recording_of(path)
         return recording, path, _review_in(path.parent, recording)
     beside = (path.with_name(stem_of(path) + pattern[1:]) for pattern in _OWN_RESULTS[:2])
-    result = next((own for own in beside if is_result(own) and _is_of(own, path)), None)
+    result = next((own for own in beside if is_result(own) and _stands_for(own, path)), None)
     return path, result, _review_in(path.parent, path)
 
 
@@ -128,9 +128,12 @@ def _is_same(one: Path | None, other: Path) -> bool:
     return bool(one and one.exists() and other.exists() and one.samefile(other))
 
 
-def _is_of(result: Path, recording: Path) -> bool:
+def _stands_for(result: Path, recording: Path) -> bool:
+    """Whether it spares an analysis. The changes of an EEG are not its seizures."""
     try:
-        return _is_same(_recording_of(result), recording)
+        kind, _, analysis = how_it_was_made(result)
+        usual = (kind == "events") == (analysis["settings"]["preset"] == "eeg")
+        return usual and _is_same(_recording_of(result), recording)
     except InputError:
         return False
 

@@ -15,7 +15,7 @@ from mogpcpd.activity.reviewed import result_of
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.labels.cells import from_cell
 from mogpcpd.data.reviews.document import Review
-from mogpcpd.data.reviews.entries import entries_of
+from mogpcpd.data.reviews.entries import entries_of, how_far_reviewed
 from mogpcpd.data.spans import Span, merge, total
 from mogpcpd.pictures.wording import counted, plain
 from mogpcpd.seizures.settings import SeizureSettings
@@ -261,5 +261,6 @@ def _progress(review: Review | None) -> dict[str, Any]:
         "entries": len(verdicts),
         "kept": verdicts.count("kept"),
         "undecided": verdicts.count(""),
+        "reviewed": how_far_reviewed(review),
         "seen": total(review.seen) / about.length if review.kind == "events" else None,
     }

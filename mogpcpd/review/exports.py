@@ -118,7 +118,8 @@ def _events(
     chosen = (x for x in entries if x.verdict == "kept" and (x.is_seizure or format != "szcore"))
     kept = [(*entry.span, entry.name, entry.channels) for entry in chosen]
     if format not in ("szcore", "json"):
-        kept += [(*span, UNREVIEWED, ()) for span in between(watched, 0, review.recording.length)]
+        others = between(watched, 0, round(review.recording.length, 6))
+        kept += [(*span, UNREVIEWED, ()) for span in others]
     return [
         _Reviewed(a, round(b - a, 6), name, own, timestamp_of(recording, sample_at(recording, a)))
         for a, b, name, own in sorted(kept)

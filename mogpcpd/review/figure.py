@@ -74,7 +74,9 @@ class Drawing(Struct):
 
 def encode_figure(drawing: Drawing) -> bytes:
     with _DRAWING, rc_context(_EDITABLE):
-        width, height = ((own + 2 * MARGIN) / PIXELS_AN_INCH for own in (drawing.width, drawing.height))
+        width, height = (
+            (own + 2 * MARGIN) / PIXELS_AN_INCH for own in (drawing.width, drawing.height)
+        )
         sheet = Sheet(figsize=(width, height), dpi=300)
         sheet.set_layout_engine("none")
         axes = sheet.add_box(0, 0, width, height)

@@ -11,6 +11,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+MOST_LETTERS = 200
 MOST_BYTES = 2 * 2**20
 MOST_FIGURE_BYTES = 32 * 2**20
 # Any port will do, since a tunnel may have another at its own end.
@@ -55,6 +56,8 @@ class Guard:
             return RedirectResponse(f"/{self._token}/")
         if not secrets.compare_digest(given, self._token.encode()):
             return refuse(403, "Open the whole address that `mogpcpd review` printed.")
+        if len(path) > MOST_LETTERS:
+            return refuse(414, "The address is too long.")
         if scope["method"] in ("GET", "HEAD"):
             return None
         most = MOST_FIGURE_BYTES if path.endswith("/figure") else MOST_BYTES

@@ -79,7 +79,7 @@ def _decided(pupil: Pupil) -> Decided:
 
 
 def with_learnt_events(review: Review, events: Sequence[Event]) -> Review:
-    """A candidate that nobody has judged is never taken away: it is only doubted."""
+    """No candidate of the analysis is taken away unjudged: it is only doubted."""
     new = list(map(proposal_of, events))
     answered = merge(
         span for own in review.decided for span in (*own.answers, (own.onset, own.end))

@@ -90,7 +90,7 @@ class Signal:
             own = samples[:, len(eeg) :]
             ranges[probe, others] = np.nan_to_num(np.fmax.reduce(own) - np.fmin.reduce(own))
         # Seizures and artefacts are the large pages of an EEG, and rest the small ones of motion.
-        amplitude = np.quantile([own for own in amplitudes if own] or [0.0], 0.4)
+        amplitude = np.quantile([own for own in amplitudes if own] or [0.0], 0.25)
         return float(amplitude), np.quantile(ranges, 0.8, axis=0).tolist()
 
     def page(self, wanted: Wanted, survey: Survey | None) -> dict[str, Any]:
@@ -111,6 +111,8 @@ class Signal:
         for row in rows[len(own) :]:
             part = self._others[row.plus - len(self.traces)]
             pieces += _read(part, [replace(row, plus=0)], wanted) or [[]]
+        if len(rows) > len(own):
+            answer["remarks"] += [f"not analysed: {', '.join(x.name for x in rows[len(own) :])}"]
         absence = "not shown on so long a page" if survey else "wait for the trends, or zoom in"
         answer["rows"] = [
             asdict(row) | {"pieces": some} | ({} if some else {"absence": absence})

@@ -63,6 +63,7 @@ def plan_for(case: Case, review: Review | None, options: Options) -> Plan:
         )
     if review is None or review.span is None:
         made = how_it_was_made(case.result)[1] if case.result else {}
+        made = review.recording.reading if review else made
         reading, analysis = options.reading or made, options.analysis
         return Plan(reading=reading, analysis=analysis, kind=None, result=None, is_done=False)
     stored = review.recording.reading

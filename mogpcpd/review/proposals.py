@@ -8,9 +8,10 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from mogpcpd.activity.names import UNKNOWN, Activities, name_segments
-from mogpcpd.activity.pieces import regime_name, segment_names
+from mogpcpd.activity.pieces import segment_names
 from mogpcpd.data.calendars import sample_at, time_of
 from mogpcpd.data.recording import Recording
+from mogpcpd.data.regime_names import regime_name
 from mogpcpd.data.reviews.document import Proposal, Review, Scores
 from mogpcpd.data.spans import Span
 from mogpcpd.evaluation.changes import default_margin

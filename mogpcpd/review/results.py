@@ -7,6 +7,7 @@ from typing import Any
 from mogpcpd.data.errors import InputError, read_errors
 from mogpcpd.data.recording import Recording
 from mogpcpd.data.reviews.document import Kind, Proposal, is_review
+from mogpcpd.data.spans import merge
 from mogpcpd.evaluation.files import is_result_file, read_detections
 from mogpcpd.evaluation.truth import events_among
 from mogpcpd.seizures import Annotation
@@ -64,10 +65,11 @@ def found_in(path: Path, recording: Recording, kind: Kind) -> Found:
     file = read_detections(path, recording)
     span = file.span or (0.0, recording.n_samples / (recording.rate or 1))
     if kind == "events":
-        events = sorted(events_among(file.labels), key=lambda label: label.onset)
+        events = events_among(file.labels)
         if not all(label.duration for label in events):
             raise InputError(f"{path} has events with no length. Give it as --labels instead.")
-        proposed = [Proposal(onset=x.onset, end=x.onset + x.duration, name="sz") for x in events]
+        spans = merge((x.onset, round(x.onset + x.duration, 6)) for x in events)
+        proposed = [Proposal(onset=onset, end=end, name="sz") for onset, end in spans]
         return Found(span=span, watched=file.watched or (span,), proposed=proposed)
     starts = {label.onset: label.text if label.duration else "" for label in file.labels}
     return segments_between(recording, span, starts)

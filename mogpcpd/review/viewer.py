@@ -8,14 +8,15 @@ from typing import Any
 import msgspec
 
 from mogpcpd.activity.names import UNKNOWN
-from mogpcpd.activity.pieces import is_regime
 from mogpcpd.activity.reviewed import result_of
 from mogpcpd.data import Label, Recording
 from mogpcpd.data.calendars import even_time
 from mogpcpd.data.labels import read_label_file
+from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import Review, Step
 from mogpcpd.data.reviews.entries import Entry, entries_of
 from mogpcpd.data.spans import Span
+from mogpcpd.models.presets import choose_preset
 from mogpcpd.pictures.page.description import description
 from mogpcpd.pictures.page.details import details_of
 from mogpcpd.pictures.page.items import Item
@@ -37,12 +38,16 @@ class Viewer:
         self.case, self.store, self.recording = case, store, recording
         self._preset, self._key = review.preset, survey.key_of(review)
         self._survey: survey.Survey | None = None
-        self._notes = [f"Decisions are saved in {store.path}."]
+        self.notes = [f"Decisions are saved in {store.path}."]
+        """Beside those of the recording."""
+        preset, reason = choose_preset(recording)
+        if preset == review.preset:
+            self.notes += [f"Preset {preset}, because {reason}. If that is wrong, give --preset."]
         labels: Sequence[Label] = recording.labels
         if case.labels:
             file = read_label_file(case.labels, recording=recording)
             labels = file.labels
-            self._notes += [f"The labels are those of {case.labels}.", *file.notes]
+            self.notes += [f"The labels are those of {case.labels}.", *file.notes]
         self._result = result_of(recording, review.preset)
         self._labels = on_even_time(self._result, sorted(labels, key=lambda x: x.onset))[1]
         self._signal = Signal(self._result, review.recording.reading)
@@ -86,10 +91,13 @@ class Viewer:
             scores=review.scores,
         )
         age, chosen = review.analysis.get("age", "adult"), review.analysis.get("annotating", {})
+        partial = []
+        if review.span and review.span != (0, round(review.recording.length, 6)):
+            partial = ["Only a part was analysed. For all of it, run the command with --start 0."]
         return about | {
             "edition": self.edition(review),
             "facts": about["facts"] + [f"age: {age}"] * (review.kind == "events"),
-            "notes": about["notes"] + list(map(plain, self._notes)),
+            "notes": about["notes"] + list(map(plain, self.notes + partial)),
             "trends": surveyed and surveyed.trends,
             "usualRanges": self._ranges,
             "changes": review.changes,

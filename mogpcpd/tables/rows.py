@@ -7,6 +7,7 @@ from typing import Any
 from mogpcpd.data.calendars import is_dated
 from mogpcpd.data.labels.cells import as_cell, format_number
 from mogpcpd.data.recording import Label, Recording
+from mogpcpd.data.regime_names import regime_name
 
 Row = dict[str, Any]
 
@@ -94,5 +95,5 @@ def to_label(kind: str, row: Row) -> Label:
         return Label(row["onset"], row["duration"], "sz")
     if kind == "reviewed":
         return Label(row["onset"], row["duration"], row["label"])
-    name = row.get("activity") or f"regime{row['regime']}"
+    name = row.get("activity") or regime_name(row["regime"])
     return Label(row["start"], row["end"] - row["start"], name)

@@ -135,7 +135,7 @@ element("traces").addEventListener("pointermove", (event) => {
   view.cursor = timeUnder(event);
   if (pressed.grasped) view.dragged = { id: pressed.grasped.entry.id, [pressed.grasped.edge]: view.cursor };
   view.range = pressed.grasped ? null : inOrder(pressed.time, view.cursor);
-  paint();
+  repaint();
 });
 
 element("traces").addEventListener("pointerup", (event) => {

@@ -33,7 +33,7 @@ function showDoubts() {
   if (OF_EVENTS) element("trust-all").hidden = !(undecided || unwatched);
   const kept = review.entries.filter(SHOWINGS.kept).length;
   const marks = standing.marks ? ` SzCORE's table holds only seizures, and leaves out ${counted(standing.marks, "event")} of another name.` : "";
-  element("export-facts").textContent = OF_EVENTS ? `The file holds ${counted(kept, "kept event")}.${marks}` : `The file holds ${counted(ownEntries().length, NOUN)}, of which you have checked ${kept}.`;
+  element("export-facts").textContent = OF_EVENTS ? `The file holds ${counted(kept, "kept event")}.${marks}` : `The file holds ${counted(ownEntries().length, NOUN)}, of which you have named or kept ${kept}.`;
 }
 
 async function exportLabels() {

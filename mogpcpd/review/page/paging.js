@@ -83,7 +83,7 @@ function goToTyped() {
 }
 
 function showHowToType() {
-  const forms = DATA.dates.length ? DATA.dates[0] : !DATA.timed ? "1200" : view.clock ? `14:30, or ${stampOf(0).slice(0, 16)}` : "1:23:45, 12:30, 90 s or 5 min";
+  const forms = DATA.dates.length ? DATA.dates[0] : !DATA.timed ? String(Math.round(DATA.length / 2)) : view.clock ? `14:30, or ${stampOf(0).slice(0, 16)}` : "1:23:45, 12:30, 90 s or 5 min";
   Object.assign(element("go"), { title: forms, placeholder: `Go to (G): ${forms.split(",")[0]}` });
 }
 
@@ -108,7 +108,7 @@ element("clock").addEventListener("change", showHowToType);
 
 Object.assign(ACTIONS, {
   fit: { keys: ["Z"], help: "A page that holds the whole entry", run: fit },
-  go: { keys: ["G"], help: "Type a time, and put the cursor there", asks: true, run: () => element("go").focus() },
+  go: { keys: ["G"], help: "Type a time, and put the cursor there", asks: true, run: () => (element("go").focus(), element("go").select()) },
   first: { keys: ["Home"], help: "The recording's first page", run: () => turnTo(0) },
   last: { keys: ["End"], help: "Its last page", run: () => turnTo(DATA.length) },
   left: { keys: [",", "Shift+,"], help: "The cursor to the left. Shift: further.", run: (event) => moveCursor(-1, event) },

@@ -7,14 +7,14 @@ function lengthOf({ length, timed }) {
   return `${Number(hours)}:${minutes}:${seconds}`;
 }
 
-const isDone = ({ undecided, work }) => undecided === 0 && !work;
+const isDone = ({ reviewed, work }) => reviewed === "yes" && !work;
 
-function progressOf({ work, problem, entries, undecided }) {
+function progressOf({ work, problem, entries, undecided, reviewed }) {
   const bar = (value) => make("progress", { value });
   if (work) return work.share === null ? ["Waiting"] : [bar(work.share), `${work.title}…`];
   if (problem) return [make("span", { className: "problem" }, problem)];
   if (entries === undefined) return ["Not analysed"];
-  if (!entries) return [bar(1), "No candidate was found"];
+  if (!entries) return [bar(Number(reviewed === "yes")), `No candidate${reviewed === "yes" ? "" : ", and not yet opened"}`];
   return [bar(1 - undecided / entries), undecided ? `${undecided.toLocaleString("en")} of ${entries.toLocaleString("en")} undecided` : "All decided"];
 }
 
@@ -38,7 +38,7 @@ keepDoing(async () => {
     listed = rows;
     const next = rows.findIndex((own) => !isDone(own) && !own.problem);
     Object.assign(element("next"), { hidden: next < 0, href: `${next}/` });
-    element("facts").textContent = `${rows.filter(isDone).length} of ${counted(rows.length, "recording")} have nothing undecided`;
+    element("facts").textContent = `${rows.filter(isDone).length} of ${counted(rows.length, "recording")} finished`;
     fail();
   } catch (error) {
     fail(error.message);

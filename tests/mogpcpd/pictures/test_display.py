@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import signal
 
+from mogpcpd.pictures.montage import arrange
 from mogpcpd.pictures.page.comparison import coupling, spectrum
 from mogpcpd.pictures.page.display import choose_display, page_length
-from mogpcpd.pictures.montage import arrange
 
 from .results import noise, result_of
 

@@ -75,7 +75,7 @@ function setEntries(entries) {
   relist();
   showEntry();
   drawTrends();
-  paint();
+  repaint();
 }
 
 // The marked entries, or else the current one.
@@ -100,7 +100,7 @@ function select(entry, { go = true } = {}) {
   showList();
   showEntry();
   if (go) openEntry(entry);
-  else paint();
+  else repaint();
 }
 
 function headingOf(entry) {
@@ -128,12 +128,21 @@ function showEntry() {
 
 let panelsOf = null;
 
+const placeOf = (entry) => entry && `${entry.role} ${entry.onset} ${entry.end}`;
+
+// The page of signal comes first.
+async function detailsOf(place) {
+  await performed;
+  await loading;
+  return placeOf(review.current) === place ? source.details(review.current) : null;
+}
+
 async function showPanels({ again = false } = {}) {
-  const entry = review.current;
-  if (entry?.id === panelsOf && !again) return;
-  panelsOf = entry?.id;
-  const details = entry && (await whileBusy(source.details(entry)).catch(() => null));
-  if (panelsOf !== entry?.id) return;
+  const place = placeOf(review.current);
+  if (place === panelsOf && !again) return;
+  panelsOf = place;
+  const details = place && (await whileBusy(detailsOf(place)).catch(() => null));
+  if (panelsOf !== place) return;
   element("reason").textContent = element("reason").title = details?.reason ?? "";
   element("panels").hidden = !details;
   if (!details) return;

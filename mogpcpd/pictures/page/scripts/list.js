@@ -111,7 +111,7 @@ function scrollListTo(entry) {
   if (at >= 0) list.scrollTop = clamp(list.scrollTop, (at + 3) * ROW_HEIGHT - list.clientHeight, (at - 1) * ROW_HEIGHT);
 }
 
-new ResizeObserver(showRows).observe(element("list"));
+new ResizeObserver(() => (scrollListTo(review.current), showRows())).observe(element("list"));
 element("list").addEventListener("scroll", showRows);
 element("showing").addEventListener("change", ({ target }) => changeListing({ showing: target.value }));
 element("search").addEventListener("input", ({ target }) => changeListing({ search: target.value }));

@@ -79,7 +79,7 @@ function drawEdges({ pen, top, bottom, x, still }, { onset, end }, colour, curre
 
 function drawEvent(own, entry, current) {
   const { left, right, x } = own;
-  drawEdges(own, entry, VERDICT_COLOURS[entry.verdict], current);
+  if (current || x(entry.end) - x(entry.onset) > 8) drawEdges(own, entry, VERDICT_COLOURS[entry.verdict], current);
   if (!current) return;
   flag(own, entry.onset, entry.name === "sz" ? "onset" : entry.name, VERDICT_INKS[entry.verdict], x(entry.onset) < left + 50 ? "left" : "right");
   flag(own, entry.end, "end", VERDICT_INKS[entry.verdict], x(entry.end) > right - 40 ? "right" : "left");

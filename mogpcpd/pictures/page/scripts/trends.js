@@ -83,7 +83,9 @@ function drawEntryBand(area) {
     else drawSpans(area, [[onset, end]], colourOf(name), 0);
     if (role === "segment" && verdict) box(pen, x(onset), top + height - 3, Math.max(x(end) - x(onset), 1), 3, COLOURS.ink);
   }
-  if (DATA.kind === "segments") scales.push(["dark: checked"]);
+  // A device that lies on a table has no activity, whatever its segment is called.
+  if (DATA.kind === "segments") drawSpans(area, DATA.trends?.nonWear ?? [], "#fbe3c4");
+  if (DATA.kind === "segments") scales.push(["dark line: kept"]);
 }
 
 // A bar for each column, from `low` to `high` as shares of the band's height.

@@ -41,7 +41,15 @@ async function load() {
   }
 }
 
+// Several changes in a row are drawn once.
+let painting = null;
+
+function repaint() {
+  painting ??= requestAnimationFrame(paint);
+}
+
 function paint() {
+  painting = cancelAnimationFrame(painting);
   if (!shown) return;
   drawTraces(openCanvas("traces"), shown);
   element("caption").textContent = element("caption").title = captionOf(shown);
@@ -98,9 +106,11 @@ function openEntry(entry) {
   turnTo(startWith(entry.onset, entry.end > entry.onset ? 0.3 : 0.5), { range: null, skipped: null, ...(hidden && { firstRow: leading - 2 }) });
 }
 
-// The time at this share of the page's width stays where it is.
-function setLength(length, share = 0.3) {
-  turnTo(startWith(view.start + share * view.length, share, length), { length });
+// The time at this share of the page's width stays where it is. Without one, the cursor's or the entry's does.
+function setLength(length, share) {
+  const shares = [view.cursor, review.current?.onset].map((time) => ((time ?? NaN) - view.start) / view.length);
+  const kept = share ?? shares.find((own) => own >= 0 && own <= 1) ?? 0.5;
+  turnTo(startWith(view.start + kept * view.length, share ?? clamp(kept, 0.2, 0.8), length), { length });
 }
 
 function zoom(step, share) {
