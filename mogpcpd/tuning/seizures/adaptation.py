@@ -110,7 +110,7 @@ def adapt(
 
     Args:
         recordings: A list of paths, Recordings or DataFrames.
-        labels: For each, its labels. All that none calls a seizure is taken for background.
+        labels: For each, its labels. Watched time that none calls a seizure is background.
         age, sensitivity: As for `Annotator`.
         config: A settings file, whose `sensitivity`, `min_duration` and `network` carry over.
     """

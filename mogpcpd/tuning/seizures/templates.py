@@ -12,7 +12,7 @@ LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16)
 """Of the windows, in seconds. An event takes the longest that it fills."""
 STRONG = 0.6
 """A window under this share of an event's strongest is of its margin, and is no template."""
-FAINTEST = 0.2
+FAINTEST = 0.1
 """Added to the squared sizes that a likeness is relative to, so that noise is not like noise."""
 
 
