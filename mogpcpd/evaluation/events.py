@@ -21,8 +21,8 @@ class Timed(Protocol):
 
 def is_watched(item: Timed, unwatched: Iterable[Span]) -> bool:
     """Whether any of it lies outside those spans."""
-    end = item.onset + item.duration
-    return not any(a - _ROUNDING <= item.onset and end <= b + _ROUNDING for a, b in unwatched)
+    end, slack = item.onset + item.duration, min(_ROUNDING, item.duration / 2)
+    return not any(a - slack <= item.onset and end <= b + slack for a, b in unwatched)
 
 
 def ratio(part: float, whole: float) -> float:

@@ -50,6 +50,12 @@ def test_a_label_in_unwatched_time_is_not_missed():
     assert (outcome.events.event.true, outcome.changes.true) == (1, 2)
 
 
+def test_a_change_just_inside_the_watched_time_counts():
+    cuts = Label(100, 0, "change"), Label(200, 0, "change")
+    truth = LabelFile(labels=cuts, kind="changes", span=(0, 900), watched=((99.9, 200.1),))
+    assert counts(compared(LabelFile(labels=cuts, kind="changes"), truth).changes) == (2, 2, 0)
+
+
 def test_with_nothing_watched_nothing_is_judged():
     outcome = compared(events((100, 130)), events(watched=()))
     assert (outcome.events.event.false, outcome.events.event.seconds) == (0, 0)
