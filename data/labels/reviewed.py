@@ -39,6 +39,6 @@ def read_reviewed(path: Path) -> LabelFile:
     cuts = sorted({edge for span in checked for edge in span} - set(review.span or ()))
     labels = tuple(Label(cut, 0.0, "change") for cut in cuts)
     # A cut at the edge of checked time lies within it.
-    step = max(1 / (about.rate or 1), 0.1)
+    step = max(1 / (about.rate or 1), 1)
     watched = merge((onset - step, end + step) for onset, end in checked)
     return replace(file, labels=labels, kind="changes", watched=tuple(watched))

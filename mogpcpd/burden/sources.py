@@ -66,7 +66,9 @@ def read_source(
             f"a reviewed table. {FOR_MOTION}"
         )
     span = file.span or (duration and (0.0, duration)) or None
-    events = _events(file, path)
+    # A reader was told which names count, so other names are no sign of a mistake.
+    passed_over = _passed_over(file) if events_among(file.labels) or is_review(path) else []
+    events = _events(file, path, warn=not passed_over)
     if span and (outside := sum(a >= span[1] or b < span[0] for a, b in events)):
         warnings.warn(
             f"{path}: {outside} of {len(events)} events lie outside the {span[0]:g} to "
@@ -86,7 +88,7 @@ def read_source(
         start_time=file.start_time,
         recording=file.source,
         reviewed="yes" if reviewed else _reviewed(path, file),
-        notes=tuple(f"{path.name}: {note}" for note in (*file.notes, *_passed_over(file))),
+        notes=tuple(f"{path.name}: {note}" for note in (*file.notes, *passed_over)),
     )
 
 
@@ -97,16 +99,13 @@ def _reviewed(path: Path, file: LabelFile) -> str:
 
 
 def _passed_over(file: LabelFile) -> list[str]:
-    """The other labels of a file that has seizures. One with none gets a warning instead."""
     names = dict.fromkeys(repr(x.text) for x in file.labels if x.text and not is_seizure(x))
-    if names and events_among(file.labels):
-        return [f"Not counted as seizures: {listing(names, 5)}."]
-    return []
+    return [f"Not counted as seizures: {listing(names, 5)}."] * bool(names)
 
 
-def _events(file: LabelFile, path: Path) -> list[Span]:
+def _events(file: LabelFile, path: Path, *, warn: bool) -> list[Span]:
     labels = events_among(file.labels)
-    if file.labels and not labels:
+    if warn and file.labels and not labels:
         names = listing(dict.fromkeys(repr(label.text) for label in file.labels), 5)
         warnings.warn(f"{path}: no label is named sz or seizure. There are {names}.", stacklevel=3)
     if instants := sum(not label.duration for label in labels):

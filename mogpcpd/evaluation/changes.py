@@ -10,9 +10,9 @@ from statistics import median
 from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.recording import Label
-from mogpcpd.data.spans import Span, merge
+from mogpcpd.data.spans import Span, between, merge, total, within
 
-from .events import ratio
+from .events import is_watched, ratio
 from .truth import find_truth
 
 
@@ -74,12 +74,14 @@ def score_changes(
     start: float = 0.0,
     activities: bool = False,
     declared: Sequence[float] | None = None,
+    unwatched: Sequence[Span] = (),
 ) -> ChangeScore:
     """Match each true change with at most one detection that lies within `margin` of it.
 
     The stretch scored runs from `start` for `duration`. An instant is a true change, and so is each
     end of a span. With `activities`, the gap between two different labels is one change, and
     instants are skipped. `declared` gives the declaration times of changes that are plain numbers.
+    No detection within the margin of `unwatched` time is false.
     """
     if not 0 <= margin < math.inf:
         raise InputError(f"The margin is {margin}. Give a length of time, zero or more.")
@@ -93,18 +95,21 @@ def score_changes(
     found = sorted(pair for pair in found if start <= pair[0] <= stop)
     times = [time for time, _ in found]
     marks = [x if isinstance(x, Label) else Label(float(x), 0.0, "") for x in labels]
+    marks = [mark for mark in marks if is_watched(mark, unwatched)]
     truth = find_truth(marks, margin=margin, span=(start, stop), activities=activities)
     transitions = [(a, b) for a, b in truth.transitions if start < (a + b) / 2 < stop]
 
     matches = match(transitions, times, margin)
     # Within a gap between labels, the true time is taken to be the one nearest the detection.
     delays = [found[i][1] - min(max(times[i], a), b) for i, (a, b) in matches.items()]
-    unjudged = merge(
-        [(max(a, start), min(b, stop)) for a, b in truth.unjudged if a < stop and b > start]
-    )
+    unjudged = merge(within([*truth.unjudged, *unwatched], start, stop))
+    unseen = [(a - margin, b + margin) for a, b in unwatched]
+    seen = [time for time in times if not any(a <= time <= b for a, b in unseen)]
     spare = [time for i, time in enumerate(times) if i not in matches]
-    excused = sum(bisect_right(spare, b) - bisect_left(spare, a) for a, b in unjudged)
-    watched = stop - start - sum(b - a for a, b in unjudged)
+    excused = sum(
+        bisect_right(spare, b) - bisect_left(spare, a) for a, b in merge(unjudged + unseen)
+    )
+    watched = total(between(unjudged, start, stop))
     return ChangeScore(
         true=len(transitions),
         hits=len(matches),
@@ -112,7 +117,7 @@ def score_changes(
         unjudged=excused,
         delays=tuple(delay for delay in delays if not math.isnan(delay)),
         watched=watched if math.isfinite(watched) else math.nan,
-        covering=covering([(a + b) / 2 for a, b in transitions], times, *truth.labelled),
+        covering=covering([(a + b) / 2 for a, b in transitions], seen, *truth.labelled),
     )
 
 

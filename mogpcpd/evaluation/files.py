@@ -4,10 +4,8 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
-from mogpcpd.change import Change
 from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.labels import LabelFile, read_label_file, seizures
 from mogpcpd.data.recording import Label, Recording
@@ -16,9 +14,9 @@ from mogpcpd.data.seizure_names import is_seizure
 from mogpcpd.data.spans import Span, between, total, watched_spans, within
 
 from .changes import ChangeScore, default_margin, pool_changes, score_changes
-from .events import EventScore, is_watched, pool_events, score_events
+from .events import EventScore, pool_events, score_events
 from .names import NameScore, pool_names, score_names
-from .truth import events_among, find_truth
+from .truth import events_among
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,41 +107,6 @@ def unwatched_spans(file: LabelFile, times: Span) -> list[Span]:
     return [(a, b) for a, b in between(spoken, *times) if b - a >= 1]
 
 
-def score_watched_changes(
-    changes: Sequence[Change | float],
-    labels: Sequence[Label],
-    unwatched: Sequence[Span],
-    *,
-    times: Span,
-    margin: float,
-    activities: bool,
-    declared: Sequence[float] | None = None,
-) -> ChangeScore:
-    """As `score_changes`, but no detection within the margin of unwatched time is false."""
-    labels = [label for label in labels if is_watched(label, unwatched)]
-    score = partial(
-        score_changes,
-        labels=labels,
-        margin=margin,
-        start=times[0],
-        duration=times[1] - times[0] if math.isfinite(times[1]) else None,
-        activities=activities,
-    )
-    whole = score(changes, declared=declared)
-    if not unwatched:
-        return whole
-    found = [x.time if isinstance(x, Change) else x for x in changes]
-    judged = score(x for x in found if not any(a - margin <= x <= b + margin for a, b in unwatched))
-    truth = find_truth(labels, margin=margin, span=times, activities=activities)
-    return replace(
-        whole,
-        false=judged.false,
-        unjudged=whole.unjudged + whole.false - judged.false,
-        watched=total(between([*truth.unjudged, *unwatched], *times)),
-        covering=judged.covering,
-    )
-
-
 def compare(
     found: LabelFile,
     truth: LabelFile,
@@ -160,14 +123,15 @@ def compare(
     unwatched = unwatched_spans(truth, (start, stop))
     activities = truth.kind == "activities"
     margin = default_margin(activities=activities) if margin is None else margin
-    changes = score_watched_changes(
+    changes = score_changes(
         _change_times(found, (start, stop)),
         truth.labels,
-        unwatched,
-        times=(start, stop),
         margin=margin,
+        start=start,
+        duration=stop - start if math.isfinite(stop) else None,
         activities=activities,
         declared=found.declared,
+        unwatched=unwatched,
     )
     if found.in_samples:
         changes = replace(changes, watched=math.nan)

@@ -14,9 +14,9 @@ from mogpcpd.data.gaps import chunks_and_gaps
 from mogpcpd.data.labels import LabelFile
 from mogpcpd.data.recording import Label, Recording
 from mogpcpd.data.spans import Span
-from mogpcpd.evaluation.changes import ChangeScore
+from mogpcpd.evaluation.changes import ChangeScore, score_changes
 from mogpcpd.evaluation.events import is_watched
-from mogpcpd.evaluation.files import score_watched_changes, unwatched_spans
+from mogpcpd.evaluation.files import unwatched_spans
 from mogpcpd.evaluation.truth import find_truth
 from mogpcpd.run import Run, span_of
 from mogpcpd.settings import Settings
@@ -64,13 +64,14 @@ class Example:
         return [(a, b) for a, b in truth.transitions if start < (a + b) / 2 < stop]
 
     def score(self, changes: Sequence[Change], part: Span) -> ChangeScore:
-        return score_watched_changes(
+        return score_changes(
             changes,
             self.labels,
-            self.unwatched,
-            times=part,
             margin=self.margin,
+            start=part[0],
+            duration=part[1] - part[0],
             activities=self.activities,
+            unwatched=self.unwatched,
         )
 
 

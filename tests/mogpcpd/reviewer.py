@@ -16,6 +16,12 @@ for (const [method, list] of [["fillText", "texts"], ["lineTo", "points"]]) {
 """
 
 
+def faults_logged(browser):
+    """The scripts' errors, and what the page's policy blocked. Only Chromium tells."""
+    lines = browser.get_log("browser") if hasattr(browser, "get_log") else []
+    return [x["message"] for x in lines if x["level"] == "SEVERE" and x["source"] != "network"]
+
+
 class Reviewer:
     def __init__(self, browser, address):
         self.browser = browser

@@ -18,6 +18,8 @@ from mogpcpd.storage.result_file import read_result
 from tests.data.eeg_files import START, make_raw
 from tests.mogpcpd.cli.helpers import json_lines, step_samples
 
+from .reviewer import Reviewer
+
 CALENDARS = {
     "days": pd.date_range("2023-01-01", periods=290),
     "trading days": pd.bdate_range("2022-01-03", periods=293).delete([5, 40, 41]),
@@ -59,11 +61,11 @@ def test_the_plots_axis_has_dates_where_their_rows_are_drawn(name):
     assert {round(line[0, 0] * rate) for line in lines} == {150}
 
 
-def test_the_review_page_has_each_rows_date(tmp_path):
+def test_the_review_page_has_each_rows_date(tmp_path, browser):
     write_report(detect(sales("trading days")), tmp_path / "a.html")
-    page = (tmp_path / "a.html").read_text()
-    assert json.dumps(list(CALENDARS["trading days"].strftime("%Y-%m-%d")), separators=",:") in page
-    assert "change of level at 2022-08-04" in page
+    page = Reviewer(browser, (tmp_path / "a.html").as_uri())
+    assert page.run("return DATA.dates") == list(CALENDARS["trading days"].strftime("%Y-%m-%d"))
+    assert "change of level at 2022-08-04" in page.text("#heading")
 
 
 def test_a_dated_change_is_still_plain_data_and_keeps_its_date_when_copied():

@@ -1,6 +1,6 @@
 // Keeping the page in step with the review file. An action shows only once the server has saved it.
 
-const standing = { revision: -1, undo: null, redo: null, doubts: {}, work: null, outcome: undefined };
+const standing = { revision: -1, listed: "", undo: null, redo: null, doubts: {}, work: null, outcome: undefined };
 // What went wrong with the last action, with the last page of signal, or with the analysis.
 const failures = { saving: "", server: "", work: "" };
 
@@ -24,6 +24,10 @@ function adopt({ revision, entries, matches, names, seen, doubts, marks, undo, r
   for (const [name, step] of Object.entries({ undo, redo })) {
     Object.assign(document.querySelector(`[data-action=${name}]`), { disabled: !step, title: step ? `${name} the last ${step.action}` : "" });
   }
+  // A list that is built anew under the mouse would lose a click, and most news is only of paging.
+  const listed = JSON.stringify([entries, names]);
+  if (listed === standing.listed) return drawTrends();
+  standing.listed = listed;
   showNames();
   setEntries(entries);
 }
@@ -81,6 +85,4 @@ function showWork(work, outcome) {
 function offerLearnt() {
   if (DATA.kind === "segments") changeListing({ showing: "undecided", sortedBy: "confidence", descending: false });
   else if (review.entries.some(SHOWINGS.learnt)) changeListing({ showing: "learnt", sortedBy: "confidence", descending: true });
-  else return;
-  select(listing.entries[0]);
 }

@@ -24,6 +24,8 @@ FLAGS = {
     "annotate": f"{SHARED} --age --sensitivity --min-duration --follow --wait",
     "summary": "--by --patient --reviewed --duration --format --out --plot --overwrite --quiet "
     "--activities --timezone",
+    "review": f"{READING} {SETTINGS} --preset --age --sensitivity --min-duration --hindsight "
+    "--activities --labels --patient --out --port --no-browser --quiet",
     "convert": f"{READING} --out --overwrite --quiet --wait",
     "info": "--channels --exclude --dataset --rate --montage --format",
 }

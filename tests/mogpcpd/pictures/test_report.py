@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from mogpcpd import InputError
-from mogpcpd.pictures import closeup, write_report
+from mogpcpd.pictures import write_report
+from mogpcpd.pictures.page import closeup, details
 
 from .results import event, noise, result_of
 
@@ -15,7 +16,9 @@ def data_of(tmp_path):
     def data_of(result, **options):
         write_report(result, tmp_path / "r.html", overwrite=True, **options)
         page = (tmp_path / "r.html").read_text(encoding="utf-8")
-        return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+        data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+        data["entries"] = [entry | data["closeUps"][entry["id"]] for entry in data["entries"]]
+        return data
 
     return data_of
 
@@ -56,7 +59,7 @@ def test_the_sides_of_a_change_stop_at_its_neighbours(data_of):
 def test_a_few_events_are_held_whole(data_of):
     data = data_of(result_of(noise(200 * 256, 1), rate=256), events=[event(40, 120)])
     assert all(holds(data, data["entries"][0], time) for time in range(30, 170))
-    assert data["filter"]["highCut"] == 70
+    assert data["highCuts"] == [70, 35, 15]
 
 
 def test_the_gain_suits_the_onset_however_large_the_seizure_grows(data_of):
@@ -69,7 +72,7 @@ def test_many_events_share_a_budget_but_keep_their_onset_and_end(data_of, monkey
     monkeypatch.setattr(closeup, "REPORT_VALUES", 110_000)
     events = [event(onset, 60) for onset in range(20, 1600, 80)]
     data = data_of(result_of(noise(1700 * 256, 2), rate=256), events=events)
-    assert data["filter"]["highCut"] == 35
+    assert data["highCuts"] == [35, 15]
     assert sum(2 * s["count"] for entry in data["entries"] for s in entry["stretches"]) <= 110_000
     for entry in data["entries"]:
         for time in (entry["onset"] - 2, entry["onset"] + 6, entry["end"] - 4, entry["end"] + 4):
@@ -79,8 +82,8 @@ def test_many_events_share_a_budget_but_keep_their_onset_and_end(data_of, monkey
 def test_of_many_channels_the_involved_ones_are_shown(data_of):
     data = data_of(result_of(noise(400, 70), rate=32), events=[event(4, 5, "ch69", "ch20")])
     (entry,) = data["entries"]
-    assert len(entry["places"]) == closeup.MOST_TRACES
-    assert [entry["places"][row] for row in entry["involved"]] == [20, 69]
+    assert len(entry["places"]) == details.MOST_TRACES
+    assert {20, 69} <= set(entry["places"]) <= set(entry["packed"])
 
 
 @pytest.mark.parametrize("fill", [0.0, np.nan])

@@ -1,6 +1,7 @@
 import csv
 import io
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,12 +10,13 @@ from selenium.webdriver import ActionChains, Keys
 
 from mogpcpd.data.labels import read_label_file, read_labels
 from mogpcpd.data.recording import Label
-from mogpcpd.pictures import closeup, write_report
+from mogpcpd.pictures import write_report
+from mogpcpd.pictures.page import closeup
 from mogpcpd.pictures.page.packing import pack
 from mogpcpd.tables.formats import format_table
+from tests.mogpcpd.reviewer import Reviewer, faults_logged
 
 from .results import AWKWARD, TEN_TWENTY, event, noise, result_of
-from .reviewer import Reviewer
 
 RESULT = result_of(noise(120 * 64, 4), rate=64, names=AWKWARD, times=[20, 50, 90])
 EVENTS = [event(20, 15, "=1+1", "<b>x</b>"), event(50, 8, "</script>"), event(90, 30, "$x_$")]
@@ -24,12 +26,20 @@ EVENTS = [event(20, 15, "=1+1", "<b>x</b>"), event(50, 8, "</script>"), event(90
 def review(browser, tmp_path):
     def review(result=RESULT, **options):
         write_report(result, tmp_path / "page.html", overwrite=True, **options)
-        return Reviewer(browser, tmp_path / "page.html")
+        return Reviewer(browser, (tmp_path / "page.html").as_uri())
 
     yield review
     # The page's policy turns any request into a logged error.
-    assert [line for line in browser.get_log("browser") if line["level"] == "SEVERE"] == []
-    browser.execute_script("localStorage.clear()")
+    assert faults_logged(browser) == []
+    browser.execute_script("steps.undo = []; localStorage.clear()")
+
+
+def save(page):
+    """The text of the file that S saves, whatever it asks first."""
+    page.press("s")
+    if page.find("dialog[open]"):
+        page.button("Save as it is")
+    return page.downloaded()[1].decode()
 
 
 def szcore(events):
@@ -40,19 +50,19 @@ def test_names_stay_text_and_nothing_is_fetched(review):
     label = Label(18, 9, "<!--<script>")
     page = review(events=EVENTS, labels=[label], title="</title><b>t</b>")
     assert page.texts("h1") == ["</title><b>t</b>"]
-    assert page.texts("td:last-child") == ["=1+1, <b>x</b>", "</script>", "$x_$"]
+    assert page.texts("td.channels") == ["=1+1, <b>x</b>", "</script>", "$x_$"]
     assert page.find("b") == []
     assert {*AWKWARD, label.text} <= set(page.words("o"))
     assert page.run("return performance.getEntriesByType('resource')") == []
-    assert page.run("return document.images[0].naturalWidth") > 1000
-    assert "research aid, not a medical device" in page.find("header")[0].text
+    assert page.run("return new Set(bytesOf(DATA.trends.spectrograms[0])).size") > 10
+    assert "research aid, not a medical device" in page.find("footer")[0].text
 
 
 def test_kept_events_are_saved_as_szcore_and_hold_no_formula(review, tmp_path):
     page = review(events=EVENTS)
     page.press("k", "r", "K")
-    assert page.texts(".decision") == ["kept", "rejected", "kept"]
-    saved = page.save()
+    assert page.texts("td.decision") == ["kept", "rejected", "kept"]
+    saved = save(page)
     assert saved == szcore([EVENTS[0], EVENTS[2]])
     cells = [cell for row in csv.reader(io.StringIO(saved), delimiter="\t") for cell in row]
     assert any("=1+1" in cell for cell in cells)
@@ -60,15 +70,97 @@ def test_kept_events_are_saved_as_szcore_and_hold_no_formula(review, tmp_path):
     (tmp_path / "kept.tsv").write_text(saved)
     assert read_labels(tmp_path / "kept.tsv") == [Label(20, 15, "sz"), Label(90, 30, "sz")]
 
-    page.press("u", Keys.UP, Keys.UP, "r")
-    assert page.save() == szcore([])
-    assert "without the 1 undecided" in page.texts("#message")[0]
+    page.press("r", Keys.UP, Keys.UP, "r")
+    assert save(page) == szcore([])
+
+
+@pytest.mark.parametrize("stop", [120, 100])
+def test_what_is_undecided_or_unwatched_is_never_saved_as_background(review, tmp_path, stop):
+    events = [*EVENTS[:2], event(90, 5, "$x_$")]
+    page = review(replace(RESULT, span=(0, stop * 64)), events=events)
+    page.press("s")
+    assert "3 of 3 candidates are undecided" in page.text("dialog[open]")
+    page.button("Go on deciding")
+    assert list(page.browser.downloads.iterdir()) == []
+    (tmp_path / "kept.tsv").write_text(save(page))
+    assert read_label_file(tmp_path / "kept.tsv").watched == (
+        (0, 20),
+        (35, 50),
+        (58, 90),
+        (95, stop),
+    )
+    page.press("r", "r")
+    (tmp_path / "kept.tsv").write_text(save(page))
+    assert read_label_file(tmp_path / "kept.tsv").watched == ((0, 90), (95, stop))
+    assert "without the 1 undecided" in page.text("#message")
+
+
+def test_the_download_is_named_after_the_recording(review):
+    result = result_of(noise(60 * 64, 1), rate=64)
+    result.recording.path = Path("ward", "baby 7.csv.gz")
+    page = review(result, events=[])
+    page.press("s")
+    assert page.downloaded()[0] == "baby 7_kept.tsv"
+
+
+def test_undo_takes_back_the_last_decision_and_not_the_next_entrys(review):
+    page = review(events=EVENTS)
+    page.press(Keys.DOWN, "r", Keys.UP, Keys.UP, "k", "u")
+    assert page.texts("td.decision") == ["", "rejected", ""]
+    assert page.text("#heading").startswith("1 of 3")
+    page.press("y")
+    assert page.texts("td.decision") == ["kept", "rejected", ""]
+    page.press(Keys.DOWN, Keys.DELETE)
+    assert page.texts("td.decision") == ["kept", "", ""]
+
+
+def test_a_double_click_decides_one_entry(review):
+    page = review(events=EVENTS)
+    ActionChains(page.browser).double_click(page.find("[data-action=keep]")[0]).perform()
+    page.settle()
+    assert page.texts("td.decision") == ["kept", "", ""]
+
+
+@pytest.mark.parametrize(
+    ("key", "code", "decision"),
+    [
+        ("л", "KeyK", "kept"),
+        ("\N{GREEK SMALL LETTER RHO}", "KeyR", "rejected"),
+        ("k", "KeyV", "kept"),
+        ("t", "KeyK", ""),
+    ],
+    ids=["Russian", "Greek", "Dvorak's K", "Dvorak's T"],
+)
+def test_keys_work_under_other_layouts(review, key, code, decision):
+    page = review(events=EVENTS)
+    page.run(
+        "document.dispatchEvent(new KeyboardEvent('keydown', arguments[0]))",
+        {"key": key, "code": code},
+    )
+    page.settle()
+    assert page.texts("td.decision") == [decision, "", ""]
+
+
+def test_labels_are_counted_and_a_missed_one_has_a_row_that_opens(review):
+    result = result_of(noise(600 * 64, 1), rate=64)
+    labels = [Label(92, 0, "Seizure onset"), Label(300, 20, "sz"), Label(5, 0, "eyes closed")]
+    page = review(result, events=[event(100, 20), event(500, 10)], labels=labels)
+    assert page.texts("#matches button") == ["1 found", "1 missed", "1 extra"]
+    assert page.text("#near") == "“Seizure onset”, 8.0 s before"
+    assert "◀ Seizure onset" in page.words()
+    page.click("#near button")
+    assert {"Seizure onset", "1:32"} <= set(page.words())
+    page.button("1 missed")
+    assert page.text("#heading") == "1 of 1 · missed label at 5:00.0, lasting 20.0 s"
+    assert len(page.drawing()["points"]) > 600
+    page.press("k")
+    assert page.text("#tally") == "0 kept · 0 rejected · 2 undecided"
 
 
 def test_a_saved_table_tells_which_time_was_watched(review, tmp_path):
     page = review(events=EVENTS, watched=[(10, 70), (85, 120)])
     page.press("k", "r", "K")
-    (tmp_path / "kept.tsv").write_text(page.save())
+    (tmp_path / "kept.tsv").write_text(save(page))
     file = read_label_file(tmp_path / "kept.tsv")
     assert file.labels == (Label(20, 15, "sz"), Label(90, 30, "sz"))
     assert file.watched == ((10, 70), (85, 120))
@@ -78,19 +170,18 @@ def test_with_no_event_the_background_can_be_saved(review):
     page = review(events=[])
     assert "No seizure candidate was found" in page.find("main")[0].text
     page.press("k", Keys.DOWN)
-    assert page.save() == szcore([])
+    assert save(page) == szcore([])
 
 
 def test_the_changes_of_a_series_are_reviewed_by_mouse(review):
     result = result_of(noise(300, 1), preset="series", times=[100, 200])
     page = review(result)
-    page.find("#overview-axes")[0].click()
-    page.find("tbody tr")[1].click()
+    page.click_at(210, "trends")
     assert page.texts("#heading") == [
         "2 of 2 · change of power at sample 200, declared 2 samples later"
     ]
-    page.find("[data-action=keep]")[0].click()
-    assert page.save() == format_table("changes", result.changes[1:], "tsv")
+    page.button("Keep")
+    assert save(page) == format_table("changes", result.changes[1:], "tsv")
     assert not page.find("#coupling")[0].is_displayed()
 
 
@@ -98,21 +189,22 @@ def test_decisions_outlast_a_reload_and_belong_to_one_signal(review):
     page = review(events=EVENTS)
     page.press(Keys.DOWN, "r")
     page.reload()
-    assert page.texts(".decision") == ["", "rejected", ""]
+    assert page.texts("td.decision") == ["", "rejected", ""]
     assert page.texts("#heading")[0].startswith("3 of 3")
     page.press("k", "n")
     assert page.texts("#heading")[0].startswith("1 of 3")
     other = result_of(noise(120 * 64, 4, seed=1), rate=64, names=AWKWARD, times=[20, 50, 90])
-    assert review(other, events=EVENTS).texts(".decision") == ["", "", ""]
+    assert review(other, events=EVENTS).texts("td.decision") == ["", "", ""]
 
 
 def test_a_browser_without_storage_warns_and_still_saves(review):
     page = review(events=EVENTS)
     page.run("Storage.prototype.setItem = () => { throw new Error('full'); }")
     page.press("k")
-    assert "save before you leave" in page.texts("#message")[0]
-    assert page.save() == szcore(EVENTS[:1])
-    page.press(Keys.UP, "u")
+    assert "save before you leave" in page.text("#failure")
+    page.press("r", "r")
+    assert save(page) == szcore(EVENTS[:1])
+    page.press("u", "u", "u")
 
 
 def test_a_held_key_or_a_browser_shortcut_decides_nothing(review):
@@ -149,9 +241,9 @@ def test_pages_turn_through_an_event_and_leap_over_what_is_left_out(review, monk
 
     turned = [first_second(key) for key in ("o", *[Keys.RIGHT] * 3, Keys.LEFT, "e", "o")]
     assert turned == ["0:17", "0:27", "1:35", "1:35", "0:27", "1:35", "0:17"]
-    ActionChains(page.browser).key_down(Keys.SHIFT).send_keys(Keys.RIGHT).key_up(
-        Keys.SHIFT
-    ).perform()
+    assert "58.0 s skipped: not in this report" in page.words(Keys.RIGHT, Keys.RIGHT)
+    page.press("o")
+    page.press(Keys.RIGHT, holding=Keys.SHIFT)
     assert first_second("+") == "0:18"
     page.press("p")
     assert page.texts("#caption")[0].startswith("20 s a page")
@@ -162,13 +254,32 @@ def test_referential_eeg_can_be_read_in_other_montages(review):
     page = review(result_of(samples, rate=64, names=TEN_TWENTY.split(), times=[10]))
     assert {"Fp1-F7", "T4-T6", "Cz-Pz"} <= set(page.words("m"))
     assert "Montage: longitudinal bipolar" in page.texts("#caption")[0]
-    recorded, bipolar, average = page.run(
-        "return unpacked.rows.then((rows) => MONTAGES.map(({derive}) =>"
-        " Object.fromEntries(derive(rows).map((row) => [row.name, [...row.pieces[0]]]))))"
-    )
+    recorded, bipolar, average = (rows_of(page, montage) for montage in range(3))
     np.testing.assert_allclose(bipolar["F7-T3"], np.subtract(recorded["F7"], recorded["T3"]))
     mean = np.mean(list(recorded.values()), axis=0)
-    np.testing.assert_allclose(average["Cz"], recorded["Cz"] - mean, atol=1e-9)
+    # The average is packed as a trace of its own, to within a step of about 2.
+    np.testing.assert_allclose(average["Cz"], recorded["Cz"] - mean, atol=1.5)
+
+
+def rows_of(page, montage):
+    """Each row's samples in the first stretch, by its name."""
+    return page.run(
+        "return heldPage({...view, ...arguments[0]}).then(({rows}) =>"
+        " Object.fromEntries(rows.map((row) => [row.name, [...row.pieces[0].values]])))",
+        {"montage": montage, "firstRow": 0, "rowCount": 99},
+    )
+
+
+def test_past_32_channels_the_montages_stay_whole(review):
+    rows = ("AF", "FC", "CP", "PO")
+    names = [*TEN_TWENTY.split(), *(f"{row}{place}" for row in rows for place in range(1, 11))]
+    samples = noise(20 * 64, len(names)) + 3 * noise(20 * 64, 1, seed=1)
+    page = review(result_of(samples, rate=64, names=names), events=[event(8, 5, "PO8")])
+    assert len(rows_of(page, 1)) == 18
+    recorded, average = rows_of(page, 0), rows_of(page, 2)
+    assert 32 < len(average) == len(recorded) < len(names)
+    # What is common to all 59 is gone, and the rest is each channel's own.
+    assert np.std(average["PO8"]) == pytest.approx(1, abs=0.1) != np.std(recorded["PO8"])
 
 
 def test_a_lower_low_pass_hides_muscle_and_says_so(review):
@@ -203,7 +314,7 @@ def test_the_page_unpacks_what_was_packed(review):
 def test_the_chosen_row_stays_in_sight_among_hundreds(review):
     result = result_of(noise(6100, 1), preset="series", times=range(20, 6020, 20))
     page = review(result)
-    page.run("select(250)")
+    page.run("select(review.entries[250])")
     page.press("k", "k")
     row, box = page.run(
         "return ['[aria-current]', '#list'].map((each) =>"

@@ -102,7 +102,7 @@ function showCounts() {
 function changeListing(change) {
   Object.assign(listing, change);
   relist();
-  if (listing.entries.includes(review.current)) select(review.current, { go: false });
+  if (!change.sortedBy && listing.entries.includes(review.current)) select(review.current, { go: false });
   else select(listing.entries[0]);
 }
 
