@@ -5,13 +5,13 @@ python -m experiments.pictures cost --hours 24 --events 500
 """
 
 import argparse
-import base64
 import io
 import resource
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -28,7 +28,7 @@ from mogpcpd.result import Result
 from mogpcpd.settings import Settings
 
 from .simulation.devices import simulate_hours
-from .simulation.examples import simulate_eeg, simulate_motion
+from .simulation.examples import simulate_eeg, simulate_motion, write_eeg, write_motion
 from .simulation.study import few_of, write_wrist
 
 LOOP_SECONDS = 300
@@ -74,22 +74,54 @@ def _peak_megabytes() -> float:
 
 
 def draw_images(folder: Path) -> None:
-    """Write overview.png and report.png, from what the defaults find."""
+    """Those of docs/plots.md, from what the defaults find."""
     folder.mkdir(parents=True, exist_ok=True)
-    motion, eeg = simulate_motion(), simulate_eeg(seconds=900)
-    result, annotation = detect(motion, preset="motion"), annotate(eeg)
-    with tempfile.TemporaryDirectory() as scratch:
-        plot, page = Path(scratch, "overview.png"), Path(scratch, "report.html")
-        plot_result(result, plot, labels=motion.labels, title="Simulated accelerometer")
-        _save_small(plot.read_bytes(), folder / "overview.png")
-        write_report(
-            annotation.result,
-            page,
-            events=annotation.events,
-            labels=eeg.labels,
-            title="Simulated EEG",
-        )
-        _save_small(_photograph(page, keys="km"), folder / "report.png")
+    motion, eeg = simulate_motion(), simulate_eeg(seconds=2 * 3600, seizures=5, artefacts=20)
+    result, found = detect(motion, preset="motion"), annotate(eeg)
+    shown: dict[str, Any] = {"events": found.events, "scores": found.scores, "labels": eeg.labels}
+    figures = {
+        "overview": plot_result(result, labels=motion.labels, title="Simulated accelerometer"),
+        "trends": plot_result(found.result, title="Simulated EEG", **shown),
+    }
+    for name, figure in figures.items():
+        png = io.BytesIO()
+        figure.savefig(png, format="png")
+        _save_small(png.getvalue(), folder / f"{name}.png")
+
+
+def draw_review_images(folder: Path) -> None:
+    """Those of docs/review.md: an EEG part of the way through, and motion after learning."""
+    from .screenshots.browser import open_browser, set_viewport, wait_until
+    from .screenshots.server import serving
+
+    with tempfile.TemporaryDirectory() as scratch, open_browser() as browser:
+        set_viewport(browser, 1440, 810)
+
+        def press(keys: str) -> None:
+            browser.switch_to.active_element.send_keys(keys)
+            wait_until(
+                browser, "!waiting && !standing.work && !document.querySelector('[open]:modal')"
+            )
+
+        eeg = simulate_eeg(seconds=3600, seizures=6, artefacts=14)
+        path = write_eeg(eeg, Path(scratch, "simulated.edf"))
+        with serving(path, "--labels", path.with_suffix(".tsv")) as served:
+            browser.get(served.address)
+            wait_until(browser, "review.current && !standing.work")
+            press("mkk")
+            _save_small(browser.get_screenshot_as_png(), folder / "review-eeg.png")
+
+        motion = simulate_motion(seconds=600)
+        with serving(write_motion(motion, Path(scratch, "simulated.csv"))) as served:
+            browser.get(served.address)
+            wait_until(browser, "review.current && !standing.work")
+            for name, bout in {bout.text: bout for bout in reversed(motion.labels)}.items():
+                browser.execute_script(f"select(entryAt({bout.onset + bout.duration / 2}))")
+                browser.switch_to.active_element.send_keys("t")
+                press(f"{name}\n")
+            press("l")
+            wait_until(browser, "standing.outcome.learnt && !waiting")
+            _save_small(browser.get_screenshot_as_png(), folder / "review-motion.png")
 
 
 def draw_wrist_images(folder: Path) -> None:
@@ -134,22 +166,6 @@ def draw_kernel_images(folder: Path) -> None:
         _save_small(png.getvalue(), folder / f"{name}.png")
 
 
-def _photograph(page: Path, *, keys: str) -> bytes:
-    """The whole page as PNG, after pressing `keys`."""
-    from selenium.webdriver.support.wait import WebDriverWait
-
-    from .screenshots.browser import open_browser
-
-    with open_browser() as browser:
-        browser.get(page.as_uri())
-        body = browser.find_element("tag name", "body")
-        body.send_keys(keys)
-        WebDriverWait(browser, 60).until(lambda _: body.get_attribute("aria-busy") != "true")
-        whole = {"x": 0, "y": 0, **body.size, "scale": 1}
-        options = {"captureBeyondViewport": True, "clip": whole}
-        return base64.b64decode(browser.execute_cdp_cmd("Page.captureScreenshot", options)["data"])
-
-
 def _save_small(png: bytes, path: Path) -> None:
     """A palette keeps the repository light."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
@@ -170,6 +186,7 @@ def main() -> None:
     if options.command == "images":
         try:
             draw_images(options.folder)
+            draw_review_images(options.folder)
             draw_wrist_images(options.folder)
             draw_kernel_images(options.folder)
         except InputError as error:

@@ -13,10 +13,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from selenium.webdriver.remote.webdriver import WebDriver
-from selenium.webdriver.support.wait import WebDriverWait
 
 from .comparison.command import plain_errors
-from .screenshots.browser import open_browser, set_viewport
+from .screenshots.browser import open_browser, set_viewport, wait_until
 from .screenshots.server import Served, serving
 from .simulation.examples import simulate_eeg, write_eeg
 
@@ -43,10 +42,6 @@ _ACTIONS = {
 }
 
 
-def _until(browser: WebDriver, script: str) -> None:
-    WebDriverWait(browser, 1800, 0.05).until(lambda _: browser.execute_script(f"return {script}"))
-
-
 def _milliseconds(browser: WebDriver, action: str) -> list[float]:
     return [browser.execute_async_script(_TIMED % action) for _ in range(TURNS)]
 
@@ -66,9 +61,9 @@ def measure(eeg: Path, browser: WebDriver) -> bool:
     began = time.monotonic()
     with serving(eeg) as served:
         browser.get(served.address)
-        _until(browser, "shown")
+        wait_until(browser, "shown")
         row("First opening: the signal shows", f"{time.monotonic() - began:.1f} s")
-        _until(browser, "DATA.analysed && !standing.work && review.current")
+        wait_until(browser, "DATA.analysed && !standing.work && review.current")
         row("The trends and the analysis are done", f"{time.monotonic() - began:.0f} s")
         turns = []
         for name, action in _ACTIONS.items():
@@ -82,14 +77,14 @@ def measure(eeg: Path, browser: WebDriver) -> bool:
             row(f"A page of {name}", f"{taken:.0f} ms")
         began = time.monotonic()
         browser.execute_script("return startWork('learn', { others: [] })")
-        _until(browser, "!standing.work && standing.outcome.learnt")
+        wait_until(browser, "!standing.work && standing.outcome.learnt")
         row("Learning", f"{time.monotonic() - began:.0f} s")
         peak = _peak_megabytes(served)
         row("The server's peak memory", f"{peak:,.0f} MB", f"{MOST_MEGABYTES:,} MB")
     began = time.monotonic()
     with serving(eeg) as served:
         browser.get(served.address)
-        _until(browser, "shown && DATA.trends && review.current && !waiting")
+        wait_until(browser, "shown && DATA.trends && review.current && !waiting")
         reopened = time.monotonic() - began
     row("Reopening, from the command to the page", f"{reopened:.1f} s", f"{MOST_REOPEN_SECONDS} s")
     return max(turns) <= MOST_TURN_MS and reopened <= MOST_REOPEN_SECONDS and peak <= MOST_MEGABYTES

@@ -120,8 +120,8 @@ class Result:
         """Draw the channels with their changes, and save the picture if given a path.
 
         `start` and `stop` are dates, or times as a change has them. A short range shows every
-        sample, and a long one their envelope. Segments are coloured by `activities`, or else after
-        hindsight by regime.
+        sample, a longer one their envelope, and a long EEG its trends. Segments are coloured by
+        `activities`, or else after hindsight by regime.
         """
         from .pictures import plot_result
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from mogpcpd.data.recording import Label
 from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import read_review, recording_of
-from mogpcpd.data.reviews.entries import cleared, entries_of
+from mogpcpd.data.reviews.entries import cleared, entries_of, how_far_reviewed
 from mogpcpd.data.spans import merge
 
 from .label_file import LabelFile
@@ -20,8 +20,9 @@ def read_reviewed(path: Path) -> LabelFile:
     of_events, notes = review.kind == "events", []
     if undecided := sum(not entry.verdict for entry in entries):
         notes.append(f"Undecided, and left out: {undecided:,} of {len(entries):,} {review.kind}.")
-    if review.span is None:
-        notes.append("Its recording has not been analysed yet, so no time counts as watched.")
+    watched = cleared(review, entries)
+    if how_far_reviewed(review) == "no":
+        watched, notes = [], ["Nothing in it has been decided, so none of its time counts."]
     file = LabelFile(
         labels=tuple(Label(entry.onset, entry.end - entry.onset, entry.name) for entry in kept),
         kind="events" if of_events else "activities",
@@ -29,7 +30,7 @@ def read_reviewed(path: Path) -> LabelFile:
         source=recording_of(path, review),
         in_samples=about.rate is None,
         notes=tuple(notes),
-        watched=tuple(cleared(review, entries)) if of_events else None,
+        watched=tuple(watched) if of_events else None,
         start_time=about.start_time,
     )
     if of_events or not all(map(is_regime, review.names)):

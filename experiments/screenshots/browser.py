@@ -6,6 +6,7 @@ from pathlib import Path
 
 from selenium import webdriver
 from selenium.webdriver.remote.webdriver import WebDriver
+from selenium.webdriver.support.wait import WebDriverWait
 
 from mogpcpd import InputError
 
@@ -34,6 +35,12 @@ def set_viewport(browser: WebDriver, width: int, height: int) -> None:
     browser.set_window_size(width, height)
     inner = browser.execute_script("return [innerWidth, innerHeight]")
     browser.set_window_size(2 * width - inner[0], 2 * height - inner[1])
+
+
+def wait_until(browser: WebDriver, condition: str) -> None:
+    """`condition` is JavaScript, among the page's own names."""
+    script = f"return Boolean({condition})"
+    WebDriverWait(browser, 1800, 0.05).until(lambda _: browser.execute_script(script))
 
 
 def _firefox(downloads: Path | None) -> WebDriver:

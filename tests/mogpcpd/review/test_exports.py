@@ -99,7 +99,7 @@ def test_summary_reads_the_review_in_place_of_its_result_and_agrees_with_the_pag
 def test_a_review_that_was_only_opened_does_not_hide_its_result(annotated, open_desk, run):
     review = open_desk(annotated).cases[0].review
     assert run("summary", annotated.parent, "--format", "csv").out.endswith(",3,35,17.5,no\n")
-    assert run("summary", review, "--format", "csv").out.endswith(",85,0,0,0,no\n")
+    assert run("summary", review, "--format", "csv").out.endswith(",0,0,0,n/a,no\n")
 
 
 def test_the_halves_of_a_split_count_as_two(desk):
