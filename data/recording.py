@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,11 @@ from .errors import InputError
 
 CHUNK_VALUES = 2**19
 _JOINED_ROWS = 64
+
+
+def stem_of(path: PurePath) -> str:
+    """A recording's name without its ending, which for compressed text is two."""
+    return PurePath(path.name.removesuffix(".gz")).stem
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from mogpcpd.data.reviews.document import ENDING
+from mogpcpd.data.recording import stem_of
+from mogpcpd.data.reviews.document import ENDING, is_review, read_review
+from mogpcpd.data.reviews.entries import how_far_reviewed
 
 from .chb_mit import covers, split_entries
 from .helsinki import baby_of, expert_files
@@ -22,7 +24,6 @@ _ENDINGS = (
         for joint in "_-."
         for suffix in ("tsv", "csv", "txt", "json", "edf")
     ),
-    ENDING,
     "_kept.tsv",
 )
 
@@ -30,6 +31,15 @@ _ENDINGS = (
 def find_labels(recording: str | os.PathLike[str]) -> Path | None:
     """The file (for Helsinki, the folder) that labels this recording, or None."""
     path = Path(recording)
+    found, review = labels_beside(path), path.with_name(stem_of(path) + ENDING)
+    # A review is newer than its export, but never takes the place of anyone else's labels.
+    own = found is None or found.name.lower().endswith("_kept.tsv")
+    if own and is_review(review) and how_far_reviewed(read_review(review)) != "no":
+        return review
+    return found
+
+
+def labels_beside(path: Path) -> Path | None:
     folder = path.parent
     if not folder.is_dir():
         return None

@@ -9,6 +9,8 @@ from mogpcpd.data.recording import Label
 
 # The version of the JSON that mogpcpd writes.
 JSON_VERSION = 1
+UNREVIEWED = "unreviewed"
+"""The label of time that is not background, in a format that has no other way to say so."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Any label file, told by its content."""
 
+import math
 import os
 import re
 from dataclasses import replace
@@ -15,11 +16,12 @@ from mogpcpd.data.recording import Label, Recording
 from mogpcpd.data.regime_names import regime_name
 from mogpcpd.data.reviews.document import is_review
 from mogpcpd.data.seizure_names import seizures
+from mogpcpd.data.spans import between
 
 from . import chb_mit, hasc, helsinki
 from .delimited import read_table
 from .json_labels import read_json
-from .label_file import LabelFile
+from .label_file import UNREVIEWED, LabelFile
 from .moments import Opener, from_1970, from_origin, on_clock
 from .reviewed import read_reviewed
 from .text import read_text
@@ -61,9 +63,9 @@ def read_label_file(
         raise InputError(f"{path} is not a Helsinki file, so it has no experts. Leave that out.")
     opener = cache(lambda: _open_if_possible(recording))
     if text is not None:
-        return _find_activities(_read_text(path, text, recording, opener))
+        return _find_activities(_without_unreviewed(_read_text(path, text, recording, opener)))
     if format == "edf":
-        return _find_activities(_read_edf(path, opener))
+        return _find_activities(_without_unreviewed(_read_edf(path, opener)))
     if format in ("hdf5", "mne") and (own := _open(path)):
         return _find_activities(
             LabelFile(labels=own.labels, span=_span(own), source=path, start_time=own.start_time)
@@ -73,6 +75,16 @@ def read_label_file(
     raise InputError(
         f"{path} is not a label file. Save the labels as CSV, with onset and duration."
     )
+
+
+def _without_unreviewed(file: LabelFile) -> LabelFile:
+    """The spans that a review's export marks so are time that it does not speak for."""
+    skipped = [(x.onset, x.onset + x.duration) for x in file.labels if x.text == UNREVIEWED]
+    if not skipped:
+        return file
+    labels = tuple(label for label in file.labels if label.text != UNREVIEWED)
+    watched = between(skipped, *(file.span or (0.0, math.inf)))
+    return replace(file, labels=labels, watched=tuple(watched), kind="events")
 
 
 def _find_activities(file: LabelFile) -> LabelFile:

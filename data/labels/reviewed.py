@@ -6,8 +6,8 @@ from pathlib import Path
 from mogpcpd.data.recording import Label
 from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import read_review, recording_of
-from mogpcpd.data.reviews.entries import cleared, entries_of, how_far_reviewed
-from mogpcpd.data.spans import merge
+from mogpcpd.data.reviews.entries import cleared, entries_of, how_far_reviewed, seen_of
+from mogpcpd.data.spans import merge, total
 
 from .label_file import LabelFile
 
@@ -23,6 +23,8 @@ def read_reviewed(path: Path) -> LabelFile:
     watched = cleared(review, entries)
     if how_far_reviewed(review) == "no":
         watched, notes = [], ["Nothing in it has been decided, so none of its time counts."]
+    elif of_events and (unseen := total(watched) - total(seen_of(review, entries))) >= 1:
+        notes.append(f"{unseen:,.0f} s count as background, though they have not been on screen.")
     file = LabelFile(
         labels=tuple(Label(entry.onset, entry.end - entry.onset, entry.name) for entry in kept),
         kind="events" if of_events else "activities",
@@ -33,7 +35,7 @@ def read_reviewed(path: Path) -> LabelFile:
         watched=tuple(watched) if of_events else None,
         start_time=about.start_time,
     )
-    if of_events or not all(map(is_regime, review.names)):
+    if of_events or not all(is_regime(entry.name) for entry in kept):
         return file
     # With no name given, it is the cuts that were checked.
     checked = [(own.onset, own.end) for own in review.decided]

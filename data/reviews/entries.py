@@ -70,6 +70,12 @@ def cleared(review: Review, entries: Sequence[Entry]) -> list[Span]:
     return merge([*free, *decided])
 
 
+def seen_of(review: Review, entries: Sequence[Entry]) -> list[Span]:
+    """The part of what is `cleared` that the reader has decided, or has had on screen."""
+    seen = merge([*review.seen, *(entry.span for entry in entries if entry.verdict)])
+    return [piece for span in cleared(review, entries) for piece in _near(seen, span)]
+
+
 def _events(review: Review) -> list[Entry]:
     """A new analysis moves the proposals a little, so they are matched by their overlap."""
     judged = merge(span for own in review.decided for span in (*own.answers, (own.onset, own.end)))

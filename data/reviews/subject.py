@@ -51,6 +51,14 @@ def difference(subject: Subject, recording: Recording) -> str:
     return ""
 
 
+def has_same_samples(subject: Subject, recording: Recording) -> bool:
+    """Whatever rate each is read at."""
+    count = round(subject.length * (subject.rate or 1))
+    if (subject.channels, count) != (recording.channels, recording.n_samples):
+        return False
+    return subject.checksum == _checksum(recording, subject.opening)
+
+
 def reopen(path: Path, review: Review) -> Recording:
     """The recording of the review at `path`."""
     if not (source := recording_of(path, review)).exists():

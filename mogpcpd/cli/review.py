@@ -97,7 +97,7 @@ def review(
     with closing(Desk(cases, chosen, patient=patient, tell=tell)) as desk:
         if len(cases) == 1:
             with progress_bar(cases[0].name, quiet=quiet):
-                notes += [*desk.viewer(0).recording.notes, *desk.viewer(0).notes]
+                notes += desk.viewer(0).notes(desk.review(0))
         else:
             notes.append(f"{len(cases):,} recordings. Each one's decisions go in NAME_review.json.")
         server = Server(desk, port)

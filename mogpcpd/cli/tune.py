@@ -23,7 +23,10 @@ VERSION = 1
 
 def tune(
     sources: Annotated[
-        list[Path], typer.Argument(metavar="RECORDING", help="Recordings of one kind, or a folder.")
+        list[Path],
+        typer.Argument(
+            metavar="RECORDING", help="Recordings of one kind, their reviews, or a folder."
+        ),
     ],
     matching: options.Matching,
     reading: options.Reading,
@@ -76,9 +79,9 @@ def tune(
     """
     from mogpcpd import tuning
     from mogpcpd.cohort.members import find_members
-    from mogpcpd.data import open_recording
     from mogpcpd.data.atomic import check_writable
     from mogpcpd.data.errors import InputError
+    from mogpcpd.data.reviews.document import is_review
     from mogpcpd.settings import Settings, write_config
     from mogpcpd.tuning.seizures.adaptation import TooFewLabels
 
@@ -111,8 +114,12 @@ def tune(
         sources = [member.path for member in members]
         show_notes(notes, quiet=quiet)
     recordings = []
+    if reviews := [path for path in sources if is_review(path)]:
+        if labels or len(reviews) < len(sources):
+            raise InputError("A review names its recording and is its labels. Give reviews alone.")
+        labels = reviews
     for path in sources:
-        with open_recording(path, **vars(reading)) as recording:
+        with _opened(path, reading, age) as recording:
             require_rate_for_units(recording.rate, margin=margin, **given)
             show_notes(recording.notes, quiet=quiet or len(sources) > 1)
             recordings.append(recording)
@@ -187,6 +194,20 @@ def tune(
     flags = f"--config {out}" + (f" --kernel {kernel}" if kernel else "")
     flags += f" --age {age}" * bool(adaptation and age != "adult")
     show_notes([f"Wrote {out}. Use it with {flags}."], quiet=quiet)
+
+
+def _opened(path: Path, reading: options.Reading, age: str) -> "Recording":
+    """A review's recording is read as it was reviewed."""
+    from mogpcpd.data import open_recording
+    from mogpcpd.data.reviews.document import is_review, read_review
+    from mogpcpd.data.reviews.subject import reopen
+
+    if not is_review(path):
+        return open_recording(path, **vars(reading))
+    review = read_review(path)
+    if (own := review.analysis.get("age", age)) != age:
+        warnings.warn(f"{path} was reviewed with --age {own}. Give that here too.", stacklevel=1)
+    return reopen(path, review)
 
 
 def _are_of_seizures(

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.formats.bids import NOT_RAW
@@ -16,6 +16,7 @@ from mogpcpd.data.formats.readers import (
     is_folder_of_files,
     is_recording,
 )
+from mogpcpd.data.recording import stem_of
 from mogpcpd.jobs.wording import count_of
 
 LEDGER = ".mogpcpd-results.jsonl"
@@ -24,7 +25,7 @@ _TABLES = (*TABLE_ENDINGS, ".csv.gz", ".tsv.gz", ".txt.gz")
 _BIDS_SIGNAL = re.compile(
     r"sub-.*_(i?eeg|emg|meg)\.(edf|bdf|h5|hdf5|nwb|vhdr|set|fif)|sub-.*_motion\.tsv"
 )
-_LABELS = re.compile(r".*[-_.](events|labels|annotations|hypnogram)\.\w+")
+_LABELS = re.compile(r".*[-_.](events|labels|annotations|hypnogram|kept)\.\w+")
 # Excel marks a file that it has open with one whose name starts with ~$.
 _HIDDEN = (".", "~$")
 _SUFFIXES = {"table": ".txt", "mne": ".txt", "hasc": ".label", "hdf5": ".h5"}
@@ -69,7 +70,7 @@ def find_members(
     members: dict[str, Member] = {}
     for path in sorted(paths):
         name = path.relative_to(root)
-        stem = PurePath(name.name.removesuffix(".gz")).stem
+        stem = stem_of(name)
         # a.edf and a.h5 each need a result, also on a disk that ignores case.
         for base in (stem, name.name, f"{name.name}.{len(members)}"):
             result = name.with_name(_result_name(base, kind, format)).as_posix()

@@ -138,11 +138,13 @@ def compare(
     notes = list(truth.notes)
     if unwatched:
         seen = total(between(unwatched, start, stop))
+        unit = "samples" if found.in_samples else "s"
+        part = f"the {seen:,.0f} {unit}" if math.isfinite(seen) else "the parts"
         notes.append(
-            f"The labels speak only for the {seen:,.0f} {'samples' if found.in_samples else 's'} "
-            "that were watched. No detection elsewhere is false, and the rates are of that time."
+            f"The labels speak only for {part} that were watched. No detection elsewhere is "
+            "false, and the rates are of that time."
         )
-    elif not math.isfinite(stop):
+    if not math.isfinite(total(between(unwatched, start, stop))):
         notes.append(
             "Neither file states the recording's length, which covering and the rates of false "
             "alarms need. Give --recording or --duration."
@@ -241,13 +243,13 @@ def _score_events(
     events: Sequence[Label], true: Sequence[Label], times: Span, unwatched: Sequence[Span]
 ) -> EventScore:
     start, stop = times
-    if unwatched and not math.isfinite(stop):
+    if unwatched and math.isinf(unwatched[-1][1]):
         stop = max(unwatched[-1][0], start + 1)
     if math.isfinite(stop):
         return score_events(events, true, start=start, duration=stop - start, unwatched=unwatched)
     # The counts do not depend on how long the recording runs after its last event.
     last = max((x.onset + x.duration for x in (*events, *true)), default=0.0)
-    score = score_events(events, true, start=start, duration=max(last, 0.0) + 2)
+    score = score_events(events, true, start=start, duration=max(last, 0) + 2, unwatched=unwatched)
     return EventScore(
         event=replace(score.event, seconds=math.nan), sample=replace(score.sample, seconds=math.nan)
     )

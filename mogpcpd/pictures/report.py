@@ -11,7 +11,7 @@ import numpy as np
 
 from mogpcpd.data.atomic import atomic_write
 from mogpcpd.data.errors import InputError
-from mogpcpd.data.recording import Label
+from mogpcpd.data.recording import Label, stem_of
 from mogpcpd.event import Event
 
 from .montage import arrange
@@ -26,7 +26,7 @@ from .page.rendering import HERE, SHARED, render, scripts_named
 from .page.saved_table import background_lines, saved_table
 from .page.trend_data import coarse_scores, trend_data
 from .time_axis import on_even_time
-from .wording import plain, stem_of
+from .wording import plain
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result

@@ -2,7 +2,6 @@
 
 import math
 import unicodedata
-from pathlib import PurePath
 
 from mogpcpd.data.calendars import DAY
 
@@ -20,11 +19,6 @@ def plain(text: str, limit: int | None = None) -> str:
     # Long names tend to differ at their end.
     head = limit // 2
     return f"{shown[:head]}…{shown[head + 1 - limit :]}"
-
-
-def stem_of(path: PurePath) -> str:
-    """A recording's name without its ending, which for compressed text is two."""
-    return PurePath(path.name.removesuffix(".gz")).stem
 
 
 def counted(count: int, noun: str) -> str:

@@ -76,12 +76,12 @@ def act(review: Review, action: Action, snap: Callable[[float], float]) -> tuple
         case Decide():
             decided = editor.decide(editor.find(action.ids), action.verdict)
         case Rename():
-            decided = editor.rename(editor.find(action.ids), _checked(action.name))
+            decided = editor.rename(editor.find(action.ids), _checked(action.name, review.names))
         case Merge():
             decided = editor.merge(editor.find(action.ids))
         case Add():
             spans = [spanning(snap(onset), snap(end)) for onset, end in action.spans]
-            decided = editor.add(spans, _checked(action.name))
+            decided = editor.add(spans, _checked(action.name, review.names))
         case Move():
             (entry,), time = editor.find([action.id]), snap(action.to)
             span = (time, entry.end) if action.edge == "onset" else (entry.onset, time)
@@ -117,7 +117,10 @@ def _retrace(review: Review, action: Undo | Redo) -> tuple[Review, Step]:
 def _taken(review: Review, step: Step, *, undo: Sequence[Step], redo: Sequence[Step]) -> Review:
     decided = _in_order({*review.decided} - {*step.removed} | {*step.added})
     in_use = dict.fromkeys(own.name for own in decided if own.name)
-    names = dict.fromkeys(name for name in (*review.names, *in_use) if name in in_use)
+    # A name's place is its key, so one that is out of use goes only from the end.
+    names = list(dict.fromkeys((*review.names, *in_use)))
+    while names and names[-1] not in in_use:
+        names.pop()
     return replace(review, decided=decided, names=tuple(names), undo=tuple(undo), redo=tuple(redo))
 
 
@@ -140,7 +143,8 @@ def _in_order(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
     return tuple(sorted(decisions, key=lambda own: (own.onset, own.end, own.name)))
 
 
-def _checked(name: str) -> str:
-    if not name.strip() or not " ".join(name.split()).isprintable():
+def _checked(typed: str, known: Sequence[str]) -> str:
+    """A name that differs from a known one only by its capitals is that one."""
+    if not (name := " ".join(typed.split())) or not name.isprintable():
         raise Refusal("Type a name, of letters that can be printed.")
-    return " ".join(name.split())
+    return next((own for own in known if own.casefold() == name.casefold()), name)

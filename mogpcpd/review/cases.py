@@ -7,11 +7,11 @@ from pathlib import Path
 
 from mogpcpd.burden.files import patient_of
 from mogpcpd.cohort.members import find_members
-from mogpcpd.data.errors import InputError
+from mogpcpd.data.errors import InputError, listing
 from mogpcpd.data.formats.readers import ENDINGS, is_folder_of_files
-from mogpcpd.data.labels import find_labels
+from mogpcpd.data.labels.beside import labels_beside
+from mogpcpd.data.recording import stem_of
 from mogpcpd.data.reviews.document import ENDING, is_review, read_review, recording_of
-from mogpcpd.pictures.wording import stem_of
 
 from .results import how_it_was_made, is_result, recording_named_in
 
@@ -66,7 +66,19 @@ def find_cases(
                 patient=patient_of(name, patient),
             )
         )
+    if labels and (bare := [case.name for case in cases if not case.labels]):
+        notes.append(f"{labels} has no labels for {listing(bare, 5)}.")
+    if is_folder_of_files(path) and (lone := _orphans(out or path, cases)):
+        notes.append(
+            f"No recording here has the name of {listing(lone, 5)}. If you renamed a recording, "
+            "give its review the same name."
+        )
     return cases, notes
+
+
+def _orphans(folder: Path, cases: list[Case]) -> list[str]:
+    reviews = set(Path(os.path.abspath(folder.expanduser())).rglob(f"*{ENDING}"))
+    return sorted(own.name for own in reviews - {case.review for case in cases} if is_review(own))
 
 
 Found = tuple[Path, Path | None, Path]
@@ -84,10 +96,15 @@ def _one(path: Path) -> Found:
     return path, result, _review_in(path.parent, path)
 
 
+def _is_output(path: Path) -> bool:
+    """An export of labels alone has no mark of ours but its name."""
+    return path.name.endswith(("_segments.edf", "_segments.txt")) or is_result(path)
+
+
 def _in_folder(folder: Path) -> tuple[list[Found], list[str]]:
     """Its recordings. In a folder that has none, its results and reviews lead to them."""
     try:
-        members, notes = find_members([folder], "review", "json", is_result)
+        members, notes = find_members([folder], "review", "json", _is_output)
     except InputError:
         patterns = (*_OWN_RESULTS, f"*{ENDING}")
         files = [file for pattern in patterns for file in sorted(folder.rglob(pattern))]
@@ -159,8 +176,4 @@ def _recording_of(result: Path) -> Path:
 
 def _labels_in(folder: Path, place: Path, recording: Path) -> Path | None:
     """Where `score` would look for them. A review is not compared with itself."""
-    for parent in (folder / place, folder):
-        found = find_labels(parent / recording.name)
-        if found and not is_review(found):
-            return found
-    return None
+    return labels_beside(folder / place / recording.name) or labels_beside(folder / recording.name)

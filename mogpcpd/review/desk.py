@@ -136,11 +136,14 @@ class Desk:
         self._worker.add(Task(tuple(numbers), "Learning", self._learn, learns=True))
         self._worker.hurry(*numbers)
 
-    def analyse_again(self, number: int, age: str, sensitivity: float) -> None:
+    def analyse_again(
+        self, number: int, age: str, sensitivity: float, min_duration: float | None = None
+    ) -> None:
         self._refuse_if_busy(number)
         if (review := self.review(number)).kind != "events":
             raise Refusal("Only seizures have an age and a sensitivity.")
-        annotating = review.analysis.get("annotating", {}) | {"sensitivity": sensitivity}
+        chosen = {"sensitivity": sensitivity, "min_duration": min_duration}
+        annotating = review.analysis.get("annotating", {}) | chosen
         if age != review.analysis.get("age", "adult"):
             annotating.pop("weights", None)
         SeizureSettings.of(age, **annotating)

@@ -123,8 +123,8 @@ class SegmentEditor(Editor):
         first, last = map(self.entries.index, (entries[0], entries[-1]))
         if last - first >= len(entries):
             raise Refusal("Only neighbours can be merged. Mark those between them too.")
-        longest = max(entries, key=lambda entry: (entry.verdict, entry.end - entry.onset))
-        return self._laid_over([self._shaped(longest, (entries[0].onset, entries[-1].end))])
+        first_named = max(entries, key=lambda entry: entry.verdict)
+        return self._laid_over([self._shaped(first_named, (entries[0].onset, entries[-1].end))])
 
     def add(self, spans: Sequence[Span], name: str) -> Decisions:
         return self._laid_over([self._named(self._inside(span), name) for span in spans])

@@ -13,9 +13,10 @@ from mogpcpd.daily import sources as motion_sources
 from mogpcpd.daily import tally as motion_tally
 from mogpcpd.data import Recording
 from mogpcpd.data.calendars import sample_at, timestamp_of
+from mogpcpd.data.labels.label_file import UNREVIEWED
 from mogpcpd.data.reviews.document import Review
-from mogpcpd.data.reviews.entries import Entry, cleared, entries_of
-from mogpcpd.data.spans import Span, between, merge, total, within
+from mogpcpd.data.reviews.entries import Entry, cleared, entries_of, seen_of
+from mogpcpd.data.spans import Span, between, total
 from mogpcpd.tables.formats import as_edf, format_table
 from mogpcpd.tables.summaries import format_days, format_summary
 from mogpcpd.version import __version__
@@ -34,8 +35,6 @@ FORMATS = {
     "json": ("JSON", ".json"),
     "jsonl": ("JSON lines", ".jsonl"),
 }
-UNREVIEWED = "unreviewed"
-"""The label of time that is not background, in a format that has no other way to say so."""
 # In seconds. Less than this is the rounding at a recording's ends.
 _LEAST_DOUBT = 1.0
 
@@ -70,7 +69,7 @@ def doubts_of(review: Review, entries: Sequence[Entry]) -> dict[str, float]:
         return {"undecided": undecided}
     times = {
         "unwatched": total(between(review.watched, 0, review.recording.length)),
-        "unseen": total(cleared(review, entries)) - total(_spoken_for(review, entries, "seen")),
+        "unseen": total(cleared(review, entries)) - total(seen_of(review, entries)),
     }
     return {"undecided": undecided} | {k: v * (v >= _LEAST_DOUBT) for k, v in times.items()}
 
@@ -105,11 +104,7 @@ def export_labels(
 def _spoken_for(review: Review, entries: Sequence[Entry], trust: Trust) -> list[Span]:
     if trust == "all":
         return [(0.0, review.recording.length)]
-    clear = cleared(review, entries)
-    if trust == "proposed":
-        return clear
-    seen = merge([*review.seen, *(entry.span for entry in entries if entry.verdict)])
-    return [piece for span in clear for piece in within(seen, *span)]
+    return (cleared if trust == "proposed" else seen_of)(review, entries)
 
 
 def _events(

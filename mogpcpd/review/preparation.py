@@ -13,15 +13,16 @@ from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.durations import require_rate_for_units
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import chunks_and_gaps
-from mogpcpd.data.reviews.document import Kind, Review
-from mogpcpd.data.reviews.subject import difference, subject_of
+from mogpcpd.data.reviews.document import Kind, Review, Subject
+from mogpcpd.data.reviews.subject import difference, has_same_samples, subject_of
+from mogpcpd.data.spans import Span
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.job import Job
 from mogpcpd.run import drive, span_of
 from mogpcpd.seizures.seizure_run import LOWEST_RATE
 
 from .cases import Case
-from .proposals import Found, found_events, found_segments, with_proposals
+from .proposals import Found, found_events, found_segments, time_at, with_proposals
 from .results import checksum_of, found_in, how_it_was_made
 from .store import Store
 
@@ -105,6 +106,9 @@ def _review_of(recording: Recording, store: Store, plan: Plan) -> Review:
     if old is None:
         store.unsaved = new
         return new
+    is_corrected = old.kind == kind and old.recording.rate != subject.rate
+    if is_corrected and has_same_samples(old.recording, recording):
+        old = store.update(lambda now: _at_rate(now, recording, subject))
     reason = difference(old.recording, recording)
     reason = reason or (
         f"that one is of {old.kind}, and this of {kind}" if old.kind != kind else ""
@@ -116,7 +120,29 @@ def _review_of(recording: Recording, store: Store, plan: Plan) -> Review:
         )
     if reason:
         return store.update(lambda now: now if now.decided else new)
+    if old.recording.path != subject.path and store.stamp():
+        store.update(lambda now: replace(now, recording=replace(now.recording, path=subject.path)))
     return replace(old, recording=subject, preset=new.preset)
+
+
+def _at_rate(review: Review, recording: Recording, subject: Subject) -> Review:
+    """The decisions stay on their samples when the rate is corrected. The rest is made anew."""
+
+    def moved(span: Span) -> Span:
+        first, last = (time_at(recording, time * (review.recording.rate or 1)) for time in span)
+        return first, last
+
+    decided = []
+    for own in review.decided:
+        onset, end = moved((own.onset, own.end))
+        decided.append(replace(own, onset=onset, end=end, answers=tuple(map(moved, own.answers))))
+    return Review(
+        kind=review.kind,
+        recording=subject,
+        preset=review.preset,
+        decided=tuple(decided),
+        names=review.names,
+    )
 
 
 def is_current(review: Review, wanted: Review, plan: Plan) -> bool:

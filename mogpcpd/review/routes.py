@@ -51,9 +51,10 @@ class _Lesson(Struct):
     others: list[Annotated[int, Meta(ge=0)]]
 
 
-class _Again(Struct):
+class _Again(Struct, rename="camel"):
     age: Literal["adult", "neonate"]
     sensitivity: Annotated[float, Meta(ge=0, le=1)]
+    min_duration: Annotated[float, Meta(ge=0, le=600)] | None = None
 
 
 class _Export(Struct):
@@ -97,7 +98,7 @@ def make_app(desk: Desk, token: str) -> Starlette:
             "POST",
             case + "again",
             _Again,
-            lambda at, x: desk.analyse_again(at, x.age, x.sensitivity),
+            lambda at, x: desk.analyse_again(at, x.age, x.sensitivity, x.min_duration),
         ),
         ("POST", case + "figure", Drawing, figure),
     ]

@@ -22,14 +22,18 @@ class Store:
         self.path = path
         self.unsaved: Review | None = None
         """What stands while there is no file: a review not yet begun, or the last one written."""
-        self._lock = threading.Lock()
+        self._lock, self._has_room = threading.Lock(), False
 
     def aside(self, ending: str) -> Path:
         return self.path.parent / ASIDE / f"{self.path.stem}{ending}"
 
     def make_room(self) -> None:
+        """The review's own folder is made only at first. If it has gone later, it was moved."""
+        if self._has_room and not self.path.parent.is_dir():
+            raise InputError(f"The folder {self.path.parent} has gone. Put it back.")
         try:
             self.aside("").parent.mkdir(parents=True, exist_ok=True)
+            self._has_room = True
         except OSError as error:
             raise InputError(
                 f"Cannot write in {self.path.parent}: {str(error.strerror).lower()}. Give a folder "

@@ -10,12 +10,13 @@ import msgspec
 from mogpcpd.activity.names import UNKNOWN
 from mogpcpd.activity.reviewed import result_of
 from mogpcpd.data import Label, Recording
-from mogpcpd.data.calendars import even_time
+from mogpcpd.data.calendars import even_time, is_dated
 from mogpcpd.data.labels import read_label_file
 from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import Review, Step
 from mogpcpd.data.reviews.entries import Entry, entries_of
 from mogpcpd.data.spans import Span
+from mogpcpd.evaluation.files import unwatched_spans
 from mogpcpd.models.presets import choose_preset
 from mogpcpd.pictures.page.description import description
 from mogpcpd.pictures.page.details import details_of
@@ -23,6 +24,7 @@ from mogpcpd.pictures.page.items import Item
 from mogpcpd.pictures.page.matching import Matched, match_labels
 from mogpcpd.pictures.time_axis import on_even_time
 from mogpcpd.pictures.wording import plain
+from mogpcpd.seizures.settings import DEFAULT_SENSITIVITY
 
 from . import survey
 from .cases import Case
@@ -38,16 +40,19 @@ class Viewer:
         self.case, self.store, self.recording = case, store, recording
         self._preset, self._key = review.preset, survey.key_of(review)
         self._survey: survey.Survey | None = None
-        self.notes = [f"Decisions are saved in {store.path}."]
-        """Beside those of the recording."""
+        self._notes = [f"Decisions are saved in {store.path}."]
         preset, reason = choose_preset(recording)
-        if preset == review.preset:
-            self.notes += [f"Preset {preset}, because {reason}. If that is wrong, give --preset."]
+        if recording.rate and preset == review.preset:
+            self._notes += [f"Preset {preset}, because {reason}. If that is wrong, give --preset."]
         labels: Sequence[Label] = recording.labels
+        self._unwatched: list[Span] = []
         if case.labels:
             file = read_label_file(case.labels, recording=recording)
             labels = file.labels
-            self.notes += [f"The labels are those of {case.labels}.", *file.notes]
+            self._unwatched = list(
+                map(self.on_page, unwatched_spans(file, (0, review.recording.length)))
+            )
+            self._notes += [f"The labels are those of {case.labels}.", *file.notes]
         self._result = result_of(recording, review.preset)
         self._labels = on_even_time(self._result, sorted(labels, key=lambda x: x.onset))[1]
         self._signal = Signal(self._result, review.recording.reading)
@@ -72,6 +77,20 @@ class Viewer:
         )
         return self._survey
 
+    def notes(self, review: Review) -> list[str]:
+        return [*self.recording.notes, *self._notes, *self.cautions(review)]
+
+    def cautions(self, review: Review) -> list[str]:
+        """What the reader should know before deciding anything."""
+        cautions = []
+        if not (self.recording.rate or is_dated(self.recording)):
+            cautions += [
+                "It has no rate, so times count samples. If it is a sensor's, give --rate."
+            ]
+        if review.span and review.span != (0, round(review.recording.length, 6)):
+            cautions += ["Only a part was analysed. For all of it, give --start 0."]
+        return cautions
+
     def edition(self, review: Review) -> int:
         """It changes whenever the description does."""
         parts = bool(self.surveyed()), review.analysis, review.span, review.result, review.scores
@@ -91,18 +110,21 @@ class Viewer:
             scores=review.scores,
         )
         age, chosen = review.analysis.get("age", "adult"), review.analysis.get("annotating", {})
-        partial = []
-        if review.span and review.span != (0, round(review.recording.length, 6)):
-            partial = ["Only a part was analysed. For all of it, run the command with --start 0."]
+        cautions = self.cautions(review)
         return about | {
             "edition": self.edition(review),
             "facts": about["facts"] + [f"age: {age}"] * (review.kind == "events"),
-            "notes": about["notes"] + list(map(plain, self.notes + partial)),
+            "notes": list(map(plain, self.notes(review))),
+            "caution": " ".join(cautions),
             "trends": surveyed and surveyed.trends,
             "usualRanges": self._ranges,
             "changes": review.changes,
             "analysed": review.span and self.on_page(review.span),
-            "analysis": {"age": age, "sensitivity": chosen.get("sensitivity", 0.5)},
+            "analysis": {
+                "age": age,
+                "sensitivity": chosen.get("sensitivity", DEFAULT_SENSITIVITY),
+                "minDuration": chosen.get("min_duration"),
+            },
             "formats": formats_for(review),
         }
 
@@ -118,7 +140,6 @@ class Viewer:
             "names": list(dict.fromkeys(map(plain, (*review.names, *proposed)))),
             "seen": review.seen,
             "doubts": doubts_of(review, entries),
-            "marks": sum(x.verdict == "kept" and not x.is_seizure for x in entries),
             "undo": _about(review.undo),
             "redo": _about(review.redo),
         }
@@ -139,7 +160,12 @@ class Viewer:
         items, span = [self._item(review, entry) for entry in entries], review.span or (0.0, 0.0)
         judged = bool(self.case.labels and review.span)
         return match_labels(
-            items, self._labels, self.on_page(span), kind=review.kind, judged=judged
+            items,
+            self._labels,
+            self.on_page(span),
+            kind=review.kind,
+            judged=judged,
+            unwatched=self._unwatched,
         )
 
     def _item(self, review: Review, entry: Entry) -> Item:
@@ -153,6 +179,7 @@ class Viewer:
             end=end,
             name=entry.name,
             verdict=entry.verdict,
+            mark=review.kind == "events" and not entry.is_seizure,
             channels=entry.channels,
             confidence=proposal.confidence if proposal and agreed else None,
             origin=proposal.origin if proposal else "reader",

@@ -1,4 +1,5 @@
 import json
+import shlex
 from pathlib import Path
 
 import edfio
@@ -39,7 +40,11 @@ def test_the_simulation_goes_the_whole_way_and_says_where(tmp_path, monkeypatch,
     assert eeg.main([]) == 0
     printed, folder = capsys.readouterr().out, Path("output/eeg/simulated").absolute()
     assert "not a medical device" in printed and "(simulated data)" in printed
-    assert printed.splitlines()[-1].split(maxsplit=1) == ["Picture:", str(folder / "overview.png")]
+    assert f"Picture:     {folder / 'overview.png'}" in printed
+    assert shlex.split(printed.splitlines()[-1]) == [
+        *("./run", "mogpcpd", "review", str(folder / "recording.h5")),
+        *("--age", "neonate", "--montage", "bipolar", "--labels", str(folder / "eeg.tsv")),
+    ]
     assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")
     assert "Simulated neonatal EEG" in (folder / "report.html").read_text(encoding="utf-8")
     with open_recording(folder / "recording.h5") as store:

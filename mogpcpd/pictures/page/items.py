@@ -21,6 +21,8 @@ class Item:
     end: float
     name: str = ""
     verdict: str = ""
+    mark: bool = False
+    """Whether it is an event that the reader has named as something else than a seizure."""
     confidence: float | None = None
     origin: str = "analysis"
     channels: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from mogpcpd.data.recording import Label
 from mogpcpd.data.seizure_names import is_seizure, seizures
 from mogpcpd.data.spans import Span
 from mogpcpd.evaluation.changes import default_margin, match
+from mogpcpd.evaluation.events import is_watched
 from mogpcpd.evaluation.truth import events_among, find_truth
 
 from .items import Item
@@ -27,15 +28,30 @@ class Matched(NamedTuple):
 
 
 def match_labels(
-    items: Sequence[Item], labels: Sequence[Label], span: Span, *, kind: str, judged: bool = False
+    items: Sequence[Item],
+    labels: Sequence[Label],
+    span: Span,
+    *,
+    kind: str,
+    judged: bool = False,
+    unwatched: Sequence[Span] = (),
 ) -> Matched:
-    """With `judged`, labels that name no seizure say that there is none, and are not mere notes."""
+    """With `judged`, labels that name no seizure say that there is none, and are not mere notes.
+
+    Nothing is extra in the `unwatched` time, which the labels do not speak for.
+    """
     if kind == "events":
-        own, missed, counts = _match_events(items, labels, span, judged)
+        own, missed, found = _match_events(items, labels, span, judged)
         notes = [x for x in labels if not (_is_event(x) and _lies_in(x, span))]
     else:
-        own, missed, counts = _match_cuts(items, labels, span)
+        own, missed, found = _match_cuts(items, labels, span)
         notes = [x for x in labels if not _lies_in(x, span)]
+    own = [
+        replace(x, match="") if x.match == "extra" and not _is_judged(x, unwatched) else x
+        for x in own
+    ]
+    extra = sum(item.match == "extra" for item in own)
+    counts = None if found is None else {"found": found, "missed": len(missed), "extra": extra}
     if not labels:
         return Matched(own, counts)
     for word, some in (("missed", missed), ("note", notes)):
@@ -63,6 +79,11 @@ def _are_near(onsets: np.ndarray, ends: np.ndarray, item: Item) -> np.ndarray:
     return (onsets <= item.onset + margin) & (ends >= item.onset - margin)
 
 
+def _is_judged(item: Item, unwatched: Sequence[Span]) -> bool:
+    length = item.end - item.onset if item.role == "event" else 0
+    return is_watched(Label(item.onset, length, ""), unwatched)
+
+
 def _is_event(label: Label) -> bool:
     return is_seizure(label) or not label.text
 
@@ -73,7 +94,7 @@ def _lies_in(label: Label, span: Span) -> bool:
 
 def _match_events(
     items: Sequence[Item], labels: Sequence[Label], span: Span, judged: bool
-) -> tuple[list[Item], list[Label], dict[str, int] | None]:
+) -> tuple[list[Item], list[Label], int | None]:
     """By SzCORE's tolerance. What the reader rejected, or named as something else, finds none."""
     true = [label for label in events_among(labels) if _lies_in(label, span)]
     if not (true or judged):
@@ -82,18 +103,18 @@ def _match_events(
     late = np.array([label.onset + label.duration for label in true]) + _SZCORE.toleranceEnd
     found, own = np.zeros(len(true), bool), []
     for item in items:
-        if item.verdict != "rejected" and is_seizure(Label(0, 0, item.name)):
+        if item.verdict != "rejected" and not item.mark:
             hits = (early < item.end) & (late > item.onset)
             found |= hits
             item = replace(item, match="found" if hits.any() else "extra")
         own.append(item)
     missed = [label for label, hit in zip(true, found, strict=True) if not hit]
-    return own, missed, _counts(int(found.sum()), missed, own)
+    return own, missed, int(found.sum())
 
 
 def _match_cuts(
     items: Sequence[Item], labels: Sequence[Label], span: Span
-) -> tuple[list[Item], list[Label], dict[str, int] | None]:
+) -> tuple[list[Item], list[Label], int | None]:
     """As `score` does. A segment stands for the cut at its onset."""
     if not labels:
         return list(items), [], None
@@ -111,9 +132,4 @@ def _match_cuts(
         elif not any(a <= own[at].onset <= b for a, b in truth.unjudged):
             own[at] = replace(own[at], match="extra")
     missed = [Label(b, 0, "") for a, b in sorted(set(true) - set(pairs.values()))]
-    return own, missed, _counts(len(pairs), missed, own)
-
-
-def _counts(found: int, missed: Sequence[Label], items: Sequence[Item]) -> dict[str, int]:
-    extra = sum(item.match == "extra" for item in items)
-    return {"found": found, "missed": len(missed), "extra": extra}
+    return own, missed, len(pairs)

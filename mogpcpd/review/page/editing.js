@@ -15,11 +15,14 @@ function entryAt(time) {
 }
 
 async function edit(action, { follow = true } = {}) {
+  const before = ownEntries().length + (action.spans?.length ?? 0);
   const left = await save(action);
   if (!left) return false;
+  const taken = before - ownEntries().length;
+  if (taken > 0 && action.action !== "merge") say(`That took in ${counted(taken, `other ${OF_EVENTS ? "event" : NOUN}`)}. Undo (U) brings ${taken > 1 ? "them" : "it"} back.`);
   review.marked.clear();
   view.range = null;
-  if (follow && left.length) select(left.at(action.action === "split" ? -1 : 0), { go: false });
+  if (follow && left.length) select(left[0], { go: false });
   else setEntries(review.entries);
   return true;
 }
@@ -49,7 +52,7 @@ async function add() {
   if (!OF_EVENTS) return askName();
   if (!view.range && !hasCursor()) return say("First drag over the seizure on the signal, or click where it begins.");
   const [dragged, span] = [view.range, view.range ?? [view.cursor, view.cursor + DATA.page]];
-  if ((await edit({ action: "add", name: "sz", spans: [span] })) && !dragged) say(`Added ${lengthText(DATA.page)}. Click where it ends, and press End here.`);
+  if ((await edit({ action: "add", name: "sz", spans: [span] })) && !dragged && !element("message").textContent) say(`Added ${lengthText(DATA.page)}. Click where it ends, and press End here.`);
 }
 
 const moveHere = (edge) => () => needEntry() && needCursor(`its ${edge} is to be`) && move(review.current, edge, view.cursor);
@@ -65,14 +68,15 @@ function split() {
   return entry ? edit({ action: "split", id: entry.id, at: view.cursor }) : say("There is no entry at the cursor.");
 }
 
-function mergeWith(by) {
+async function mergeWith(by) {
   if (ownTargets().length > 1) return edit({ action: "merge", ids: idsOf(ownTargets()) });
-  if (!needEntry()) return;
+  if (!needEntry() || !isInSight()) return;
   const entries = ownEntries().filter((entry) => entry === review.current || entry.verdict !== "rejected");
   const other = entries[entries.indexOf(review.current) + by];
   if (!other) return say(`There is none ${by > 0 ? "after" : "before"} it to merge with.`);
-  const apart = Math.max(other.onset - review.current.end, 0);
-  return edit({ action: "merge", ids: idsOf([review.current, other]) }).then((done) => done && apart && say(`Merged with the next, which lay ${durationText(apart)} later.`));
+  const [first, second] = by > 0 ? [review.current, other] : [other, review.current];
+  const apart = second.onset > first.end + 1 ? `, across a gap of ${durationText(second.onset - first.end)}` : "";
+  if (await edit({ action: "merge", ids: idsOf([first, second]) })) say(`Merged into one “${review.current.name}”${apart}.`);
 }
 
 // A selected time takes the name if there is one. Bouts are named one after another.
@@ -83,13 +87,26 @@ function giveName(name) {
   return OF_EVENTS ? edit({ action: "rename", ids: idsOf(ownTargets()), name }, { follow: false }) : decideAndGoOn(renamed);
 }
 
+const saysSeizure = (name) => /(^|[^a-z])(sz|seiz|seizures?|ictal)([^a-z]|$)/i.test(name);
+
 async function askName() {
-  if (!view.range && !review.marked.size && !needEntry()) return;
+  if (!view.range && !review.marked.size && !(needEntry() && isInSight())) return;
   element("renaming-title").textContent = view.range ? "Name the selected time" : review.marked.size ? `Name the ${review.marked.size} that are marked` : `Name this ${OF_EVENTS ? "event" : NOUN}`;
   element("known-names").replaceChildren(...review.names.map((name) => new Option(name)));
   element("new-name").value = "";
-  if (await ask("renaming")) inTurn(() => giveName(element("new-name").value));
+  const answer = await ask("renaming");
+  const name = element("new-name").value;
+  if (answer) inTurn(() => giveName(answer === "seizure" && !saysSeizure(name) ? `sz ${name}`.slice(0, 100) : name));
 }
+
+// Enter does not guess whether a new name is a seizure's.
+element("new-name").addEventListener("keydown", (event) => {
+  const name = event.target.value.trim();
+  if (!OF_EVENTS || event.key !== "Enter" || !name) return;
+  event.preventDefault();
+  if (saysSeizure(name) || review.names.includes(name)) element("renaming").close("typed");
+  else element("as-seizure").focus();
+});
 
 function showNames() {
   if (OF_EVENTS) return;
@@ -107,6 +124,7 @@ async function retraceServed(action) {
   const left = await save({ action, number: step.number });
   if (!left) return;
   const [entry] = left;
+  if (entry && !listing.entries.includes(entry)) changeListing({ showing: "all" });
   select(entry, { go: Boolean(entry) && (entry.end < view.start || entry.onset > view.start + view.length) });
   say(`${action === "undo" ? "Undid" : "Redid"} the last ${step.action}.`);
 }

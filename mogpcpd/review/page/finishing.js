@@ -17,8 +17,11 @@ async function learn() {
 }
 
 async function analyseAgain() {
-  for (const name of ["age", "sensitivity"]) element(name).value = DATA.analysis[name];
-  if (await ask("analysing")) inTurn(() => startWork("again", { age: element("age").value, sensitivity: element("sensitivity").valueAsNumber }));
+  for (const name of ["age", "sensitivity", "minDuration"]) element(name).value = DATA.analysis[name] ?? "";
+  if (!(await ask("analysing"))) return;
+  // An empty field is sent as null.
+  const [sensitivity, minDuration] = ["sensitivity", "minDuration"].map((name) => element(name).valueAsNumber);
+  inTurn(() => startWork("again", { age: element("age").value, sensitivity, minDuration }));
 }
 
 function showDoubts() {
@@ -32,7 +35,8 @@ function showDoubts() {
   Object.assign(element("question"), { hidden: !doubts.length, disabled: !doubts.length });
   if (OF_EVENTS) element("trust-all").hidden = !(undecided || unwatched);
   const kept = review.entries.filter(SHOWINGS.kept).length;
-  const marks = standing.marks ? ` SzCORE's table holds only seizures, and leaves out ${counted(standing.marks, "event")} of another name.` : "";
+  const others = review.entries.filter((entry) => entry.verdict === "kept" && entry.mark).length;
+  const marks = others ? ` Of those, ${others} ${others > 1 ? "are no seizures" : "is no seizure"}, and SzCORE's table has that time as background.` : "";
   element("export-facts").textContent = OF_EVENTS ? `The file holds ${counted(kept, "kept event")}.${marks}` : `The file holds ${counted(ownEntries().length, NOUN)}, of which you have named or kept ${kept}.`;
 }
 

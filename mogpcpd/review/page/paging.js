@@ -29,9 +29,8 @@ function turnBy(by) {
 
 // The keys must not decide an entry that has been left behind, while another is in sight.
 function followPage() {
-  const inSight = ({ onset, end }) => onset < view.start + view.length && end > view.start;
-  if (review.current && inSight(review.current)) return;
-  select(entryAt(view.start + view.length / 2) ?? ownEntries().find(inSight), { go: false });
+  if (review.current && isOnPage(review.current)) return;
+  select(entryAt(view.start + view.length / 2) ?? ownEntries().find(isOnPage), { go: false });
 }
 
 function fetchPage({ start, length, montage, filter, firstRow, rowCount }) {
@@ -74,12 +73,17 @@ function pointAt(time, slack) {
 
 function goToTyped() {
   const time = typedTime(element("go").value, view.start);
-  if (Number.isNaN(time)) return say(`That is no time. Type it as in ${element("go").title}.`);
+  // After a mistake the keys stay in the field, or the second try would be taken for actions.
+  element("go").select();
+  if (Number.isNaN(time)) return say(`That is no time. Type it as in ${element("go").title}, or press Esc.`);
   if (time < 0 || time > DATA.length) return say(`That lies outside the recording, which ends at ${momentText(DATA.length)}.`);
   say();
   element("go").value = "";
-  const onPage = time >= view.start && time <= view.start + view.length;
-  turnTo(onPage ? view.start : startWith(time, 0.3), { cursor: time, range: null });
+  element("go").blur();
+  inTurn(() => {
+    const onPage = time >= view.start && time <= view.start + view.length;
+    turnTo(onPage ? view.start : startWith(time, 0.3), { cursor: time, range: null });
+  });
 }
 
 function showHowToType() {
@@ -103,7 +107,11 @@ function moveCursor(by, { shiftKey }) {
 
 const hasCursor = () => view.cursor !== null && view.cursor >= view.start && view.cursor <= view.start + view.length;
 
-element("go").addEventListener("keydown", ({ key }) => key === "Enter" && inTurn(goToTyped));
+element("go").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  event.stopPropagation();
+  goToTyped();
+});
 element("clock").addEventListener("change", showHowToType);
 
 Object.assign(ACTIONS, {

@@ -16,10 +16,10 @@ function failed(error) {
   else showFailures({ server: error.message });
 }
 
-function adopt({ revision, entries, matches, names, seen, doubts, marks, undo, redo }) {
+function adopt({ revision, entries, matches, names, seen, doubts, undo, redo }) {
   // The answer to an earlier question may come late.
   if (revision < standing.revision) return;
-  Object.assign(standing, { revision, doubts, marks, undo, redo });
+  Object.assign(standing, { revision, doubts, undo, redo });
   Object.assign(review, { matches, names, seen });
   for (const [name, step] of Object.entries({ undo, redo })) {
     Object.assign(document.querySelector(`[data-action=${name}]`), { disabled: !step, title: step ? `${name} the last ${step.action}` : "" });
@@ -79,7 +79,7 @@ function showWork(work, outcome) {
   showFailures({ work: outcome?.failed && !work ? outcome.text : "" });
   if (changed) showList();
   if (isNew && outcome.learnt) offerLearnt();
-  if (isNew && !outcome.failed) say(outcome.text);
+  if (isNew && !outcome.failed) say(`${outcome.text} ${outcome.learnt ? "" : DATA.caution}`);
 }
 
 function offerLearnt() {

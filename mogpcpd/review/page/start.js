@@ -52,6 +52,7 @@ async function start() {
   startView();
   showHowToType();
   await listen();
+  say(DATA.caution);
   if (place) turnTo(place.view.start);
   if (review.current) select(review.current, { go: false });
   redrawAll();

@@ -3,7 +3,8 @@
 function lengthOf({ length, timed }) {
   if (length === undefined) return "";
   if (!timed) return counted(length, "sample");
-  const [hours, minutes, seconds] = [length / 3600, (length / 60) % 60, length % 60].map((part) => String(Math.floor(part)).padStart(2, "0"));
+  const whole = Math.round(length);
+  const [hours, minutes, seconds] = [whole / 3600, (whole / 60) % 60, whole % 60].map((part) => String(Math.floor(part)).padStart(2, "0"));
   return `${Number(hours)}:${minutes}:${seconds}`;
 }
 
@@ -36,6 +37,8 @@ keepDoing(async () => {
       else if (JSON.stringify(own) !== JSON.stringify(listed[number])) body.rows[number].replaceWith(rowOf(own, number));
     });
     listed = rows;
+    element("work").classList.toggle("no-patients", rows.every(({ name, patient }) => name === patient));
+    element("work").classList.toggle("no-pages", rows.every(({ seen }) => typeof seen !== "number"));
     const next = rows.findIndex((own) => !isDone(own) && !own.problem);
     Object.assign(element("next"), { hidden: next < 0, href: `${next}/` });
     element("facts").textContent = `${rows.filter(isDone).length} of ${counted(rows.length, "recording")} finished`;

@@ -78,6 +78,14 @@ def test_names_keep_their_keys_in_order_of_first_use():
         (10, 40, "sit", "kept"),
         (40, 50, "regime2", ""),
     ]
+    review = after(review, Rename(ids(review, 3), "SIT"))
+    assert (review.names, standing(review)[3][2]) == (("walk", "sit"), "sit")
+
+
+def test_a_removed_cut_leaves_the_name_before_it():
+    review = after(BOUTS, Rename(ids(BOUTS, 1), "stay"))
+    review = after(review, Rename(ids(review, 2), "stairs"))
+    assert standing(after(review, Merge(ids(review, 1, 2))))[1] == (30, 120, "stay", "kept")
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_other_flags_analyse_again_and_are_remembered(annotated, open_desk, monk
     wait_until_idle(desk)
     monkeypatch.setattr(preparation, "Analysis", None)
     about = open_desk(annotated).description(0)
-    assert about["analysis"] == {"age": "neonate", "sensitivity": 0.4}
+    assert about["analysis"] == {"age": "neonate", "sensitivity": 0.4, "minDuration": None}
     assert any("--start 0" in note for note in about["notes"])
 
 
@@ -125,7 +125,7 @@ def test_other_flags_analyse_again_and_are_remembered(annotated, open_desk, monk
     [
         ({"seed": 1}, {}, "its samples differ"),
         ({"seconds": 60}, {}, "it is shorter"),
-        ({}, {"reading": {"rate": 100.0}}, "its rate differs"),
+        ({"rate": 100}, {}, "its rate differs"),
         ({}, {"analysis": {"settings": {"preset": "motion"}}}, "of events"),
     ],
 )
@@ -138,6 +138,23 @@ def test_decisions_are_never_shown_on_another_recording(
     with pytest.raises(InputError, match=words):
         open_desk(annotated, **options)
     assert review.read_bytes() == before
+
+
+def test_decisions_stay_on_their_samples_when_the_rate_is_corrected(annotated, open_desk):
+    keep_first(open_desk(annotated))
+    for options in ({"reading": {"rate": 256.0}}, {}):
+        assert (10, 17.5, "sz", "kept") in standing(open_desk(annotated, **options).review(0))
+
+
+def test_a_renamed_recording_is_told_of_its_review_and_takes_it_up(annotated, open_desk):
+    keep_first(open_desk(annotated))
+    folder = annotated.rename(annotated.with_name("new.edf")).parent
+    (folder / "new_kept.edf").touch()
+    cases, notes = find_cases(folder, out=None, labels=None, patient=None)
+    assert len(cases) == 1 and "No recording here has the name of eeg_review.json" in notes[-1]
+    (folder / "eeg_review.json").rename(folder / "new_review.json")
+    review = open_desk(folder).review(0)
+    assert (review.recording.path, standing(review)[0][3]) == ("new.edf", "kept")
 
 
 def test_segments_come_from_a_result_with_their_regimes(tmp_path, open_desk, no_analysis):

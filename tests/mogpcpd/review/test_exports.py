@@ -8,6 +8,7 @@ import pytest
 
 from mogpcpd.data import Label
 from mogpcpd.data.labels import find_labels, read_label_file
+from mogpcpd.data.spans import within
 from mogpcpd.review.actions import Add, Decide, Move, Rename, Split
 from mogpcpd.review.editors import Refusal
 from mogpcpd.review.exports import FORMATS
@@ -43,10 +44,8 @@ def test_every_format_holds_what_was_kept_and_tells_what_was_not_reviewed(desk, 
     labels = [(x.onset, x.duration, x.text.split("/")[0]) for x in file.labels]
     assert labels[0] == (18.5, 16.5, "sz")
     assert any("blink" in text for *_, text in labels) == (format != "szcore")
-    if format in ("szcore", "json"):
-        assert file.watched == ((0, 100), (110, 115))
-    else:
-        assert labels[2:] == [(100, 10, "unreviewed"), (115, 5, "unreviewed")]
+    assert within(file.watched, 0, 120) == [(0, 100), (110, 115)]
+    assert len(labels) == 1 + (format != "szcore")
 
 
 @pytest.mark.parametrize(
@@ -107,11 +106,31 @@ def test_the_halves_of_a_split_count_as_two(desk):
     assert desk.summary([0], "recording")["cells"][1][3] == "2"
 
 
-def test_score_calls_nothing_false_that_is_undecided(desk, run):
+@pytest.mark.parametrize("format", [None, *FORMATS])
+def test_score_calls_nothing_false_that_is_undecided(desk, run, exported, tmp_path, format):
     case = desk.cases[0]
-    assert find_labels(case.recording) == case.review
-    figures = json.loads(run("score", case.result, case.review, "--format", "json").out)
+    labels = tmp_path / exported(desk, format, "proposed")[0] if format else case.review
+    figures = json.loads(run("score", case.result, labels, "--format", "json").out)
     assert (figures["sample"]["hits"], figures["sample"]["false"]) == (15, 10)
+
+
+def test_a_review_never_takes_the_place_of_anyone_elses_labels(tmp_path, open_desk):
+    path = write_annotated(tmp_path, "sub-1_eeg")
+    desk = open_desk(path)
+    assert find_labels(path) is None
+    desk.act(0, Decide(ids(desk.review(0), 0), "kept"))
+    (tmp_path / "sub-1_eeg_kept.tsv").touch()
+    assert find_labels(path) == desk.cases[0].review
+    (tmp_path / "sub-1_eeg_kept.tsv").unlink()
+    (tmp_path / "sub-1_events.tsv").write_text("onset\tduration\ttrial_type\n50\t5\tsz\n")
+    assert find_labels(path) == open_desk(tmp_path, labels=tmp_path).cases[0].labels
+    assert find_labels(path).name == "sub-1_events.tsv"
+
+
+def test_nothing_is_extra_where_the_labels_do_not_speak(desk, open_desk, exported, tmp_path):
+    labels = tmp_path / exported(desk, "csv", "seen")[0]
+    other = open_desk(desk.cases[0].recording, out=tmp_path / "second", labels=labels)
+    assert other.news(0, -1)["state"]["matches"] == {"found": 1, "missed": 0, "extra": 0}
 
 
 def test_tune_adapts_to_a_review(tmp_path, open_desk, run):
@@ -154,8 +173,8 @@ def test_the_review_its_table_and_the_page_give_one_summary(named, run, tmp_path
 
 def test_tune_learns_activities_from_a_review(named, run, tmp_path):
     case = named.cases[0]
-    flags = ["--labels", case.review, "--out", tmp_path / "a.npz", "--format", "json"]
-    outcome = run("tune", case.recording, "--activities", *flags)
+    flags = ["--out", tmp_path / "a.npz", "--format", "json"]
+    outcome = run("tune", case.review, "--activities", *flags)
     assert json.loads(outcome.out)["activities"] == ["walk", "坐"]
 
 

@@ -47,8 +47,12 @@ def test_any_moment_is_reached_at_any_zoom(review, annotated):
         page.enter("g", typed)
         assert first_time(page) == expected
     for typed, words in (("soon", "no time"), ("1:00:00", "outside the recording")):
+        page.press(Keys.ESCAPE)
         page.enter("g", typed)
         assert words in page.text("#message")
+    # The field has kept the keys, so a second try is no row of actions.
+    page.press("9 s", Keys.ENTER)
+    assert not page.find("dialog[open]") and page.run("return view.cursor") == 9
     page.choose("#clock", "clock")
     page.enter("g", "0:01")
     assert first_time(page) == "00:00:57"
@@ -70,6 +74,30 @@ def test_paging_on_takes_up_the_entry_that_comes_into_sight(review, annotated):
     assert [entry[3] for entry in page.saved()] == ["", "rejected", ""]
     page.wait(lambda: page.desk.review(0).seen[:1] and page.desk.review(0).seen[-1][1] == 107)
     assert page.desk.review(0).seen[0][0] == 17
+
+
+def test_nothing_is_decided_out_of_sight_or_swallowed_in_silence(review, annotated):
+    page = review(annotated)
+    page.enter("g", "1:20")
+    page.press("k")
+    assert "out of sight" in page.text("#message") and first_time(page) == "0:17"
+    page.press(Keys.DOWN, "r", Keys.UP, Keys.UP, "k")
+    assert page.text("#heading").startswith("3 of 3")
+    page.press(Keys.UP, Keys.UP)
+    page.enter("g", "1:55")
+    page.press("e", holding=Keys.SHIFT)
+    assert page.text("#message").startswith("That took in 1 other event")
+
+
+def test_a_new_name_is_a_seizures_only_if_the_reader_says_so(review, annotated):
+    page = review(annotated)
+    page.press("t", "absence", Keys.ENTER, Keys.ENTER)
+    page.press(Keys.DOWN)
+    page.press("t", "chewing", Keys.ENTER, Keys.TAB, Keys.ENTER)
+    page.press(Keys.DOWN)
+    page.enter("t", "chewing")
+    assert [entry[2] for entry in page.saved()] == ["sz absence", "chewing", "chewing"]
+    assert page.texts("td.decision") == ["kept", "no seizure", "no seizure"]
 
 
 def test_everything_fits_a_small_screen_and_many_channels_scroll(review, tmp_path):
@@ -190,6 +218,7 @@ def test_names_stay_text_on_the_page_in_the_list_and_in_a_figure(review, tmp_pat
     page = review(tmp_path)
     page.button("<b>$a$ 脑")
     page.enter("t", "<i>$x_$</i>")
+    page.button("It is no seizure")
     assert page.text("h1") == "<b>$a$ 脑.edf" and page.texts("td.name")[0] == "<i>$x_$</i>"
     page.press("v")
     page.button("With the trends")

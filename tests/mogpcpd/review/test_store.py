@@ -54,9 +54,16 @@ def test_a_full_disk_is_told_and_leaves_the_file_as_it_was(store, monkeypatch):
 
 
 def test_a_file_that_is_deleted_meanwhile_comes_back_whole(store):
-    shutil.rmtree(store.path.parent)
+    store.path.unlink()
     store.update(adding(5))
     assert len(standing(read_review(store.path))) == 2
+
+
+def test_a_folder_that_was_moved_meanwhile_is_not_made_anew(store):
+    shutil.rmtree(store.path.parent)
+    with pytest.raises(InputError, match="has gone"):
+        store.update(adding(5))
+    assert not store.path.parent.exists()
 
 
 @pytest.mark.parametrize(

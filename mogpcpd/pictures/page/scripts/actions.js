@@ -23,7 +23,7 @@ const ACTIONS = {
   unmark: { keys: ["Esc"], help: "Drop the marks and the selected time", run: () => (review.marked.clear(), showList(), adjust({ range: null })) },
   keep: { keys: ["K"], help: "Keep, and go on", decisive: true, run: () => decideAndGoOn((entries) => source.decide(entries, "kept")) },
   reject: { keys: ["R"], help: "Reject, and go on", decisive: true, run: () => decideAndGoOn((entries) => source.decide(entries, "rejected")) },
-  clear: { keys: ["Del", "Backspace"], help: "Undecide: back to what was proposed", decisive: true, run: () => source.decide(targets(), "") },
+  clear: { keys: ["Del", "Backspace"], help: "Undecide: back to what was proposed", decisive: true, run: () => isInSight() && source.decide(targets(), "") },
   undo: { keys: ["U", "Ctrl+Z"], help: "Undo the last action", run: () => source.undo() },
   redo: { keys: ["Y", "Ctrl+Y", "Ctrl+Shift+Z"], help: "Redo it", run: () => source.redo() },
   earlier: { keys: ["←", "Shift+←"], help: "Page before. Shift: one step of the grid.", run: turn(-1) },

@@ -31,7 +31,7 @@ function testOf(showing) {
 const labelTexts = (entry) => [...new Set(entry.labels.map((at) => DATA.labels[at][2]))].join(", ");
 
 const COLUMNS = {
-  decision: { title: "Decision", value: (entry) => (isLabel(entry) ? entry.match : entry.verdict) },
+  decision: { title: "Decision", value: (entry) => (isLabel(entry) ? entry.match : entry.verdict === "kept" && entry.mark ? "no seizure" : entry.verdict) },
   onset: {
     title: DATA.dates.length ? "Date" : !DATA.timed ? "Sample" : DATA.kind === "changes" ? "Time" : "Onset",
     value: (entry) => entry.onset,
@@ -151,10 +151,23 @@ async function showPanels({ again = false } = {}) {
   drawCoupling(details);
 }
 
-// It goes on to the next entry, unless several were decided at once.
+const isOnPage = ({ onset, end }) => onset < view.start + view.length && (end > view.start || onset >= view.start);
+
+// Nothing is decided unseen: an entry that has been left behind is shown first.
+function isInSight() {
+  if (review.marked.size || !review.current || isOnPage(review.current)) return true;
+  select(review.current);
+  say(`This is the chosen ${NOUN}, which was out of sight. Nothing has been done to it yet.`);
+  return false;
+}
+
+// From an undecided entry it goes on to the next such, and from a decided one to the next row.
 async function decideAndGoOn(decide) {
-  const [chosen, next] = [targets(), review.marked.size ? null : neighbour(1)];
+  const chosen = targets();
   if (!chosen.length) return say(`Choose a ${NOUN} in the list first.`);
+  if (!isInSight()) return;
+  const later = listing.entries.slice(listing.entries.indexOf(review.current) + 1);
+  const next = review.marked.size ? null : isUndecided(review.current) ? later.find(isUndecided) : neighbour(1);
   if (!(await decide(chosen))) return;
   review.marked.clear();
   showList();

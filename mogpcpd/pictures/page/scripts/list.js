@@ -48,7 +48,7 @@ function rowOf(entry) {
     return make("td", { className: name, title: shown }, ...swatch, shown);
   });
   const box = make("input", { type: "checkbox", checked: review.marked.has(entry.id), tabIndex: -1, title: "Mark it (Space). Shift marks a range." });
-  const row = make("tr", { className: isLabel(entry) ? "label" : entry.verdict, onclick: (event) => clickRow(entry, event) }, make("td", {}, box), ...cells);
+  const row = make("tr", { className: isLabel(entry) || (entry.mark && entry.verdict === "kept") ? "label" : entry.verdict, onclick: (event) => clickRow(entry, event) }, make("td", {}, box), ...cells);
   if (entry === review.current) row.setAttribute("aria-current", "true");
   return row;
 }
@@ -79,8 +79,8 @@ function markAll() {
 function showCounts() {
   const count = (showing) => review.entries.filter(testOf(showing)).length;
   const verdicts = DATA.kind === "segments" ? ["kept", "undecided"] : ["kept", "rejected", "undecided"];
-  const marked = review.marked.size ? [`${review.marked.size} marked`] : [];
-  element("tally").textContent = [...verdicts.map((verdict) => `${count(verdict)} ${verdict}`), ...marked].join(" · ");
+  element("tally").textContent = element("tally").title = verdicts.map((verdict) => `${count(verdict)} ${verdict}`).join(" · ");
+  element("marked").textContent = review.marked.size ? `Actions apply to the ${review.marked.size} marked (Esc drops them) ·` : "";
 
   const byName = new Map();
   for (const { name } of ownEntries()) byName.set(name, (byName.get(name) ?? 0) + 1);

@@ -2,6 +2,7 @@
 
 const VERDICT_COLOURS = { "": COLOURS.event, kept: "#2a9d55", rejected: "#9aa5b1" };
 const VERDICT_INKS = { "": COLOURS.eventText, kept: "#14733c", rejected: COLOURS.faint };
+const eventColour = ({ verdict, mark }) => (mark && verdict === "kept" ? "#8a68c9" : VERDICT_COLOURS[verdict]);
 // More cuts than this on a page would hide the signal.
 const MOST_LINES = 150;
 
@@ -25,7 +26,7 @@ function shadeEntries(own, lanes) {
       box(pen, from, top, to - from, bottom - top, `${colourOf(entry.name)}${current ? "38" : "16"}`);
       box(pen, from, top - 16, to - from, 16, `${colourOf(entry.name)}${entry.verdict ? "" : "80"}`);
     } else if (entry.role === "event") {
-      const colour = VERDICT_COLOURS[entry.verdict];
+      const colour = eventColour(entry);
       box(pen, from, top, to - from, bottom - top, `${colour}10`);
       box(pen, from, top - 4, Math.max(to - from, 1), 4, colour);
       for (const { row, y, height } of current ? lanes : []) if (isInvolved(row)) box(pen, from, y - height / 2, to - from, height, `${colour}1c`);
@@ -79,7 +80,7 @@ function drawEdges({ pen, top, bottom, x, still }, { onset, end }, colour, curre
 
 function drawEvent(own, entry, current) {
   const { left, right, x } = own;
-  if (current || x(entry.end) - x(entry.onset) > 8) drawEdges(own, entry, VERDICT_COLOURS[entry.verdict], current);
+  if (current || x(entry.end) - x(entry.onset) > 8) drawEdges(own, entry, eventColour(entry), current);
   if (!current) return;
   flag(own, entry.onset, entry.name === "sz" ? "onset" : entry.name, VERDICT_INKS[entry.verdict], x(entry.onset) < left + 50 ? "left" : "right");
   flag(own, entry.end, "end", VERDICT_INKS[entry.verdict], x(entry.end) > right - 40 ? "right" : "left");

@@ -78,8 +78,9 @@ function drawEntryBand(area) {
     drawSpans(area, [[0, DATA.analysed[0]], [DATA.analysed[1], DATA.length]], "#c9ced4", 0);
     if (DATA.analysed[1] - DATA.analysed[0] < 0.999 * DATA.length) scales.push(["grey: left out"]);
   }
-  for (const { role, onset, end, name, verdict } of ownEntries()) {
-    if (role !== "segment") drawSpans(area, [[onset, end]], verdict || role === "event" ? VERDICT_COLOURS[verdict] : COLOURS.change, 2);
+  for (const entry of ownEntries()) {
+    const { role, onset, end, name, verdict } = entry;
+    if (role !== "segment") drawSpans(area, [[onset, end]], verdict || role === "event" ? eventColour(entry) : COLOURS.change, 2);
     else drawSpans(area, [[onset, end]], colourOf(name), 0);
     if (role === "segment" && verdict) box(pen, x(onset), top + height - 3, Math.max(x(end) - x(onset), 1), 3, COLOURS.ink);
   }

@@ -35,6 +35,9 @@ async function load() {
       shown = { ...asked, total: source.rows().length, ...(await source.page(asked)) };
     }
   } catch (error) {
+    // The last page must not pass for this one.
+    shown = frame = null;
+    openCanvas("traces");
     source.failed(error);
   } finally {
     loading = null;
