@@ -1,8 +1,10 @@
 """A headless browser, for testing and photographing the review page."""
 
+import json
 import os
 import shutil
 from pathlib import Path
+from typing import Any
 
 from selenium import webdriver
 from selenium.webdriver.remote.webdriver import WebDriver
@@ -37,10 +39,20 @@ def set_viewport(browser: WebDriver, width: int, height: int) -> None:
     browser.set_window_size(2 * width - inner[0], 2 * height - inner[1])
 
 
+def run_in_page(browser: WebDriver, script: str, *arguments: Any) -> Any:
+    """Among the page's own names. The arguments and the result are plain values."""
+    if browser.name != "firefox":
+        return browser.execute_script(script, *arguments)
+    # Firefox hides a page's constants from the older protocol.
+    call = f"(function () {{ {script} }})(...{json.dumps(arguments)})"
+    answer = browser.script.execute(f"async () => JSON.stringify((await {call}) ?? null)")
+    return json.loads(answer["value"])
+
+
 def wait_until(browser: WebDriver, condition: str) -> None:
     """`condition` is JavaScript, among the page's own names."""
     script = f"return Boolean({condition})"
-    WebDriverWait(browser, 1800, 0.05).until(lambda _: browser.execute_script(script))
+    WebDriverWait(browser, 1800, 0.05).until(lambda _: run_in_page(browser, script))
 
 
 def _firefox(downloads: Path | None) -> WebDriver:
@@ -48,7 +60,7 @@ def _firefox(downloads: Path | None) -> WebDriver:
     if not (program and (driver := shutil.which("geckodriver"))):
         raise InputError("Firefox and geckodriver are not on PATH. Install both.")
     options = webdriver.FirefoxOptions()
-    options.binary_location = program
+    options.binary_location, options.enable_bidi = program, True
     for flag in ("-headless", "--width=1440", "--height=950"):
         options.add_argument(flag)
     if downloads:

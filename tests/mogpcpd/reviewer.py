@@ -1,7 +1,12 @@
 """A person at the review page."""
 
+from contextlib import suppress
+
+from selenium.common import JavascriptException, TimeoutException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
+
+from experiments.screenshots.browser import run_in_page
 
 # Notes what the page of signal draws, since a canvas cannot be read like other elements.
 SPY = """
@@ -9,7 +14,7 @@ window.drawn = { texts: [], points: [] };
 for (const [method, list] of [["fillText", "texts"], ["lineTo", "points"]]) {
   const original = CanvasRenderingContext2D.prototype[method];
   CanvasRenderingContext2D.prototype[method] = function (...values) {
-    if (this.canvas.id === "traces") drawn[list].push([...values.slice(0, 3), this.lineWidth]);
+    if (this.canvas.id === "traces") window.drawn[list].push([...values.slice(0, 3), this.lineWidth]);
     original.apply(this, values);
   };
 }
@@ -35,7 +40,9 @@ class Reviewer:
 
     def settle(self):
         # A dialog tells of its closing, and the page of a new size, only with the next frame.
-        self.browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+        frame = "requestAnimationFrame(() => setTimeout(arguments[0]))"
+        with suppress(JavascriptException, TimeoutException):  # a link has been followed meanwhile
+            self.browser.execute_async_script(frame)
         self.wait(lambda: self.run("return document.body.getAttribute('aria-busy') !== 'true'"))
 
     def wait_for_work(self):
@@ -45,7 +52,7 @@ class Reviewer:
         self.settle()
 
     def run(self, script, *arguments):
-        return self.browser.execute_script(script, *arguments)
+        return run_in_page(self.browser, script, *arguments)
 
     def find(self, selector):
         return self.browser.find_elements("css selector", selector)
@@ -78,7 +85,8 @@ class Reviewer:
         within = "dialog[open] " if self.find("dialog[open]") else ""
         script = """return [...document.querySelectorAll(arguments[0])].find(
             (each) => each.offsetParent && each.textContent.trim().startsWith(arguments[1]))"""
-        self.run(script, f"{within}button, {within}label, {within}a", words).click()
+        among = f"{within}button, {within}label, {within}a"
+        self.browser.execute_script(script, among, words).click()
         self.settle()
 
     def choose(self, selector, words):
@@ -110,8 +118,8 @@ class Reviewer:
         """What the page of signal shows after these keys."""
         if keys:
             self.press(*keys)
-        self.run(f"if (!window.drawn) {{ {SPY} }} drawn = {{ texts: [], points: [] }}; paint()")
-        return self.run("return drawn")
+        self.run(f"if (!window.drawn) {{ {SPY} }}")
+        return self.run("window.drawn = { texts: [], points: [] }; paint(); return window.drawn")
 
     def words(self, *keys):
         return [text for text, *_ in self.drawing(*keys)["texts"]]

@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 from selenium.webdriver import ActionChains, Keys
 
+from experiments.screenshots.browser import run_in_page
 from mogpcpd.data.labels import read_label_file, read_labels
 from mogpcpd.data.recording import Label
 from mogpcpd.pictures import write_report
@@ -31,7 +32,7 @@ def review(browser, tmp_path):
     yield review
     # The page's policy turns any request into a logged error.
     assert faults_logged(browser) == []
-    browser.execute_script("steps.undo = []; localStorage.clear()")
+    run_in_page(browser, "steps.undo = []; localStorage.clear()")
 
 
 def save(page):
@@ -293,7 +294,7 @@ def test_a_lower_low_pass_hides_muscle_and_says_so(review):
 
     samples = noise(600, 1)[:, 0]
     script = "return [...lowPassed(Float64Array.from(arguments[0], (x) => x ?? NaN), 0.05)]"
-    filtered = page.browser.execute_script(script, [*samples, None, *samples])
+    filtered = page.run(script, [*samples, None, *samples])
     corner = 2 / np.pi * np.arctan(np.tan(0.05 * np.pi) / (np.sqrt(2) - 1) ** 0.25)
     expected = signal.filtfilt(*signal.butter(2, corner), samples, padlen=0)
     np.testing.assert_allclose(np.array(filtered, float), [*expected, np.nan, *expected])
@@ -303,7 +304,7 @@ def test_the_page_unpacks_what_was_packed(review):
     samples = noise(500, 4) * [1e-9, 1, 0, 1] + [0, 1e6, 3, 0]
     samples[100:150, 1], samples[200:202, 3] = np.nan, [1e5, -1e5]
     packed = pack(samples, coarse=[True, False, False, True])
-    unpacked = review().browser.execute_script(
+    unpacked = review().run(
         "return unpack(arguments[0]).then((all) => all.map((each) => [...each]))", packed
     )
     unpacked = np.array(unpacked, dtype=float).T

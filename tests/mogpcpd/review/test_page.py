@@ -160,12 +160,12 @@ def test_thousands_are_sorted_filtered_and_named_at_once(review, tmp_path):
 def test_a_second_tab_overwrites_nothing_and_catches_up(review, annotated):
     page = review(annotated)
     # It has not heard of the other tab's decision by the time of the key.
-    page.run("window.hear = listen; listen = async () => {}")
+    page.run("window.hear = listen; window.listen = async () => {}")
     page.desk.act(0, Decide(ids(page.desk.review(0), 0), "kept"))
     page.press("r")
     assert "another tab" in page.text("#message")
     assert [entry[3] for entry in page.saved()] == ["kept", "", ""]
-    page.run("listen = hear")
+    page.run("window.listen = window.hear")
     page.wait(lambda: page.texts("td.decision") == ["kept", "", ""])
 
 
