@@ -67,7 +67,7 @@ def review(
     from mogpcpd.data.errors import InputError
     from mogpcpd.review.cases import find_cases
     from mogpcpd.review.desk import Desk
-    from mogpcpd.review.preparation import Options
+    from mogpcpd.review.plans import Options
     from mogpcpd.review.server import Server
     from mogpcpd.seizures.settings import gather
 

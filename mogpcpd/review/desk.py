@@ -11,7 +11,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from mogpcpd.activity.reviewed import result_of
+from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.labels.cells import from_cell
 from mogpcpd.data.reviews.document import Review
@@ -26,7 +26,8 @@ from .cases import Case
 from .editors import Refusal
 from .exports import Download, Trust, export_labels, summary_of
 from .learning import Pupil, check_taught, learn
-from .preparation import Options, Plan, analyse, is_current, open_case, plan_for
+from .plans import Options, Plan, plan_for
+from .preparation import is_current, open_case, prepare
 from .store import Store
 from .viewer import Viewer
 from .worker import Task, Worker
@@ -76,7 +77,6 @@ class Desk:
                 case, store, plan = self.cases[number], self._stores[number], self._plan(number)
                 recording, wanted = open_case(case, store, plan)
                 store.make_room()
-                store.unsaved = self.review(number)
                 if len(self._viewers) == MOST_OPEN:
                     self._viewers.pop(next(iter(self._viewers))).close()
                 self._viewers[number] = viewer = Viewer(case, store, recording, wanted)
@@ -113,6 +113,10 @@ class Desk:
         viewer, steps = self.viewer(number), []
 
         def change(review: Review) -> Review:
+            if review.recording.rate != viewer.recording.rate:
+                raise InputError(
+                    "Another `mogpcpd review` has changed its rate. Go on in that one."
+                )
             changed, step = act(review, action, viewer.snap)
             steps.append(step)
             return changed
@@ -153,10 +157,9 @@ class Desk:
         self._worker.hurry(number)
 
     def export(self, number: int, format: str, trust: Trust | None) -> Download:
-        # A table of segments reads every sample, and must not hold up the pages.
-        recording = open_case(self.cases[number], self._stores[number], self._plan(number))[0]
-        with recording:
-            return export_labels(self.cases[number], self.review(number), recording, format, trust)
+        review = self.review(number)
+        with self._open_anew(number, review) as recording:
+            return export_labels(self.cases[number], review, recording, format, trust)
 
     def summary(self, numbers: Sequence[int], by: str) -> dict[str, Any]:
         """Of those that have been analysed. Seizures come before motion, as in `summary`."""
@@ -205,38 +208,21 @@ class Desk:
 
     def _prepare_soon(self, number: int, *, again: bool = False) -> None:
         if not self._worker.task_of(number):
-            self._worker.add(Task((number,), "Waiting", partial(self._prepare, again=again)))
+            own = self.cases[number], self._stores[number], self._options[number]
+            self._worker.add(Task((number,), "Waiting", partial(prepare, *own, again=again)))
 
-    def _prepare(self, task: Task, *, again: bool) -> str:
-        (number,) = task.cases
-        case, store = self.cases[number], self._stores[number]
-        task.stage("Opening")
-        plan = self._plan(number)
-        recording, wanted = open_case(case, store, plan)
-        with recording:
-            store.make_room()
-            path, key = store.aside(survey.ENDING), survey.key_of(wanted)
-            if not survey.read_survey(path, key):
-                result = result_of(recording, wanted.preset)
-                survey.make_survey(result, path, key, task.stage("Drawing the trends"))
-            if is_current(self.review(number), wanted, plan) and not again:
-                return ""
-            device, progress = self._options[number].device, task.stage("Analysing")
-            review = analyse(case, store, recording, wanted, plan, device=device, progress=progress)
-        if number not in self._viewers:
-            store.unsaved = None
-        noun = "seizure candidate" if review.kind == "events" else "segment"
-        kept = " The decisions are kept." * bool(review.decided)
-        return f"Found {counted(len(review.proposed), noun)}.{kept}"
+    def _open_anew(self, number: int, review: Review) -> Recording:
+        """For long work, which must not hold up the viewer's pages."""
+        return open_recording(self.cases[number].recording, **review.recording.reading)
 
     def _learn(self, task: Task) -> str:
         progress, own = task.stage("Learning"), self.review(task.cases[0])
         with ExitStack() as opened:
             pupils = []
             for number in task.cases:
-                case, store = self.cases[number], self._stores[number]
+                store = self._stores[number]
                 if (review := store.read()) and review.span and _are_alike(review, own):
-                    recording = opened.enter_context(open_case(case, store, self._plan(number))[0])
+                    recording = opened.enter_context(self._open_anew(number, review))
                     pupils.append(Pupil(store, review, recording))
             if not pupils:
                 raise Refusal("Nothing has been analysed, so nothing can be proposed.")

@@ -27,6 +27,10 @@ from .guard import refuse
 from .pages import Wanted
 
 PAGE = Path(__file__).with_name("page")
+SCRIPTS = (
+    *("requests", "summary", "saving", "typed_times", "paging", "editing", "figure", "finishing"),
+    "start",
+)
 _PATIENCE = 10
 """Seconds for a request's body to arrive."""
 
@@ -157,8 +161,7 @@ def _page_of(desk: Desk, number: int) -> Response:
     except (InputError, OSError, MemoryError) as error:
         problem = {"title": plain(desk.cases[number].name), "problem": plain(explain(error))}
         return _html("unreadable.html", [], problem)
-    own = _own("requests", "summary", "saving", "paging", "editing", "figure", "finishing", "start")
-    return _html("review.html", [*scripts_named(*SHARED), *own], data)
+    return _html("review.html", [*scripts_named(*SHARED), *_own(*SCRIPTS)], data)
 
 
 def _own(*names: str) -> list[Path]:

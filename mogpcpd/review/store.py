@@ -64,7 +64,7 @@ class Store:
                 new = replace(new, revision=old.revision + 1)
                 with atomic_write(self.path, overwrite=True) as draft:
                     draft.write_bytes(encode_review(new))
-                self.unsaved = self.unsaved and new
+                self.unsaved = new
                 return new
         except Timeout as error:
             raise InputError(

@@ -38,7 +38,7 @@ from .store import Store
 class Viewer:
     def __init__(self, case: Case, store: Store, recording: Recording, review: Review) -> None:
         self.case, self.store, self.recording = case, store, recording
-        self._preset, self._key = review.preset, survey.key_of(review)
+        self._key = survey.key_of(review)
         self._survey: survey.Survey | None = None
         self._notes = [f"Decisions are saved in {store.path}."]
         preset, reason = choose_preset(recording)

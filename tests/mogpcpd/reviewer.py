@@ -14,7 +14,8 @@ window.drawn = { texts: [], points: [] };
 for (const [method, list] of [["fillText", "texts"], ["lineTo", "points"]]) {
   const original = CanvasRenderingContext2D.prototype[method];
   CanvasRenderingContext2D.prototype[method] = function (...values) {
-    if (this.canvas.id === "traces") window.drawn[list].push([...values.slice(0, 3), this.lineWidth]);
+    const noted = [...values.slice(0, 3), this.lineWidth];
+    if (this.canvas.id === "traces") window.drawn[list].push(noted);
     original.apply(this, values);
   };
 }

@@ -19,7 +19,10 @@ async function edit(action, { follow = true } = {}) {
   const left = await save(action);
   if (!left) return false;
   const taken = before - ownEntries().length;
-  if (taken > 0 && action.action !== "merge") say(`That took in ${counted(taken, `other ${OF_EVENTS ? "event" : NOUN}`)}. Undo (U) brings ${taken > 1 ? "them" : "it"} back.`);
+  if (taken > 0 && action.action !== "merge")
+    say(
+      `That took in ${counted(taken, `other ${OF_EVENTS ? "event" : NOUN}`)}. Undo (U) brings ${taken > 1 ? "them" : "it"} back.`,
+    );
   review.marked.clear();
   view.range = null;
   if (follow && left.length) select(left[0], { go: false });
@@ -40,11 +43,18 @@ function needEntry() {
 // To keep a missed label is to add it, or to cut where it lies.
 async function decideServed(entries, verdict) {
   const [labels, own] = [entries.filter(isLabel), entries.filter((entry) => !isLabel(entry))];
-  if (!own.length && verdict !== "kept") return say(labels.length ? "A label cannot be changed here. Keep adds it to your own." : "");
+  if (!own.length && verdict !== "kept")
+    return say(labels.length ? "A label cannot be changed here. Keep adds it to your own." : "");
   if (own.length && !(await save({ action: "decide", ids: idsOf(own), verdict }))) return false;
   if (verdict !== "kept" || !labels.length) return true;
-  if (OF_EVENTS) return save({ action: "add", name: "sz", spans: labels.map(({ onset, end }) => [onset, end > onset ? end : onset + DATA.page]) });
-  for (const { onset } of labels) if (entryAt(onset) && !(await save({ action: "split", id: entryAt(onset).id, at: onset }))) return false;
+  if (OF_EVENTS)
+    return save({
+      action: "add",
+      name: "sz",
+      spans: labels.map(({ onset, end }) => [onset, end > onset ? end : onset + DATA.page]),
+    });
+  for (const { onset } of labels)
+    if (entryAt(onset) && !(await save({ action: "split", id: entryAt(onset).id, at: onset }))) return false;
   return true;
 }
 
@@ -52,19 +62,25 @@ async function add() {
   if (!OF_EVENTS) return askName();
   if (!view.range && !hasCursor()) return say("First drag over the seizure on the signal, or click where it begins.");
   const [dragged, span] = [view.range, view.range ?? [view.cursor, view.cursor + DATA.page]];
-  if ((await edit({ action: "add", name: "sz", spans: [span] })) && !dragged && !element("message").textContent) say(`Added ${lengthText(DATA.page)}. Click where it ends, and press End here.`);
+  if ((await edit({ action: "add", name: "sz", spans: [span] })) && !dragged && !element("message").textContent)
+    say(`Added ${lengthText(DATA.page)}. Click where it ends, and press End here.`);
 }
 
-const moveHere = (edge) => () => needEntry() && needCursor(`its ${edge} is to be`) && move(review.current, edge, view.cursor);
+const moveHere = (edge) => () =>
+  needEntry() && needCursor(`its ${edge} is to be`) && move(review.current, edge, view.cursor);
 
 async function move(entry, edge, to) {
-  if (await edit({ action: "move", id: entry.id, edge, to }, { follow: false })) select(entryNear({ ...entry, id: null, [edge]: to }), { go: false });
+  if (await edit({ action: "move", id: entry.id, edge, to }, { follow: false }))
+    select(entryNear({ ...entry, id: null, [edge]: to }), { go: false });
 }
 
 function split() {
   if (!needCursor("it is to be split")) return;
   const { current } = review;
-  const entry = current && !isLabel(current) && current.onset < view.cursor && view.cursor < current.end ? current : entryAt(view.cursor);
+  const entry =
+    current && !isLabel(current) && current.onset < view.cursor && view.cursor < current.end
+      ? current
+      : entryAt(view.cursor);
   return entry ? edit({ action: "split", id: entry.id, at: view.cursor }) : say("There is no entry at the cursor.");
 }
 
@@ -76,7 +92,8 @@ async function mergeWith(by) {
   if (!other) return say(`There is none ${by > 0 ? "after" : "before"} it to merge with.`);
   const [first, second] = by > 0 ? [review.current, other] : [other, review.current];
   const apart = second.onset > first.end + 1 ? `, across a gap of ${durationText(second.onset - first.end)}` : "";
-  if (await edit({ action: "merge", ids: idsOf([first, second]) })) say(`Merged into one “${review.current.name}”${apart}.`);
+  if (await edit({ action: "merge", ids: idsOf([first, second]) }))
+    say(`Merged into one “${review.current.name}”${apart}.`);
 }
 
 // A selected time takes the name if there is one. Bouts are named one after another.
@@ -84,14 +101,20 @@ function giveName(name) {
   if (view.range) return edit({ action: "add", name, spans: [view.range] });
   if (!review.marked.size && !needEntry()) return;
   const renamed = () => save({ action: "rename", ids: idsOf(ownTargets()), name });
-  return OF_EVENTS ? edit({ action: "rename", ids: idsOf(ownTargets()), name }, { follow: false }) : decideAndGoOn(renamed);
+  return OF_EVENTS
+    ? edit({ action: "rename", ids: idsOf(ownTargets()), name }, { follow: false })
+    : decideAndGoOn(renamed);
 }
 
 const saysSeizure = (name) => /(^|[^a-z])(sz|seiz|seizures?|ictal)([^a-z]|$)/i.test(name);
 
 async function askName() {
   if (!view.range && !review.marked.size && !(needEntry() && isInSight())) return;
-  element("renaming-title").textContent = view.range ? "Name the selected time" : review.marked.size ? `Name the ${review.marked.size} that are marked` : `Name this ${OF_EVENTS ? "event" : NOUN}`;
+  element("renaming-title").textContent = view.range
+    ? "Name the selected time"
+    : review.marked.size
+      ? `Name the ${review.marked.size} that are marked`
+      : `Name this ${OF_EVENTS ? "event" : NOUN}`;
   element("known-names").replaceChildren(...review.names.map((name) => new Option(name)));
   element("new-name").value = "";
   const answer = await ask("renaming");
@@ -111,11 +134,27 @@ element("new-name").addEventListener("keydown", (event) => {
 function showNames() {
   if (OF_EVENTS) return;
   const buttons = review.names.slice(0, 9).map((name, at) => {
-    const button = make("button", { title: `Name it ${name}` }, swatchOf(name), `${name.length > 16 ? `${name.slice(0, 15)}…` : name} `, make("kbd", {}, String(at + 1)));
+    const button = make(
+      "button",
+      { title: `Name it ${name}` },
+      swatchOf(name),
+      `${name.length > 16 ? `${name.slice(0, 15)}…` : name} `,
+      make("kbd", {}, String(at + 1)),
+    );
     Object.assign(button.dataset, { action: "named", key: at + 1 });
     return button;
   });
-  element("names").replaceChildren(...(buttons.length ? buttons : [make("span", { className: "facts" }, `Name a few ${NOUN}s of each kind, and Learn names the rest. Each name gets a button here.`)]));
+  element("names").replaceChildren(
+    ...(buttons.length
+      ? buttons
+      : [
+          make(
+            "span",
+            { className: "facts" },
+            `Name a few ${NOUN}s of each kind, and Learn names the rest. Each name gets a button here.`,
+          ),
+        ]),
+  );
 }
 
 async function retraceServed(action) {
@@ -131,8 +170,16 @@ async function retraceServed(action) {
 
 // The edge under the mouse. Where two entries share one, it is the current one's.
 function edgeAt(across) {
-  const entries = entriesOn(frame).filter((entry, _, all) => all.length <= MOST_LINES || entry.id === review.current?.id);
-  const edges = entries.flatMap((entry) => ["onset", "end"].map((edge) => ({ entry, edge, far: Math.abs(frame.x(entry[edge]) - across) - (entry.id === review.current?.id) })));
+  const entries = entriesOn(frame).filter(
+    (entry, _, all) => all.length <= MOST_LINES || entry.id === review.current?.id,
+  );
+  const edges = entries.flatMap((entry) =>
+    ["onset", "end"].map((edge) => ({
+      entry,
+      edge,
+      far: Math.abs(frame.x(entry[edge]) - across) - (entry.id === review.current?.id),
+    })),
+  );
   return edges.filter(({ far }) => far < GRASP).sort((one, other) => one.far - other.far)[0];
 }
 
@@ -143,7 +190,12 @@ const inOrder = (one, other) => [Math.min(one, other), Math.max(one, other)];
 element("traces").addEventListener("pointerdown", (event) => {
   if (event.button || !frame) return;
   element("traces").setPointerCapture(event.pointerId);
-  pressed = { across: event.offsetX, time: timeUnder(event), grasped: !event.shiftKey && edgeAt(event.offsetX), moved: false };
+  pressed = {
+    across: event.offsetX,
+    time: timeUnder(event),
+    grasped: !event.shiftKey && edgeAt(event.offsetX),
+    moved: false,
+  };
 });
 
 element("traces").addEventListener("pointermove", (event) => {
@@ -160,13 +212,18 @@ element("traces").addEventListener("pointerup", (event) => {
   if (!pressed) return;
   const [{ grasped, moved }, time] = [pressed, timeUnder(event)];
   pressed = null;
-  if (moved && grasped) return inTurn(() => move(grasped.entry, grasped.edge, time).finally(() => adjust({ dragged: null })));
+  if (moved && grasped)
+    return inTurn(() => move(grasped.entry, grasped.edge, time).finally(() => adjust({ dragged: null })));
   if (!moved) view.range = event.shiftKey && view.cursor !== null ? inOrder(view.cursor, time) : null;
   view.cursor = time;
-  if (view.range) say(`${durationText(view.range[1] - view.range[0])} selected. ${OF_EVENTS ? "Add (A) makes it a seizure." : "Name it (T) to make it a segment of its own."}`);
+  if (view.range)
+    say(
+      `${durationText(view.range[1] - view.range[0])} selected. ${OF_EVENTS ? "Add (A) makes it a seizure." : "Name it (T) to make it a segment of its own."}`,
+    );
   // A click beside an edge is more often meant for Onset here or End here than for the neighbour.
   const under = !view.range && entryAt(time);
-  const besideCurrent = review.current && [review.current.onset, review.current.end].some((edge) => edge >= frame.from && edge <= frame.to);
+  const besideCurrent =
+    review.current && [review.current.onset, review.current.end].some((edge) => edge >= frame.from && edge <= frame.to);
   if (under && !besideCurrent) select(under, { go: false });
   paint();
 });
@@ -178,8 +235,19 @@ element("traces").addEventListener("pointercancel", () => {
 });
 
 Object.assign(ACTIONS, {
-  add: { keys: ["A"], help: OF_EVENTS && "Add a seizure: the selected time, or from the cursor", decisive: true, asks: !OF_EVENTS, run: add },
-  onsetHere: { keys: ["Shift+O"], help: "Move the entry's onset to the cursor", decisive: true, run: moveHere("onset") },
+  add: {
+    keys: ["A"],
+    help: OF_EVENTS && "Add a seizure: the selected time, or from the cursor",
+    decisive: true,
+    asks: !OF_EVENTS,
+    run: add,
+  },
+  onsetHere: {
+    keys: ["Shift+O"],
+    help: "Move the entry's onset to the cursor",
+    decisive: true,
+    run: moveHere("onset"),
+  },
   endHere: { keys: ["Shift+E"], help: "Move its end to the cursor", decisive: true, run: moveHere("end") },
   split: { keys: ["X"], help: "Split at the cursor", decisive: true, run: split },
   merge: { keys: ["J"], help: "Merge with the next, or merge the marked", decisive: true, run: () => mergeWith(1) },
@@ -188,6 +256,15 @@ Object.assign(ACTIONS, {
 if (!OF_EVENTS) {
   Object.assign(ACTIONS.reject, { help: "Remove the cut at its onset", run: () => mergeWith(-1) });
   ACTIONS.keep.help = "Keep its proposed name, and go on";
-  const named = ({ key }) => (review.names[key - 1] ? giveName(review.names[key - 1]) : say(`No name has the key ${key} yet. Type one with Name (T).`));
-  ACTIONS.named = { keys: [..."123456789"], shownAs: "1 to 9", help: "Give it that name, and go on", decisive: true, run: named };
+  const named = ({ key }) =>
+    review.names[key - 1]
+      ? giveName(review.names[key - 1])
+      : say(`No name has the key ${key} yet. Type one with Name (T).`);
+  ACTIONS.named = {
+    keys: [..."123456789"],
+    shownAs: "1 to 9",
+    help: "Give it that name, and go on",
+    decisive: true,
+    run: named,
+  };
 }

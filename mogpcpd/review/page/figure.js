@@ -22,19 +22,40 @@ class NotingPen {
     return [...this.#point(x, y), ...this.#point(width, height - this.top)];
   }
 
-  save() { this.#clips.push(this.#clips.at(-1)); }
-  restore() { this.#clips.pop(); }
-  rect(...area) { this.#area = this.#areaOf(...area); }
-  clip() { this.#clips[this.#clips.length - 1] = this.#area; }
-  setLineDash(dash) { this.#dash = dash; }
-  beginPath() { this.#path = []; }
-  moveTo(x, y) { this.#path.push(null, this.#point(x, y)); }
-  lineTo(x, y) { this.#path.push(this.#point(x, y)); }
-  stroke() { this.#note("stroke", { points: this.#path, colour: this.strokeStyle, width: this.lineWidth, dash: this.#dash }); }
+  save() {
+    this.#clips.push(this.#clips.at(-1));
+  }
+  restore() {
+    this.#clips.pop();
+  }
+  rect(...area) {
+    this.#area = this.#areaOf(...area);
+  }
+  clip() {
+    this.#clips[this.#clips.length - 1] = this.#area;
+  }
+  setLineDash(dash) {
+    this.#dash = dash;
+  }
+  beginPath() {
+    this.#path = [];
+  }
+  moveTo(x, y) {
+    this.#path.push(null, this.#point(x, y));
+  }
+  lineTo(x, y) {
+    this.#path.push(this.#point(x, y));
+  }
+  stroke() {
+    this.#note("stroke", { points: this.#path, colour: this.strokeStyle, width: this.lineWidth, dash: this.#dash });
+  }
 
   fillRect(...area) {
     // Where the screen darkens what lies below, paper lets it show through.
-    this.#note("box", { area: this.#areaOf(...area), colour: `${this.fillStyle}${this.globalCompositeOperation === "darken" ? "99" : ""}` });
+    this.#note("box", {
+      area: this.#areaOf(...area),
+      colour: `${this.fillStyle}${this.globalCompositeOperation === "darken" ? "99" : ""}`,
+    });
   }
 
   measureText(text) {
@@ -44,12 +65,24 @@ class NotingPen {
 
   fillText(text, across, down) {
     const [[x, y], [, bold, size]] = [this.#point(across, down), /^(600 )?([\d.]+)px/.exec(this.font)];
-    this.#note("text", { text, x, y, colour: this.fillStyle, size: Number(size), bold: Boolean(bold), align: this.textAlign });
+    this.#note("text", {
+      text,
+      x,
+      y,
+      colour: this.fillStyle,
+      size: Number(size),
+      bold: Boolean(bold),
+      align: this.textAlign,
+    });
   }
 
   drawImage(canvas, ...area) {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    this.#note("image", { area: this.#areaOf(...area), columns: canvas.width, rgba: btoa(Array.from(data, (byte) => String.fromCharCode(byte)).join("")) });
+    this.#note("image", {
+      area: this.#areaOf(...area),
+      columns: canvas.width,
+      rgba: btoa(Array.from(data, (byte) => String.fromCharCode(byte)).join("")),
+    });
   }
 }
 

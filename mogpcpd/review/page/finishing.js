@@ -8,7 +8,8 @@ async function startWork(path, body) {
 async function learn() {
   const others = DATA.cases.map((own, number) => ({ ...own, number })).filter(({ number }) => number !== DATA.number);
   if (!element("others").children.length) {
-    const boxOf = ({ name, samePatient, number }) => make("label", {}, make("input", { type: "checkbox", value: number, checked: samePatient }), ` ${name}`);
+    const boxOf = ({ name, samePatient, number }) =>
+      make("label", {}, make("input", { type: "checkbox", value: number, checked: samePatient }), ` ${name}`);
     element("others").append(...others.sort((one, other) => other.samePatient - one.samePatient).map(boxOf));
   }
   if (others.length && !(await ask("learning"))) return;
@@ -36,8 +37,12 @@ function showDoubts() {
   if (OF_EVENTS) element("trust-all").hidden = !(undecided || unwatched);
   const kept = review.entries.filter(SHOWINGS.kept).length;
   const others = review.entries.filter((entry) => entry.verdict === "kept" && entry.mark).length;
-  const marks = others ? ` Of those, ${others} ${others > 1 ? "are no seizures" : "is no seizure"}, and SzCORE's table has that time as background.` : "";
-  element("export-facts").textContent = OF_EVENTS ? `The file holds ${counted(kept, "kept event")}.${marks}` : `The file holds ${counted(ownEntries().length, NOUN)}, of which you have named or kept ${kept}.`;
+  const marks = others
+    ? ` Of those, ${others} ${others > 1 ? "are no seizures" : "is no seizure"}, and SzCORE's table has that time as background.`
+    : "";
+  element("export-facts").textContent = OF_EVENTS
+    ? `The file holds ${counted(kept, "kept event")}.${marks}`
+    : `The file holds ${counted(ownEntries().length, NOUN)}, of which you have named or kept ${kept}.`;
 }
 
 async function exportLabels() {
@@ -56,7 +61,12 @@ async function exportLabels() {
 
 async function exportFigure() {
   const format = await ask("drawing");
-  if (format) inTurn(async () => say(`Downloaded ${await downloadFrom("figure", { body: { format, ...drawingOfView(element("with-trends").checked) } })}.`));
+  if (format)
+    inTurn(async () =>
+      say(
+        `Downloaded ${await downloadFrom("figure", { body: { format, ...drawingOfView(element("with-trends").checked) } })}.`,
+      ),
+    );
 }
 
 element("format").append(...DATA.formats.map(([name, title]) => new Option(title, name)));
@@ -68,5 +78,11 @@ Object.assign(ACTIONS, {
   export: { keys: ["S"], help: "Export the labels", asks: true, run: exportLabels },
   figure: { keys: ["V"], help: "The view as SVG or PDF", asks: true, run: exportFigure },
 });
-if (OF_EVENTS || DATA.motion) ACTIONS.summary = { keys: ["B"], help: "The summary's table", asks: true, run: () => showSummary(performed) };
-if (DATA.cases.length > 1) ACTIONS.workList = { keys: ["W"], help: "The list of recordings", run: () => reportSeen().then(() => location.assign("../")) };
+if (OF_EVENTS || DATA.motion)
+  ACTIONS.summary = { keys: ["B"], help: "The summary's table", asks: true, run: () => showSummary(performed) };
+if (DATA.cases.length > 1)
+  ACTIONS.workList = {
+    keys: ["W"],
+    help: "The list of recordings",
+    run: () => reportSeen().then(() => location.assign("../")),
+  };

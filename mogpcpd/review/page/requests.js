@@ -1,6 +1,7 @@
 // Asking the server. Every address is relative, so the token travels in the page's own.
 
-const STOPPED = "The server cannot be reached. What this page shows is saved. Start `mogpcpd review` again, and open the new address that it prints.";
+const STOPPED =
+  "The server cannot be reached. What this page shows is saved. Start `mogpcpd review` again, and open the new address that it prints.";
 
 // `refused` marks an action that cannot be done as things stand, which is no fault.
 async function request(path, { query, body } = {}) {
@@ -28,4 +29,5 @@ async function keepDoing(work) {
   setTimeout(() => keepDoing(work), await work());
 }
 
-for (const button of document.querySelectorAll("[data-close]")) button.addEventListener("click", () => button.closest("dialog").close());
+for (const button of document.querySelectorAll("[data-close]"))
+  button.addEventListener("click", () => button.closest("dialog").close());

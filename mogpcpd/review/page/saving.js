@@ -22,7 +22,10 @@ function adopt({ revision, entries, matches, names, seen, doubts, undo, redo }) 
   Object.assign(standing, { revision, doubts, undo, redo });
   Object.assign(review, { matches, names, seen });
   for (const [name, step] of Object.entries({ undo, redo })) {
-    Object.assign(document.querySelector(`[data-action=${name}]`), { disabled: !step, title: step ? `${name} the last ${step.action}` : "" });
+    Object.assign(document.querySelector(`[data-action=${name}]`), {
+      disabled: !step,
+      title: step ? `${name} the last ${step.action}` : "",
+    });
   }
   // A list that is built anew under the mouse would lose a click, and most news is only of paging.
   const listed = JSON.stringify([entries, names]);
@@ -60,7 +63,8 @@ async function listen() {
     if (state) adopt(state);
     showWork(work, outcome);
     // A reader who has begun to page is left in peace.
-    if (wasEmpty && state && !review.current && !view.start) select(listing.entries.find(isUndecided) ?? listing.entries[0]);
+    if (wasEmpty && state && !review.current && !view.start)
+      select(listing.entries.find(isUndecided) ?? listing.entries[0]);
     if (failures.server === STOPPED) showFailures({ server: "" });
   } catch (error) {
     failed(error);
@@ -84,5 +88,6 @@ function showWork(work, outcome) {
 
 function offerLearnt() {
   if (DATA.kind === "segments") changeListing({ showing: "undecided", sortedBy: "confidence", descending: false });
-  else if (review.entries.some(SHOWINGS.learnt)) changeListing({ showing: "learnt", sortedBy: "confidence", descending: true });
+  else if (review.entries.some(SHOWINGS.learnt))
+    changeListing({ showing: "learnt", sortedBy: "confidence", descending: true });
 }

@@ -16,7 +16,10 @@ const source = {
   undo: () => retraceServed("undo"),
   redo: () => retraceServed("redo"),
   whyNothing() {
-    if (!DATA.analysed) return standing.work ? "The analysis is under way. You can read the signal meanwhile." : "Nothing has been analysed.";
+    if (!DATA.analysed)
+      return standing.work
+        ? "The analysis is under way. You can read the signal meanwhile."
+        : "Nothing has been analysed.";
     return "No seizure candidate was found. That does not show that there is none: drag over one on the signal, and add it.";
   },
   failed,
@@ -32,11 +35,19 @@ function recallPlace() {
 }
 
 addEventListener("pagehide", () => {
-  if (unreported.length) navigator.sendBeacon("seen", new Blob([JSON.stringify({ pages: unreported })], { type: "application/json" }));
+  if (unreported.length)
+    navigator.sendBeacon("seen", new Blob([JSON.stringify({ pages: unreported })], { type: "application/json" }));
   const { start, length, gain, montage, filter, firstRow, clock, folded } = view;
   const { showing, sortedBy, descending } = listing;
   try {
-    sessionStorage.setItem(PLACE_KEY, JSON.stringify({ view: { start, length, gain, montage, filter, firstRow, clock, folded }, listing: { showing, sortedBy, descending }, current: review.current }));
+    sessionStorage.setItem(
+      PLACE_KEY,
+      JSON.stringify({
+        view: { start, length, gain, montage, filter, firstRow, clock, folded },
+        listing: { showing, sortedBy, descending },
+        current: review.current,
+      }),
+    );
   } catch {
     // Without storage it opens at the first undecided entry.
   }

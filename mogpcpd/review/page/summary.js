@@ -12,7 +12,12 @@ async function sum() {
   if (by !== element("by").value) return;
   if (answer.error) return element("sum-notes").replaceChildren(...problem(answer.error.message));
   summed = answer;
-  const rowOf = (cells, at) => make("tr", {}, ...cells.map((cell) => make(at ? "td" : "th", { title: cell }, at ? cell : cell.replaceAll("_", " "))));
+  const rowOf = (cells, at) =>
+    make(
+      "tr",
+      {},
+      ...cells.map((cell) => make(at ? "td" : "th", { title: cell }, at ? cell : cell.replaceAll("_", " "))),
+    );
   element("sums").replaceChildren(...answer.cells.map(rowOf));
   element("sum-notes").replaceChildren(...answer.notes.map((note) => make("li", {}, note)));
   element("sum-download").disabled = false;

@@ -5,7 +5,7 @@ import pytest
 
 from mogpcpd.review.cases import find_cases
 from mogpcpd.review.desk import Desk
-from mogpcpd.review.preparation import Options
+from mogpcpd.review.plans import Options
 from mogpcpd.review.server import Server
 
 from .studies import wait_until_idle, write_annotated

@@ -117,7 +117,11 @@ def test_other_flags_analyse_again_and_are_remembered(annotated, open_desk, monk
     monkeypatch.setattr(preparation, "Analysis", None)
     about = open_desk(annotated).description(0)
     assert about["analysis"] == {"age": "neonate", "sensitivity": 0.4, "minDuration": None}
-    assert any("--start 0" in note for note in about["notes"])
+    assert "--start 0" in about["caution"]
+    monkeypatch.undo()
+    about = open_desk(annotated, analysis={"start": 0.0}).description(0)
+    assert (about["analysis"]["age"], about["analysis"]["sensitivity"]) == ("neonate", 0.5)
+    assert about["caution"] == ""
 
 
 @pytest.mark.parametrize(
@@ -126,6 +130,7 @@ def test_other_flags_analyse_again_and_are_remembered(annotated, open_desk, monk
         ({"seed": 1}, {}, "its samples differ"),
         ({"seconds": 60}, {}, "it is shorter"),
         ({"rate": 100}, {}, "its rate differs"),
+        ({}, {"analysis": {"hindsight": True}}, "of events"),
         ({}, {"analysis": {"settings": {"preset": "motion"}}}, "of events"),
     ],
 )

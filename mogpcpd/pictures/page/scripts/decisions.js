@@ -13,7 +13,9 @@ function recall() {
   try {
     const stored = JSON.parse(localStorage.getItem(STORE_KEY));
     if (stored?.decisions?.length !== DECIDABLE.length) return;
-    DECIDABLE.forEach((entry, at) => (entry.verdict = ["kept", "rejected"].includes(stored.decisions[at]) ? stored.decisions[at] : ""));
+    DECIDABLE.forEach(
+      (entry, at) => (entry.verdict = ["kept", "rejected"].includes(stored.decisions[at]) ? stored.decisions[at] : ""),
+    );
     return DECIDABLE[Number(stored.current)];
   } catch {
     // Storage is off or holds something else. `remember` finds out which.
@@ -22,7 +24,13 @@ function recall() {
 
 function remember() {
   try {
-    localStorage.setItem(STORE_KEY, JSON.stringify({ current: DECIDABLE.indexOf(review.current), decisions: DECIDABLE.map(({ verdict }) => verdict) }));
+    localStorage.setItem(
+      STORE_KEY,
+      JSON.stringify({
+        current: DECIDABLE.indexOf(review.current),
+        decisions: DECIDABLE.map(({ verdict }) => verdict),
+      }),
+    );
     remembered = true;
   } catch {
     remembered = false;
@@ -41,7 +49,9 @@ function setVerdicts(pairs) {
 
 function decideHeld(entries, verdict) {
   const own = entries.filter((entry) => !isLabel(entry));
-  say(own.length < entries.length ? "A label is not decided here. To add it, run `mogpcpd review` on the recording." : "");
+  say(
+    own.length < entries.length ? "A label is not decided here. To add it, run `mogpcpd review` on the recording." : "",
+  );
   if (!own.length) return false;
   steps.undo.push(setVerdicts(own.map((entry) => [entry, verdict])));
   steps.redo = [];
@@ -73,7 +83,8 @@ async function saveKept() {
   await performed;
   const [kept, undecided] = ["kept", "undecided"].map((showing) => DECIDABLE.filter(SHOWINGS[showing]).length);
   if (undecided && DATA.table.background) {
-    element("unfinished-facts").textContent = `${undecided} of ${counted(DECIDABLE.length, NOUN)} ${undecided > 1 ? "are" : "is"} undecided. The table will call that time neither seizure nor background. The rest of what was analysed counts as background.`;
+    element("unfinished-facts").textContent =
+      `${undecided} of ${counted(DECIDABLE.length, NOUN)} ${undecided > 1 ? "are" : "is"} undecided. The table will call that time neither seizure nor background. The rest of what was analysed counts as background.`;
     if (!(await ask("unfinished"))) return;
   }
   download(new Blob([keptTable()], { type: "text/tab-separated-values" }), DATA.table.name);

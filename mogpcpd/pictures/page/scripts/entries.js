@@ -31,19 +31,34 @@ function testOf(showing) {
 const labelTexts = (entry) => [...new Set(entry.labels.map((at) => DATA.labels[at][2]))].join(", ");
 
 const COLUMNS = {
-  decision: { title: "Decision", value: (entry) => (isLabel(entry) ? entry.match : entry.verdict === "kept" && entry.mark ? "no seizure" : entry.verdict) },
+  decision: {
+    title: "Decision",
+    value: (entry) =>
+      isLabel(entry) ? entry.match : entry.verdict === "kept" && entry.mark ? "no seizure" : entry.verdict,
+  },
   onset: {
     title: DATA.dates.length ? "Date" : !DATA.timed ? "Sample" : DATA.kind === "changes" ? "Time" : "Onset",
     value: (entry) => entry.onset,
     text: (time) => (view.clock ? clockText(time) : timeText(time)),
   },
-  length: { title: "Length", value: (entry) => entry.end - entry.onset, text: (length) => (length ? durationText(length) : "") },
+  length: {
+    title: "Length",
+    value: (entry) => entry.end - entry.onset,
+    text: (length) => (length ? durationText(length) : ""),
+  },
   name: { title: "Name", value: (entry) => (isLabel(entry) || entry.name === "sz" ? "" : entry.name) },
   confidence: { title: "Conf.", value: (entry) => entry.confidence, text: (value) => value.toFixed(2) },
   delay: { title: "Delay", value: ({ change, onset }) => change && change.declared - onset, text: durationText },
-  score: { title: "Score", value: ({ change }) => change?.score, text: (score) => (score < 100 ? short(score) : score.toFixed(0)) },
+  score: {
+    title: "Score",
+    value: ({ change }) => change?.score,
+    text: (score) => (score < 100 ? short(score) : score.toFixed(0)),
+  },
   kind: { title: "Kind", value: ({ change }) => change?.kind },
-  origin: { title: "Learning", value: (entry) => (isUndecided(entry) && DATA.kind === "events" && entry.origin !== "analysis" ? entry.origin : "") },
+  origin: {
+    title: "Learning",
+    value: (entry) => (isUndecided(entry) && DATA.kind === "events" && entry.origin !== "analysis" ? entry.origin : ""),
+  },
   match: { title: "Match", value: (entry) => (isLabel(entry) ? "" : entry.match) },
   labels: { title: "Labels", value: labelTexts },
   channels: { title: "Channels", value: (entry) => entry.channels.join(", ") },
@@ -51,9 +66,12 @@ const COLUMNS = {
 
 function relist() {
   const [shows, words] = [testOf(listing.showing), listing.search.trim().toLowerCase()];
-  const holds = (entry) => [entry.name, labelTexts(entry), ...entry.channels].some((text) => text.toLowerCase().includes(words));
+  const holds = (entry) =>
+    [entry.name, labelTexts(entry), ...entry.channels].some((text) => text.toLowerCase().includes(words));
   const { value } = COLUMNS[listing.sortedBy];
-  const keyed = review.entries.filter((entry) => shows(entry) && (!words || holds(entry))).map((entry) => [value(entry) ?? Infinity, entry]);
+  const keyed = review.entries
+    .filter((entry) => shows(entry) && (!words || holds(entry)))
+    .map((entry) => [value(entry) ?? Infinity, entry]);
   keyed.sort(([one], [other]) => ((one > other) - (one < other)) * (listing.descending ? -1 : 1));
   listing.entries = keyed.map(([, entry]) => entry);
   // What is out of the list is never acted on unseen.
@@ -64,9 +82,16 @@ function relist() {
 
 // After an edit an entry has another id, so it is found again by where it lay.
 function entryNear({ id, onset, end, role }) {
-  const distance = (entry) => Math.abs(entry.onset - onset) + Math.abs(entry.end - end) + (entry.role === role ? 0 : 1e-6);
-  const touching = review.entries.filter((entry) => entry.onset <= end && entry.end >= onset && (role === "label" || !isLabel(entry)));
-  return review.entries.find((entry) => entry.id === id) ?? touching.sort((one, other) => distance(one) - distance(other))[0] ?? null;
+  const distance = (entry) =>
+    Math.abs(entry.onset - onset) + Math.abs(entry.end - end) + (entry.role === role ? 0 : 1e-6);
+  const touching = review.entries.filter(
+    (entry) => entry.onset <= end && entry.end >= onset && (role === "label" || !isLabel(entry)),
+  );
+  return (
+    review.entries.find((entry) => entry.id === id) ??
+    touching.sort((one, other) => distance(one) - distance(other))[0] ??
+    null
+  );
 }
 
 function setEntries(entries) {
@@ -80,7 +105,11 @@ function setEntries(entries) {
 
 // The marked entries, or else the current one.
 function targets() {
-  return review.marked.size ? listing.entries.filter(({ id }) => review.marked.has(id)) : review.current ? [review.current] : [];
+  return review.marked.size
+    ? listing.entries.filter(({ id }) => review.marked.has(id))
+    : review.current
+      ? [review.current]
+      : [];
 }
 
 // The entry `step` rows on in the list. From one that is not listed, it goes by time.
@@ -107,7 +136,8 @@ function headingOf(entry) {
   const { onset, end, change, confidence, name } = entry;
   const lasting = end > onset ? `, lasting ${durationText(end - onset)}` : "";
   if (isLabel(entry)) return `${entry.match === "missed" ? "missed label" : "note"} at ${momentText(onset)}${lasting}`;
-  if (change) return `change of ${change.kind}${change.band} at ${momentText(onset)}, declared ${durationText(change.declared - onset)} later`;
+  if (change)
+    return `change of ${change.kind}${change.band} at ${momentText(onset)}, declared ${durationText(change.declared - onset)} later`;
   const sure = confidence === null ? "" : `, confidence ${confidence.toFixed(2)}`;
   return `${name === "sz" ? "onset" : `${name} from`} ${momentText(onset)}${lasting}${sure}`;
 }
@@ -118,11 +148,18 @@ function showEntry() {
   const place = at < 0 ? "" : `${at + 1} of ${listing.entries.length} · `;
   element("heading").textContent = entry ? `${place}${headingOf(entry)}` : `No ${NOUN} is chosen`;
   element("verdict").className = element("verdict").textContent = entry?.verdict ?? "";
-  element("near").replaceChildren(...(entry?.labels ?? []).slice(0, 3).map((index) => {
-    const [onset, , text] = DATA.labels[index];
-    const early = DATA.kind === "events" && onset < entry.onset ? `, ${durationText(entry.onset - onset)} before` : "";
-    return make("button", { className: "link", title: "Go to this label", onclick: () => goTo(onset) }, `“${text}”${early}`);
-  }));
+  element("near").replaceChildren(
+    ...(entry?.labels ?? []).slice(0, 3).map((index) => {
+      const [onset, , text] = DATA.labels[index];
+      const early =
+        DATA.kind === "events" && onset < entry.onset ? `, ${durationText(entry.onset - onset)} before` : "";
+      return make(
+        "button",
+        { className: "link", title: "Go to this label", onclick: () => goTo(onset) },
+        `“${text}”${early}`,
+      );
+    }),
+  );
   showPanels();
 }
 

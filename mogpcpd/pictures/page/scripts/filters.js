@@ -5,7 +5,9 @@
 function lowPassed(samples, cut) {
   const corner = Math.tan(Math.PI * cut) / (Math.SQRT2 - 1) ** 0.25;
   const whole = 1 + Math.SQRT2 * corner + corner ** 2;
-  const [b, a1, a2] = [corner ** 2, 2 * (corner ** 2 - 1), 1 - Math.SQRT2 * corner + corner ** 2].map((each) => each / whole);
+  const [b, a1, a2] = [corner ** 2, 2 * (corner ** 2 - 1), 1 - Math.SQRT2 * corner + corner ** 2].map(
+    (each) => each / whole,
+  );
   const pass = (values) => {
     let [x1, x2, y1, y2] = [NaN, NaN, NaN, NaN];
     return values.map((x) => {

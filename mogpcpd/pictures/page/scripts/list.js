@@ -10,17 +10,26 @@ const MEANINGS = {
 let columns = [];
 
 function showList() {
-  columns = Object.entries(COLUMNS).filter(([name, { value }]) => ["decision", "onset"].includes(name) || review.entries.some(value));
+  columns = Object.entries(COLUMNS).filter(
+    ([name, { value }]) => ["decision", "onset"].includes(name) || review.entries.some(value),
+  );
   showHead();
   showRows();
   showCounts();
   element("nothing").hidden = listing.entries.length > 0;
-  element("nothing").textContent = review.entries.some(SHOWINGS.all) ? "No entry is of this kind." : source.whyNothing();
+  element("nothing").textContent = review.entries.some(SHOWINGS.all)
+    ? "No entry is of this kind."
+    : source.whyNothing();
 }
 
 function showHead() {
   const all = listing.entries.length > 0 && review.marked.size === listing.entries.length;
-  const box = make("input", { type: "checkbox", checked: all, title: "Mark all that are listed (Ctrl+A)", onclick: markAll });
+  const box = make("input", {
+    type: "checkbox",
+    checked: all,
+    title: "Mark all that are listed (Ctrl+A)",
+    onclick: markAll,
+  });
   const cells = columns.map(([name, { title }]) => {
     const sort = () => changeListing({ sortedBy: name, descending: listing.sortedBy === name && !listing.descending });
     const cell = make("th", {}, make("button", { className: "link", title: "Sort by this", onclick: sort }, title));
@@ -47,8 +56,21 @@ function rowOf(entry) {
     const swatch = name === "name" && entry.role === "segment" ? [swatchOf(entry.name)] : [];
     return make("td", { className: name, title: shown }, ...swatch, shown);
   });
-  const box = make("input", { type: "checkbox", checked: review.marked.has(entry.id), tabIndex: -1, title: "Mark it (Space). Shift marks a range." });
-  const row = make("tr", { className: isLabel(entry) || (entry.mark && entry.verdict === "kept") ? "label" : entry.verdict, onclick: (event) => clickRow(entry, event) }, make("td", {}, box), ...cells);
+  const box = make("input", {
+    type: "checkbox",
+    checked: review.marked.has(entry.id),
+    tabIndex: -1,
+    title: "Mark it (Space). Shift marks a range.",
+  });
+  const row = make(
+    "tr",
+    {
+      className: isLabel(entry) || (entry.mark && entry.verdict === "kept") ? "label" : entry.verdict,
+      onclick: (event) => clickRow(entry, event),
+    },
+    make("td", {}, box),
+    ...cells,
+  );
   if (entry === review.current) row.setAttribute("aria-current", "true");
   return row;
 }
@@ -79,24 +101,39 @@ function markAll() {
 function showCounts() {
   const count = (showing) => review.entries.filter(testOf(showing)).length;
   const verdicts = DATA.kind === "segments" ? ["kept", "undecided"] : ["kept", "rejected", "undecided"];
-  element("tally").textContent = element("tally").title = verdicts.map((verdict) => `${count(verdict)} ${verdict}`).join(" · ");
-  element("marked").textContent = review.marked.size ? `Actions apply to the ${review.marked.size} marked (Esc drops them) ·` : "";
+  element("tally").textContent = element("tally").title = verdicts
+    .map((verdict) => `${count(verdict)} ${verdict}`)
+    .join(" · ");
+  element("marked").textContent = review.marked.size
+    ? `Actions apply to the ${review.marked.size} marked (Esc drops them) ·`
+    : "";
 
   const byName = new Map();
   for (const { name } of ownEntries()) byName.set(name, (byName.get(name) ?? 0) + 1);
   const kinds = Object.keys(SHOWINGS).map((showing) => [showing, showing, count(showing)]);
   const names = [...byName].sort().map(([name, number]) => [`name ${name}`, `“${name}”`, number]);
-  const offered = [...kinds, ...(names.length > 1 || listing.showing.startsWith("name ") ? names : [])].filter(([showing, , number]) => number || ["all", listing.showing].includes(showing));
-  element("showing").replaceChildren(...offered.map(([showing, text, number]) => new Option(`${text} (${number})`, showing)));
+  const offered = [...kinds, ...(names.length > 1 || listing.showing.startsWith("name ") ? names : [])].filter(
+    ([showing, , number]) => number || ["all", listing.showing].includes(showing),
+  );
+  element("showing").replaceChildren(
+    ...offered.map(([showing, text, number]) => new Option(`${text} (${number})`, showing)),
+  );
   element("showing").value = listing.showing;
 
   element("matches").hidden = !review.matches;
-  element("matches").replaceChildren("Labels:", ...Object.entries(review.matches ?? {}).map(([showing, number]) => {
-    const pressed = listing.showing === showing;
-    const button = make("button", { title: MEANINGS[showing], onclick: () => changeListing({ showing: pressed ? "all" : showing }) }, `${number} ${showing}`);
-    button.setAttribute("aria-pressed", pressed);
-    return button;
-  }));
+  element("matches").replaceChildren(
+    "Labels:",
+    ...Object.entries(review.matches ?? {}).map(([showing, number]) => {
+      const pressed = listing.showing === showing;
+      const button = make(
+        "button",
+        { title: MEANINGS[showing], onclick: () => changeListing({ showing: pressed ? "all" : showing }) },
+        `${number} ${showing}`,
+      );
+      button.setAttribute("aria-pressed", pressed);
+      return button;
+    }),
+  );
 }
 
 function changeListing(change) {

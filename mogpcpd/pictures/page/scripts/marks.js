@@ -15,7 +15,10 @@ function colourOf(name) {
 
 // While an edge is dragged, its entry is drawn where it would come to lie.
 const placed = (entry) => (view.dragged?.id === entry.id ? { ...entry, ...view.dragged } : entry);
-const entriesOn = ({ from, to }) => ownEntries().map(placed).filter(({ onset, end }) => onset <= to && end >= from);
+const entriesOn = ({ from, to }) =>
+  ownEntries()
+    .map(placed)
+    .filter(({ onset, end }) => onset <= to && end >= from);
 
 function shadeEntries(own, lanes) {
   const { pen, x, left, right, top, bottom } = own;
@@ -29,7 +32,8 @@ function shadeEntries(own, lanes) {
       const colour = eventColour(entry);
       box(pen, from, top, to - from, bottom - top, `${colour}10`);
       box(pen, from, top - 4, Math.max(to - from, 1), 4, colour);
-      for (const { row, y, height } of current ? lanes : []) if (isInvolved(row)) box(pen, from, y - height / 2, to - from, height, `${colour}1c`);
+      for (const { row, y, height } of current ? lanes : [])
+        if (isInvolved(row)) box(pen, from, y - height / 2, to - from, height, `${colour}1c`);
     }
   }
 }
@@ -38,7 +42,8 @@ function drawMarks(own) {
   const { pen, top, bottom, x, from, to } = own;
   drawLabels(own);
   const changes = DATA.changes.filter((time) => time >= from && time <= to);
-  for (const time of changes.length > MOST_LINES ? [] : changes) line(pen, x(time), top, x(time), bottom, COLOURS.change, { dash: [2, 4] });
+  for (const time of changes.length > MOST_LINES ? [] : changes)
+    line(pen, x(time), top, x(time), bottom, COLOURS.change, { dash: [2, 4] });
   const entries = entriesOn(own);
   const draw = { event: drawEvent, segment: drawSegment, change: drawChange };
   for (const entry of entries) {
@@ -57,7 +62,9 @@ function drawLabels({ pen, left, x, from, to }) {
   const labels = DATA.labels.filter(([onset, end]) => onset <= to && end >= from);
   for (const [onset, end] of labels) box(pen, x(onset), 1, Math.max(x(end) - x(onset) - 1, 3), 15, COLOURS.label);
   // A note just before the page would else go unnoticed.
-  const before = (review.current?.labels ?? []).map((at) => DATA.labels[at]).filter(([, end]) => end < from && review.current.onset <= to && review.current.onset >= from);
+  const before = (review.current?.labels ?? [])
+    .map((at) => DATA.labels[at])
+    .filter(([, end]) => end < from && review.current.onset <= to && review.current.onset >= from);
   for (const [onset, end, text] of [...before.map(([onset, end, text]) => [onset, end, `◀ ${text}`]), ...labels]) {
     const start = Math.max(x(onset), freeFrom) + 5;
     // A name that is pushed off its label would seem to be another's. Notes often come in pairs.
@@ -68,7 +75,8 @@ function drawLabels({ pen, left, x, from, to }) {
 }
 
 function flag({ pen, top, x, from, to }, time, text, colour, align) {
-  if (time >= from && time <= to) write(pen, text, x(time) + (align === "left" ? 6 : -6), top - 10, { colour, align, bold: true });
+  if (time >= from && time <= to)
+    write(pen, text, x(time) + (align === "left" ? 6 : -6), top - 10, { colour, align, bold: true });
 }
 
 function drawEdges({ pen, top, bottom, x, still }, { onset, end }, colour, current) {
@@ -82,7 +90,13 @@ function drawEvent(own, entry, current) {
   const { left, right, x } = own;
   if (current || x(entry.end) - x(entry.onset) > 8) drawEdges(own, entry, eventColour(entry), current);
   if (!current) return;
-  flag(own, entry.onset, entry.name === "sz" ? "onset" : entry.name, VERDICT_INKS[entry.verdict], x(entry.onset) < left + 50 ? "left" : "right");
+  flag(
+    own,
+    entry.onset,
+    entry.name === "sz" ? "onset" : entry.name,
+    VERDICT_INKS[entry.verdict],
+    x(entry.onset) < left + 50 ? "left" : "right",
+  );
   flag(own, entry.end, "end", VERDICT_INKS[entry.verdict], x(entry.end) > right - 40 ? "right" : "left");
 }
 
@@ -91,7 +105,8 @@ function drawSegment(own, entry, current) {
   drawEdges(own, entry, current ? COLOURS.ink : COLOURS.faint, current);
   const [from, to] = [Math.max(x(entry.onset), left), Math.min(x(entry.end), right)];
   const text = entry.verdict ? entry.name : `${entry.name}?`;
-  if (to - from > 34) write(pen, text, from + 5, top - 8, { colour: COLOURS.ink, bold: current, room: to - from - 8, shorten: true });
+  if (to - from > 34)
+    write(pen, text, from + 5, top - 8, { colour: COLOURS.ink, bold: current, room: to - from - 8, shorten: true });
 }
 
 function drawChange(own, { onset, change }, current) {
@@ -108,7 +123,11 @@ function drawCursor({ pen, right, top, bottom, x, from, to }) {
   if (range) box(pen, x(range[0]), top, x(range[1]) - x(range[0]), bottom - top, `${COLOURS.cursor}22`);
   if (cursor === null || cursor < from || cursor > to) return;
   line(pen, x(cursor), top, x(cursor), bottom, COLOURS.cursor);
-  const text = range ? durationText(range[1] - range[0]) : view.clock ? stampOf(cursor).slice(11, 21) : timeText(cursor);
+  const text = range
+    ? durationText(range[1] - range[0])
+    : view.clock
+      ? stampOf(cursor).slice(11, 21)
+      : timeText(cursor);
   setFont(pen, 11);
   const width = pen.measureText(text).width + 8;
   const start = x(cursor) + width > right ? x(cursor) - width : x(cursor);

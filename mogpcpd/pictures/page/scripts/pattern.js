@@ -1,7 +1,12 @@
 // How far each channel rose at an event's onset: on a head, or as bars.
 
 const FEWEST_FOR_A_MAP = 8;
-const RISE_COLOURS = [[247, 248, 250], [253, 212, 128], [240, 120, 40], [150, 20, 30]];
+const RISE_COLOURS = [
+  [247, 248, 250],
+  [253, 212, 128],
+  [240, 120, 40],
+  [150, 20, 30],
+];
 
 function riseColour(share) {
   const place = clamp(share, 0, 1) * (RISE_COLOURS.length - 1);
@@ -51,7 +56,10 @@ function drawHead({ pen, width, height }, channels, highest) {
   pen.lineTo(middle, centre - radius - 9);
   pen.lineTo(middle + 8, centre - radius);
   pen.stroke();
-  for (const [side, letter] of [[-1, "L"], [1, "R"]]) {
+  for (const [side, letter] of [
+    [-1, "L"],
+    [1, "R"],
+  ]) {
     write(pen, letter, middle + 0.88 * side * radius, centre - 0.88 * radius, { align: "center", bold: true });
   }
   for (const { x, y, rise, leads } of marks) {
@@ -60,7 +68,12 @@ function drawHead({ pen, width, height }, channels, highest) {
     pen.fill();
     if (!mapped) pen.stroke();
   }
-  nameMarks(pen, marks.filter(({ leads }) => leads || !mapped), width, mapped ? 9 : 14);
+  nameMarks(
+    pen,
+    marks.filter(({ leads }) => leads || !mapped),
+    width,
+    mapped ? 9 : 14,
+  );
   const [left, right, foot] = [middle - 45, middle + 30, height - 12];
   for (let x = left; x <= right; x++) box(pen, x, foot, 1.5, 7, riseColour((x - left) / (right - left)));
   write(pen, "0", left - 4, foot + 4, { align: "right", size: 10 });
@@ -90,7 +103,8 @@ function nameMarks(pen, marks, width, drop) {
     const text = shortened(pen, name.replace(/^EEG[ _]|-(ref|avg)$/gi, ""), 52);
     const half = pen.measureText(text).width / 2 + 2;
     const at = Math.min(Math.max(x, half), width - half);
-    if (taken.some(([across, down, reach]) => Math.abs(across - at) < half + reach && Math.abs(down - y) < 12)) continue;
+    if (taken.some(([across, down, reach]) => Math.abs(across - at) < half + reach && Math.abs(down - y) < 12))
+      continue;
     taken.push([at, y, half]);
     box(pen, at - half, y + drop - 6, 2 * half, 11, "rgba(255, 255, 255, 0.75)");
     write(pen, text, at, y + drop, { align: "center", size: 10, bold: true, colour: COLOURS.ink });
@@ -104,7 +118,14 @@ function drawBars({ pen, width, height }, channels, highest) {
   for (const { name, rise, leads, y } of marks) {
     const length = (Math.max(rise, 0) / highest) * (right - left);
     box(pen, left, y - 0.35 * step, length, 0.7 * step, leads ? COLOURS.after : COLOURS.rule);
-    write(pen, name, left - 4, y, { align: "right", size: 10, bold: leads, colour: COLOURS.ink, room: left - 6, shorten: true });
+    write(pen, name, left - 4, y, {
+      align: "right",
+      size: 10,
+      bold: leads,
+      colour: COLOURS.ink,
+      room: left - 6,
+      shorten: true,
+    });
     write(pen, `${Math.round(rise)} dB`, left + length + 3, y, { size: 10 });
   }
   line(pen, left, 4, left, 4 + shown.length * step, COLOURS.faint);

@@ -11,12 +11,18 @@ const source = {
   turn: turnHeld,
   pointAt(time) {
     const distance = ({ onset, end }) => Math.max(onset - time, time - end);
-    select(listing.entries.reduce((nearest, entry) => (distance(entry) < distance(nearest) ? entry : nearest), listing.entries[0]));
+    select(
+      listing.entries.reduce(
+        (nearest, entry) => (distance(entry) < distance(nearest) ? entry : nearest),
+        listing.entries[0],
+      ),
+    );
   },
   decide: decideHeld,
   undo: () => retrace("undo", "redo"),
   redo: () => retrace("redo", "undo"),
-  whyNothing: () => `No ${DATA.kind === "events" ? "seizure candidate" : NOUN} was found. That does not show that there is none.`,
+  whyNothing: () =>
+    `No ${DATA.kind === "events" ? "seizure candidate" : NOUN} was found. That does not show that there is none.`,
   failed: (error) => fail(error.message),
 };
 ACTIONS.save = { keys: ["S"], help: "Save the kept entries as a table", asks: true, decisive: true, run: saveKept };

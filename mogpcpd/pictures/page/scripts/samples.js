@@ -18,14 +18,17 @@ async function unpack({ data, count, offsets, steps }) {
   );
 }
 
-const closeUp = () => DATA.closeUps[review.current?.id] ?? { packed: DATA.traces.map((_, place) => place), stretches: [] };
+const closeUp = () =>
+  DATA.closeUps[review.current?.id] ?? { packed: DATA.traces.map((_, place) => place), stretches: [] };
 const spanOf = ({ start, count }) => [start, start + count * DATA.step];
 let unpacked = { of: null, stretches: null };
 
 // The montage's rows whose traces the close-up holds.
 function heldRows(montage) {
   const { packed } = closeUp();
-  const rows = DATA.montages[montage].rows.filter(({ plus, minus }) => packed.includes(plus) && (minus === null || packed.includes(minus)));
+  const rows = DATA.montages[montage].rows.filter(
+    ({ plus, minus }) => packed.includes(plus) && (minus === null || packed.includes(minus)),
+  );
   return rows.length ? rows : heldRows(0);
 }
 
@@ -34,18 +37,27 @@ async function heldPage({ start, length, montage, filter, firstRow, rowCount }) 
   const rows = heldRows(montage).slice(firstRow, firstRow + rowCount);
   if (unpacked.of !== stretches) unpacked = { of: stretches, stretches: Promise.all(stretches.map(unpack)) };
   const samples = await unpacked.stretches;
-  const piecesOf = ({ plus, minus, eeg }) => stretches.map((stretch, at) => {
-    const [own, other] = [plus, minus].map((place) => samples[at][packed.indexOf(place)]);
-    const values = other ? own.map((value, time) => value - other[time]) : own;
-    return { start: stretch.start, step: DATA.step, values: eeg && filter ? lowPassed(values, DATA.highCuts[filter] * DATA.step) : values };
-  });
+  const piecesOf = ({ plus, minus, eeg }) =>
+    stretches.map((stretch, at) => {
+      const [own, other] = [plus, minus].map((place) => samples[at][packed.indexOf(place)]);
+      const values = other ? own.map((value, time) => value - other[time]) : own;
+      return {
+        start: stretch.start,
+        step: DATA.step,
+        values: eeg && filter ? lowPassed(values, DATA.highCuts[filter] * DATA.step) : values,
+      };
+    });
   const [held, slack] = [stretches.map(spanOf), DATA.page / 100];
   const channels = packed.filter((place) => place >= 0).length;
   const remarks = [
     !held.some(([from, to]) => from - slack <= start && to + slack >= start + length) && "grey: not in this report",
     channels < DATA.traces.length && `${channels} of ${DATA.traces.length} channels are in this report`,
   ];
-  return { rows: rows.map((row) => ({ ...row, pieces: piecesOf(row), ...(!stretches.length && { absence: "" }) })), held, remarks };
+  return {
+    rows: rows.map((row) => ({ ...row, pieces: piecesOf(row), ...(!stretches.length && { absence: "" }) })),
+    held,
+    remarks,
+  };
 }
 
 // For each stretch that the report holds, the start nearest to `wanted` of a page on it.

@@ -1,13 +1,19 @@
 // The spectrum and the coupling of the channels, before and after an entry's onset.
 
 const SIDES = ["before", "after"];
-const EEG_BANDS = [["δ", 0, 4], ["θ", 4, 8], ["α", 8, 13], ["β", 13, 30]];
+const EEG_BANDS = [
+  ["δ", 0, 4],
+  ["θ", 4, 8],
+  ["α", 8, 13],
+  ["β", 13, 30],
+];
 
 function drawSpectra(details) {
   const { pen, width, height } = openCanvas("spectrum");
   const traces = details.averaged.map((place) => DATA.traces[place]);
   const title = element("spectrum-title");
-  title.textContent = title.title = `Spectrum${traces.length > 1 ? ", mean" : ""} of ${traces.map(({ name }) => name).join(", ")}`;
+  title.textContent =
+    title.title = `Spectrum${traces.length > 1 ? ", mean" : ""} of ${traces.map(({ name }) => name).join(", ")}`;
   const powers = details.sides.flatMap(({ logPower }) => logPower);
   if (!powers.length) return write(pen, "Too little signal for a spectrum.", 0, 20);
 
@@ -24,7 +30,10 @@ function drawSpectra(details) {
   }
   for (const power of multiples(high - low > 5 ? 2 : 1, low, high)) {
     line(pen, left, y(power), right, y(power), "#e2e7ec");
-    write(pen, Math.abs(power) > 3 ? `1e${power}` : short(10 ** power), left - 4, y(power), { align: "right", size: 10 });
+    write(pen, Math.abs(power) > 3 ? `1e${power}` : short(10 ** power), left - 4, y(power), {
+      align: "right",
+      size: 10,
+    });
   }
   for (const frequency of multiples(roundDown(highest / 4), 0, highest)) {
     line(pen, x(frequency), bottom, x(frequency), bottom + 3, COLOURS.faint);
@@ -34,7 +43,10 @@ function drawSpectra(details) {
   const unit = traces[0].unit.includes("/") ? `(${traces[0].unit})` : traces[0].unit;
   pen.save();
   pen.rotate(-Math.PI / 2);
-  write(pen, unit && DATA.timed ? `${unit}²/Hz` : "power density", -(top + bottom) / 2, 7, { align: "center", size: 10 });
+  write(pen, unit && DATA.timed ? `${unit}²/Hz` : "power density", -(top + bottom) / 2, 7, {
+    align: "center",
+    size: 10,
+  });
   pen.restore();
 
   details.sides.forEach(({ length, resolution, logPower }, at) => {
@@ -81,7 +93,12 @@ function drawCoupling(details) {
         if (cell < 30 || (percent === null && row !== column)) continue;
         const text = row === column ? names[row] : (percent / 100).toFixed(2);
         const colour = Math.abs(percent) > 60 ? "white" : COLOURS.ink;
-        write(pen, text, across + cell / 2, down + cell / 2, { align: "center", colour, room: cell - 3, shorten: true });
+        write(pen, text, across + cell / 2, down + cell / 2, {
+          align: "center",
+          colour,
+          room: cell - 3,
+          shorten: true,
+        });
       }
     }
   });
@@ -89,7 +106,11 @@ function drawCoupling(details) {
     if (row % Math.ceil(7 / cell)) return;
     const style = { align: "right", size: Math.min(11, Math.max(cell, 8)), room: margin - 5, shorten: true };
     const colour = COLOURS[DATA.traces[details.places[row]].side] ?? COLOURS.ink;
-    write(pen, name, margin - 4, top + (row + 0.5) * cell, { ...style, colour, bold: review.current.channels.includes(name) });
+    write(pen, name, margin - 4, top + (row + 0.5) * cell, {
+      ...style,
+      colour,
+      bold: review.current.channels.includes(name),
+    });
   });
   const [middle, foot] = [startOf(1) - 5, top + size + 8];
   for (let at = -50; at <= 50; at++) box(pen, middle + at, foot, 1.5, 7, correlationColour(2 * at));
@@ -99,7 +120,8 @@ function drawCoupling(details) {
   pen.canvas.onmousemove = ({ offsetX, offsetY }) => {
     const column = Math.floor((offsetX - startOf(offsetX < startOf(1) ? 0 : 1)) / cell);
     const row = Math.floor((offsetY - top) / cell);
-    const value = (side) => `${SIDES[side]} ${percentAt(side, row, column) === null ? "unknown" : percentAt(side, row, column) / 100}`;
+    const value = (side) =>
+      `${SIDES[side]} ${percentAt(side, row, column) === null ? "unknown" : percentAt(side, row, column) / 100}`;
     const onPair = row !== column && row in names && column in names;
     pen.canvas.title = onPair ? `${names[row]} with ${names[column]}: ${value(0)}, ${value(1)}` : "";
   };

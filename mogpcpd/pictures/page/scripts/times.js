@@ -1,8 +1,7 @@
-// Times as a reader sees and types them. They are seconds from the first sample, or samples.
+// Times as a reader sees them. They are seconds from the first sample, or samples.
 
 const DAY = 86400;
 const CLOCK_STEPS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200];
-const TYPED_UNITS = { "": 1, s: 1, sec: 1, m: 60, min: 60, h: 3600, d: DAY };
 
 // The largest step of at most `length` that a clock or a calendar counts in.
 function roundDownTime(length) {
@@ -12,7 +11,11 @@ function roundDownTime(length) {
 
 function lengthText(length) {
   if (!DATA.timed) return counted(Math.round(length), "sample");
-  const [seconds, unit] = [[DAY, "d"], [3600, "h"], [60, "min"]].find(([each]) => length >= 2 * each) ?? [1, "s"];
+  const [seconds, unit] = [
+    [DAY, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ].find(([each]) => length >= 2 * each) ?? [1, "s"];
   return `${short(length / seconds)} ${unit}`;
 }
 
@@ -50,7 +53,10 @@ function tickText(time, step) {
 // The grid's times, which on the clock are its round ones.
 function ticksOf(step, from, to) {
   const shift = view.clock ? DATA.clock.findLast(([since]) => since <= Math.max(from, 0))[1] % DAY : 0;
-  return multiples(step, from + shift, to + shift).map((time) => ({ time: time - shift, number: Math.round(time / step) }));
+  return multiples(step, from + shift, to + shift).map((time) => ({
+    time: time - shift,
+    number: Math.round(time / step),
+  }));
 }
 
 function timeText(time) {
@@ -60,31 +66,11 @@ function timeText(time) {
 
 function momentText(time) {
   if (DATA.dates.length) return dateText(time);
-  return DATA.timed ? `${timeText(time)}${DATA.clock.length ? ` (clock ${clockText(time)})` : ""}` : `sample ${timeText(time)}`;
+  return DATA.timed
+    ? `${timeText(time)}${DATA.clock.length ? ` (clock ${clockText(time)})` : ""}`
+    : `sample ${timeText(time)}`;
 }
 
 function durationText(length) {
   return !DATA.timed || length >= 600 ? lengthText(length) : `${length.toFixed(decimalsOfRate())} s`;
-}
-
-// The time that was typed, or NaN. Of a time of day that comes again, the one nearest to `near`.
-function typedTime(typed, near) {
-  const text = typed.trim().toLowerCase().replace(",", ".");
-  if (DATA.dates.length) {
-    const row = /^\d{4}(-\d\d){0,2}$/.test(text) ? DATA.dates.findIndex((date) => date >= text) : -1;
-    return row < 0 ? NaN : row / DATA.rate;
-  }
-  const wall = /^(?:(\d{4}-\d\d-\d\d)[ t]*)?(?:(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?$/.exec(text);
-  if (text && wall && DATA.clock.length && (wall[1] || view.clock)) {
-    const ofDay = 3600 * (wall[2] ?? 0) + 60 * (wall[3] ?? 0) + Number(wall[4] ?? 0);
-    const dateAt = (time) => Date.parse(stampOf(time).slice(0, 10)) / 1000;
-    const days = wall[1] ? [Date.parse(wall[1]) / 1000] : [-DAY, 0, DAY].map((more) => dateAt(near) + more);
-    const times = days.flatMap((day) => DATA.clock.map(([, shift]) => day + ofDay - shift).filter((time, at) => time < (DATA.clock[at + 1]?.[0] ?? Infinity) && (!at || time >= DATA.clock[at][0])));
-    const distance = (time) => Math.abs(time - near) + (time < 0 || time > DATA.length ? 2 * DAY : 0);
-    return times.sort((one, other) => distance(one) - distance(other))[0] ?? NaN;
-  }
-  const elapsed = /^(?:(\d+) ?d )?(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$/.exec(text);
-  if (elapsed && DATA.timed) return DAY * (elapsed[1] ?? 0) + 3600 * (elapsed[2] ?? 0) + 60 * elapsed[3] + Number(elapsed[4]);
-  const [, number, unit] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text) ?? [];
-  return unit && !DATA.timed ? NaN : number * TYPED_UNITS[unit];
 }

@@ -39,7 +39,9 @@ function drawTraces({ pen, width, height }, page, { still = false } = {}) {
 // Give each lane the value at its middle, and its pixels a unit: positive where up is negative.
 function scaleLanes(lanes, gain) {
   // The peaks of a long page would fill every lane, so there a middling column takes half of one.
-  const columns = lanes.flatMap(({ row }) => row.pieces.flatMap(({ paired, values }) => (row.eeg && paired ? heightsOf(values) : [])));
+  const columns = lanes.flatMap(({ row }) =>
+    row.pieces.flatMap(({ paired, values }) => (row.eeg && paired ? heightsOf(values) : [])),
+  );
   const eegLane = Math.max(DATA.eegLane, 2 * (Float64Array.from(columns).sort()[columns.length >> 1] ?? 0));
   for (const lane of lanes) {
     const { row } = lane;
@@ -48,10 +50,15 @@ function scaleLanes(lanes, gain) {
       continue;
     }
     const values = Float64Array.from(row.pieces.flatMap(({ values }) => [...values].filter(Number.isFinite))).sort();
-    const [least, low, high, most] = [0, 0.005, 0.995, 1].map((share) => values[Math.round(share * (values.length - 1))] ?? 0);
+    const [least, low, high, most] = [0, 0.005, 0.995, 1].map(
+      (share) => values[Math.round(share * (values.length - 1))] ?? 0,
+    );
     const [from, to] = high > low ? [Math.max(least, 2 * low - high), Math.min(most, 2 * high - low)] : [least, most];
     // A still page must look still, so it is never drawn larger than the recording's usual ones.
-    Object.assign(lane, { centre: (from + to) / 2, range: Math.max(to - from, DATA.usualRanges?.[row.plus] ?? 0) || Math.abs(to) || 1 });
+    Object.assign(lane, {
+      centre: (from + to) / 2,
+      range: Math.max(to - from, DATA.usualRanges?.[row.plus] ?? 0) || Math.abs(to) || 1,
+    });
   }
   for (const lane of lanes.filter(({ row }) => !row.eeg)) {
     // The axes of one sensor are compared with each other, so they share a scale.
@@ -60,7 +67,8 @@ function scaleLanes(lanes, gain) {
   }
 }
 
-const heightsOf = (pairs) => Array.from({ length: pairs.length / 2 }, (_, at) => pairs[2 * at + 1] - pairs[2 * at]).filter((height) => height > 0);
+const heightsOf = (pairs) =>
+  Array.from({ length: pairs.length / 2 }, (_, at) => pairs[2 * at + 1] - pairs[2 * at]).filter((height) => height > 0);
 
 // It is white where there is signal to show.
 function drawPaper({ pen, left, right, top, bottom, x }, held) {
@@ -72,9 +80,11 @@ function drawPaper({ pen, left, right, top, bottom, x }, held) {
 }
 
 function drawGrid({ pen, left, right, top, bottom, x, from, to }, lanes) {
-  for (const { row, y, height } of lanes) if (!row.eeg) line(pen, left, y + height / 2, right, y + height / 2, COLOURS.rule);
+  for (const { row, y, height } of lanes)
+    if (!row.eeg) line(pen, left, y + height / 2, right, y + height / 2, COLOURS.rule);
   const grid = gridOf(to - from);
-  if (x(grid) - x(0) > 40) for (const { time } of ticksOf(grid / 5, from, to)) line(pen, x(time), top, x(time), bottom, COLOURS.fine);
+  if (x(grid) - x(0) > 40)
+    for (const { time } of ticksOf(grid / 5, from, to)) line(pen, x(time), top, x(time), bottom, COLOURS.fine);
   setFont(pen, 11);
   const every = Math.ceil((pen.measureText(tickText(Math.min(to, DATA.length), grid)).width + 12) / (x(grid) - x(0)));
   for (const { time, number } of ticksOf(grid, from, to)) {
@@ -86,7 +96,14 @@ function drawGrid({ pen, left, right, top, bottom, x, from, to }, lanes) {
 
 function drawLane(own, { row, y, centre, scale }) {
   const colour = COLOURS[row.side] ?? COLOURS.ink;
-  for (const piece of row.pieces) (piece.paired ? drawEnvelope : drawSamples)(own, piece, (value) => y + (value - centre) * scale, colour, row.eeg ? 0.85 : 1);
+  for (const piece of row.pieces)
+    (piece.paired ? drawEnvelope : drawSamples)(
+      own,
+      piece,
+      (value) => y + (value - centre) * scale,
+      colour,
+      row.eeg ? 0.85 : 1,
+    );
 }
 
 function drawSamples({ pen, x, from, to }, { start, step, values }, y, colour, width) {
@@ -108,17 +125,35 @@ function drawSamples({ pen, x, from, to }, { start, step, values }, y, colour, w
 function drawEnvelope({ pen, x }, { start, step, values }, y, colour) {
   for (let at = 0; at < values.length; at += 2) {
     if (Number.isNaN(values[at])) continue;
-    const [low, high] = [values[at + 3] < values[at] ? values[at + 3] : values[at], values[at + 2] > values[at + 1] ? values[at + 2] : values[at + 1]];
+    const [low, high] = [
+      values[at + 3] < values[at] ? values[at + 3] : values[at],
+      values[at + 2] > values[at + 1] ? values[at + 2] : values[at + 1],
+    ];
     const [left, right] = [0, 1].map((more) => Math.round(x(start + (at / 2 + more) * step)));
-    box(pen, left, Math.min(y(low), y(high)) - 0.4, Math.max(right - left, 1), Math.abs(y(high) - y(low)) + 0.8, colour);
+    box(
+      pen,
+      left,
+      Math.min(y(low), y(high)) - 0.4,
+      Math.max(right - left, 1),
+      Math.abs(y(high) - y(low)) + 0.8,
+      colour,
+    );
   }
 }
 
 function drawMargins({ pen, left, right }, { row, y, height, centre, scale }) {
   const [colour, involved] = [COLOURS[row.side] ?? COLOURS.ink, isInvolved(row)];
-  write(pen, row.name, left - 18, y, { align: "right", colour, size: Math.min(12, height), bold: involved, room: left - 20, shorten: true });
+  write(pen, row.name, left - 18, y, {
+    align: "right",
+    colour,
+    size: Math.min(12, height),
+    bold: involved,
+    room: left - 20,
+    shorten: true,
+  });
   if (involved) write(pen, "●", left - 9, y, { align: "center", colour: COLOURS.event });
-  if (row.pieces.every(({ values }) => values.every(Number.isNaN))) return write(pen, row.absence ?? "no data", left + 6, y);
+  if (row.pieces.every(({ values }) => values.every(Number.isNaN)))
+    return write(pen, row.absence ?? "no data", left + 6, y);
   if (row.eeg) return;
   const reach = (0.45 * height) / -scale;
   const step = roundDown(height > 60 ? reach : 2 * reach);
@@ -138,5 +173,8 @@ function drawScaleBar({ pen, right }, { row, y, height, scale }) {
   const [foot, head] = [y + height / 2, y + height / 2 - value * scale];
   line(pen, right + 9, foot, right + 9, head, COLOURS.ink, { width: 2 });
   for (const end of [foot, head]) line(pen, right + 5, end, right + 12, end, COLOURS.ink);
-  write(pen, `${short(value)} ${row.unit || "units"}`, right + 16, (foot + head) / 2, { colour: COLOURS.ink, room: 55 });
+  write(pen, `${short(value)} ${row.unit || "units"}`, right + 16, (foot + head) / 2, {
+    colour: COLOURS.ink,
+    room: 55,
+  });
 }

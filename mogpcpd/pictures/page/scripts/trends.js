@@ -17,17 +17,25 @@ function bandsOf({ still = false } = {}) {
     DATA.labels.length && band("labels", 8, drawLabelBand),
     entries,
     DATA.scores && band("seizure score", 22, drawScoreBand),
-    ...sides.map((side, at) => band(side === "all" ? "spectrum" : `${side} spectrum`, 24, (area) => drawSpectrogram(area, trends, at))),
+    ...sides.map((side, at) =>
+      band(side === "all" ? "spectrum" : `${side} spectrum`, 24, (area) => drawSpectrogram(area, trends, at)),
+    ),
     sides.length && band("aEEG", 32, (area) => drawAeeg(area, trends)),
     trends?.intensity && band("intensity", 40, (area) => drawIntensity(area, trends)),
     trends?.nonWear?.length && band("non-wear", 9, (area) => drawSpans(area, trends.nonWear, "#d9a35b")),
-    ...(trends?.levels ?? []).map(({ name, values }) => band(name, 75 / trends.levels.length, (area) => drawLevel(area, trends, values))),
+    ...(trends?.levels ?? []).map(({ name, values }) =>
+      band(name, 75 / trends.levels.length, (area) => drawLevel(area, trends, values)),
+    ),
     !trends && band("trends", 80, ({ pen, left, top }) => write(pen, "They are being drawn.", left + 8, top + 14)),
-    source.editable && DATA.kind === "events" && !still && band("paged", 7, (area) => drawSpans(area, review.seen ?? [], COLOURS.cursor)),
+    source.editable &&
+      DATA.kind === "events" &&
+      !still &&
+      band("paged", 7, (area) => drawSpans(area, review.seen ?? [], COLOURS.cursor)),
   ].filter(Boolean);
 }
 
-const trendsHeight = (options) => bandsOf(options).reduce((sum, { height }) => sum + bandScale() * height + BAND_GAP, BAND_GAP + AXIS_HEIGHT);
+const trendsHeight = (options) =>
+  bandsOf(options).reduce((sum, { height }) => sum + bandScale() * height + BAND_GAP, BAND_GAP + AXIS_HEIGHT);
 const bandScale = () => clamp(innerHeight / 650, 1, 1.5);
 
 function drawTrends() {
@@ -44,10 +52,18 @@ function drawBands({ pen, width }, options) {
   for (const band of bandsOf(options)) {
     const height = bandScale() * band.height;
     box(pen, left, top, right - left, height, "#f4f6f8");
-    write(pen, band.name, left - 5, top + height / 2 + 0.5, { align: "right", size: height < 11 ? 10 : 11, colour: COLOURS[/^(left|right) spectrum$/.exec(band.name)?.[1] ?? "faint"], room: left - 6, shorten: true });
+    write(pen, band.name, left - 5, top + height / 2 + 0.5, {
+      align: "right",
+      size: height < 11 ? 10 : 11,
+      colour: COLOURS[/^(left|right) spectrum$/.exec(band.name)?.[1] ?? "faint"],
+      room: left - 6,
+      shorten: true,
+    });
     const scale = (text, y = top + height / 2) => write(pen, text, right + 5, y, { size: 10, room: MARGINS.right - 6 });
     const scales = [];
-    clipped(pen, left, top, right - left, height, () => band.draw({ pen, left, right, top, height, bottom: top + height, x, scales }));
+    clipped(pen, left, top, right - left, height, () =>
+      band.draw({ pen, left, right, top, height, bottom: top + height, x, scales }),
+    );
     for (const [text, y] of scales) scale(text, y);
     top += height + BAND_GAP;
   }
@@ -75,14 +91,24 @@ function drawLabelBand(area) {
 function drawEntryBand(area) {
   const { pen, top, height, x, scales } = area;
   if (DATA.analysed) {
-    drawSpans(area, [[0, DATA.analysed[0]], [DATA.analysed[1], DATA.length]], "#c9ced4", 0);
+    drawSpans(
+      area,
+      [
+        [0, DATA.analysed[0]],
+        [DATA.analysed[1], DATA.length],
+      ],
+      "#c9ced4",
+      0,
+    );
     if (DATA.analysed[1] - DATA.analysed[0] < 0.999 * DATA.length) scales.push(["grey: left out"]);
   }
   for (const entry of ownEntries()) {
     const { role, onset, end, name, verdict } = entry;
-    if (role !== "segment") drawSpans(area, [[onset, end]], verdict || role === "event" ? eventColour(entry) : COLOURS.change, 2);
+    if (role !== "segment")
+      drawSpans(area, [[onset, end]], verdict || role === "event" ? eventColour(entry) : COLOURS.change, 2);
     else drawSpans(area, [[onset, end]], colourOf(name), 0);
-    if (role === "segment" && verdict) box(pen, x(onset), top + height - 3, Math.max(x(end) - x(onset), 1), 3, COLOURS.ink);
+    if (role === "segment" && verdict)
+      box(pen, x(onset), top + height - 3, Math.max(x(end) - x(onset), 1), 3, COLOURS.ink);
   }
   // A device that lies on a table has no activity, whatever its segment is called.
   if (DATA.kind === "segments") drawSpans(area, DATA.trends?.nonWear ?? [], "#fbe3c4");
@@ -95,7 +121,14 @@ function drawColumns({ pen, bottom, height, x }, edges, rangeOf, colourOf) {
     const range = rangeOf(column);
     if (!range) continue;
     const [low, high] = range.map((share) => bottom - clamp(share, 0, 1) * height);
-    box(pen, x(edges[column]), high - 0.3, Math.max(x(edges[column + 1]) - x(edges[column]), 1), low - high + 0.6, colourOf(column));
+    box(
+      pen,
+      x(edges[column]),
+      high - 0.3,
+      Math.max(x(edges[column + 1]) - x(edges[column]), 1),
+      low - high + 0.6,
+      colourOf(column),
+    );
   }
 }
 
@@ -104,7 +137,12 @@ function drawScoreBand(area) {
   const [low, high] = [-7, Math.max(3, ...highest)];
   const share = (score) => (score - low) / (high - low);
   const edges = [...highest, 0].map((_, column) => column * step);
-  drawColumns(area, edges, (at) => highest[at] !== null && [0, share(highest[at])], (at) => (highest[at] > 0 ? COLOURS.event : "#8793a0"));
+  drawColumns(
+    area,
+    edges,
+    (at) => highest[at] !== null && [0, share(highest[at])],
+    (at) => (highest[at] > 0 ? COLOURS.event : "#8793a0"),
+  );
   const zero = area.bottom - share(0) * area.height;
   line(area.pen, area.left, zero, area.right, zero, COLOURS.ink, { dash: [3, 3] });
   area.scales.push(["threshold", zero]);
@@ -114,7 +152,11 @@ const spectrograms = new WeakMap();
 
 function drawSpectrogram({ pen, top, height, x, scales }, trends, side) {
   const { edges } = trends;
-  if (!spectrograms.has(trends)) spectrograms.set(trends, trends.spectrograms.map((shades) => imageOf(bytesOf(shades), bytesOf(trends.colours), edges.length - 1)));
+  if (!spectrograms.has(trends))
+    spectrograms.set(
+      trends,
+      trends.spectrograms.map((shades) => imageOf(bytesOf(shades), bytesOf(trends.colours), edges.length - 1)),
+    );
   // The last column may be narrower than the rest, and is cut by the band's end.
   const end = Math.max(edges[0] + (edges.length - 1) * (edges[1] - edges[0]), edges.at(-1));
   pen.imageSmoothingQuality = "high";
@@ -134,7 +176,12 @@ function drawAeeg(area, { edges, sides, aeeg, aeegTicks, unit }) {
   aeeg.forEach((margins, side) => {
     const colour = { left: "#7fa6d6", right: "#c2475a" }[sides[side]] ?? COLOURS.faint;
     area.pen.globalCompositeOperation = "darken";
-    drawColumns(area, edges, (at) => margins[2 * at] !== null && margins.slice(2 * at, 2 * at + 2), () => colour);
+    drawColumns(
+      area,
+      edges,
+      (at) => margins[2 * at] !== null && margins.slice(2 * at, 2 * at + 2),
+      () => colour,
+    );
     area.pen.globalCompositeOperation = "source-over";
   });
   for (const [share, value] of aeegTicks) {
@@ -148,7 +195,12 @@ function drawIntensity(area, { edges, intensity, unit }) {
   // A single knock does not set the scale.
   const sorted = Float64Array.from(intensity).sort();
   const most = sorted[Math.floor(0.998 * (sorted.length - 1))] || 1;
-  drawColumns(area, edges, (at) => intensity[at] !== null && [0, intensity[at] / most], () => COLOURS.ink);
+  drawColumns(
+    area,
+    edges,
+    (at) => intensity[at] !== null && [0, intensity[at] / most],
+    () => COLOURS.ink,
+  );
   area.scales.push([`${short(most, 2)} ${unit}`, area.top + 5], ["0", area.bottom - 5]);
 }
 
@@ -158,8 +210,17 @@ function drawLevel(area, { edges }, values) {
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const share = (value) => 0.04 + (0.92 * (value - low)) / (high - low || 1);
   // Each column reaches the next, so that a jump leaves no break.
-  const near = (at) => values.slice(2 * at, 2 * at + 4).filter((value) => value !== null).map(share);
-  drawColumns(area, edges, (at) => values[2 * at] !== null && [Math.min(...near(at)), Math.max(...near(at))], () => COLOURS.ink);
+  const near = (at) =>
+    values
+      .slice(2 * at, 2 * at + 4)
+      .filter((value) => value !== null)
+      .map(share);
+  drawColumns(
+    area,
+    edges,
+    (at) => values[2 * at] !== null && [Math.min(...near(at)), Math.max(...near(at))],
+    () => COLOURS.ink,
+  );
   area.scales.push([short(high, 5), area.top + 5], [short(low, 5), area.bottom - 5]);
 }
 

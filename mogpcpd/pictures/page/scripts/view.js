@@ -1,6 +1,19 @@
 // The page of signal on screen: where it lies, how it is shown, and fetching it from the source.
 
-const view = { start: 0, length: DATA.page, gain: 1, montage: 0, filter: 0, firstRow: 0, clock: false, folded: false, cursor: null, range: null, dragged: null, skipped: null };
+const view = {
+  start: 0,
+  length: DATA.page,
+  gain: 1,
+  montage: 0,
+  filter: 0,
+  firstRow: 0,
+  clock: false,
+  folded: false,
+  cursor: null,
+  range: null,
+  dragged: null,
+  skipped: null,
+};
 // In pixels: the least height of a lane, and its height once the channels must scroll anyway.
 const LANES = DATA.eeg ? { least: 12, scrolled: 20 } : { least: 22, scrolled: 40 };
 // The last page that came, with the view that it is of.
@@ -8,7 +21,8 @@ let shown = null;
 let loading = null;
 
 // EEG is read on a grid of seconds.
-const gridOf = (length) => (DATA.eeg && length >= 10 && length <= 30 ? 1 : Math.max(roundDownTime(length / 10), DATA.timed ? 0 : 1));
+const gridOf = (length) =>
+  DATA.eeg && length >= 10 && length <= 30 ? 1 : Math.max(roundDownTime(length / 10), DATA.timed ? 0 : 1);
 
 function rowsThatFit(total) {
   const room = element("paper").clientHeight - 56;
@@ -26,7 +40,16 @@ function adjust(change = {}) {
 
 // One page is asked for at a time, so a key that is held down never builds a queue.
 async function load() {
-  const wanted = () => JSON.stringify([source.identity(), view.start, view.length, view.montage, view.filter, view.firstRow, view.rowCount]);
+  const wanted = () =>
+    JSON.stringify([
+      source.identity(),
+      view.start,
+      view.length,
+      view.montage,
+      view.filter,
+      view.firstRow,
+      view.rowCount,
+    ]);
   await null;
   try {
     for (let had = null; had !== wanted(); paint()) {
@@ -68,7 +91,8 @@ function captionOf(page) {
   const phrases = [
     `${lengthText(page.length)} a page, grid ${lengthText(gridOf(page.length))}`,
     ...page.remarks,
-    page.rows.length < page.total && `rows ${page.firstRow + 1} to ${page.firstRow + page.rows.length} of ${page.total}`,
+    page.rows.length < page.total &&
+      `rows ${page.firstRow + 1} to ${page.firstRow + page.rows.length} of ${page.total}`,
     `Display filter: ${filters.join(", ") || "none"}`,
     eeg && `Montage: ${DATA.montages[page.montage].name}`,
     eeg && "negative up",
@@ -81,7 +105,10 @@ function captionOf(page) {
 
 function showControls(total) {
   const lengths = source.lengths();
-  fillSelect("length", lengths.map((length) => (length === DATA.length ? "whole recording" : `${lengthText(length)} a page`)));
+  fillSelect(
+    "length",
+    lengths.map((length) => (length === DATA.length ? "whole recording" : `${lengthText(length)} a page`)),
+  );
   element("length").selectedIndex = lengths.indexOf(view.length);
   for (const name of ["montage", "filter", "clock"]) element(name).selectedIndex = Number(view[name]);
   element("scrolling").hidden = view.rowCount >= total;
@@ -106,7 +133,11 @@ function openEntry(entry) {
   const rows = source.rows();
   const leading = rows.findIndex((row) => row.channels.includes(entry.channels[0]));
   const hidden = leading >= 0 && (leading < view.firstRow || leading >= view.firstRow + rowsThatFit(rows.length));
-  turnTo(startWith(entry.onset, entry.end > entry.onset ? 0.3 : 0.5), { range: null, skipped: null, ...(hidden && { firstRow: leading - 2 }) });
+  turnTo(startWith(entry.onset, entry.end > entry.onset ? 0.3 : 0.5), {
+    range: null,
+    skipped: null,
+    ...(hidden && { firstRow: leading - 2 }),
+  });
 }
 
 // The time at this share of the page's width stays where it is. Without one, the cursor's or the entry's does.
@@ -124,8 +155,14 @@ function zoom(step, share) {
 function startView() {
   element("facts").textContent = element("facts").title = DATA.facts.join(" · ");
   element("notes").replaceChildren(...[DATA.facts.join(" · "), ...DATA.notes].map((note) => make("li", {}, note)));
-  fillSelect("montage", DATA.montages.map(({ name }) => name));
-  fillSelect("filter", DATA.highCuts.map((cut) => (cut ? `low-pass ${cut} Hz` : "no low-pass")));
+  fillSelect(
+    "montage",
+    DATA.montages.map(({ name }) => name),
+  );
+  fillSelect(
+    "filter",
+    DATA.highCuts.map((cut) => (cut ? `low-pass ${cut} Hz` : "no low-pass")),
+  );
   element("clock").hidden = !DATA.clock.length;
 }
 
@@ -135,7 +172,8 @@ function redrawAll() {
   adjust();
 }
 
-for (const name of ["montage", "filter"]) element(name).addEventListener("change", ({ target }) => adjust({ [name]: target.selectedIndex }));
+for (const name of ["montage", "filter"])
+  element(name).addEventListener("change", ({ target }) => adjust({ [name]: target.selectedIndex }));
 element("length").addEventListener("change", ({ target }) => setLength(source.lengths()[target.selectedIndex]));
 element("first-row").addEventListener("input", ({ target }) => adjust({ firstRow: Number(target.value) }));
 element("clock").addEventListener("change", ({ target }) => {
@@ -146,20 +184,25 @@ element("clock").addEventListener("change", ({ target }) => {
 
 // The wheel scrolls the channels where they do not fit, and else the time. With Ctrl it zooms.
 let wheeled = 0;
-element("traces").addEventListener("wheel", (event) => {
-  event.preventDefault();
-  const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  wheeled += (sideways ? event.deltaX : event.deltaY) * (event.deltaMode ? 30 : 1);
-  // A touchpad sends many small steps.
-  if (Math.abs(wheeled) < 40 || !frame) return;
-  const step = Math.sign(wheeled);
-  wheeled = 0;
-  if (event.ctrlKey || event.metaKey) zoom(step, (frame.timeAt(event.offsetX) - view.start) / view.length);
-  else if (sideways || event.shiftKey || element("scrolling").hidden) source.turn(step * gridOf(view.length));
-  else adjust({ firstRow: view.firstRow + 3 * step });
-}, { passive: false });
+element("traces").addEventListener(
+  "wheel",
+  (event) => {
+    event.preventDefault();
+    const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
+    wheeled += (sideways ? event.deltaX : event.deltaY) * (event.deltaMode ? 30 : 1);
+    // A touchpad sends many small steps.
+    if (Math.abs(wheeled) < 40 || !frame) return;
+    const step = Math.sign(wheeled);
+    wheeled = 0;
+    if (event.ctrlKey || event.metaKey) zoom(step, (frame.timeAt(event.offsetX) - view.start) / view.length);
+    else if (sideways || event.shiftKey || element("scrolling").hidden) source.turn(step * gridOf(view.length));
+    else adjust({ firstRow: view.firstRow + 3 * step });
+  },
+  { passive: false },
+);
 
 element("coupled").open = innerHeight > 850;
-for (const panel of document.querySelectorAll("#panels details")) panel.addEventListener("toggle", () => showPanels({ again: true }));
+for (const panel of document.querySelectorAll("#panels details"))
+  panel.addEventListener("toggle", () => showPanels({ again: true }));
 addEventListener("resize", redrawAll);
 new ResizeObserver(() => shown && adjust()).observe(element("paper"));
