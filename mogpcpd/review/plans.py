@@ -55,6 +55,7 @@ class Plan:
 
 def plan_for(case: Case, review: Review | None, options: Options) -> Plan:
     """It reads no sample, so that a folder's finished cases cost nothing."""
+    kind: Kind | None
     given = bool(options.analysis or options.reading)
     if case.result and not given and checksum_of(case.result) != (review and review.result):
         kind, reading, analysis = how_it_was_made(case.result)

@@ -1,6 +1,6 @@
 // A time as a reader types it.
 
-const TYPED_UNITS = { "": 1, s: 1, sec: 1, m: 60, min: 60, h: 3600, d: DAY };
+const TYPED_UNITS = { s: 1, sec: 1, m: 60, min: 60, h: 3600, d: DAY };
 
 // The time that was typed, or NaN. Of a time of day that comes again, the one nearest to `near`.
 function typedTime(typed, near) {
@@ -25,6 +25,8 @@ function typedTime(typed, near) {
   const elapsed = /^(?:(\d+) ?d )?(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$/.exec(text);
   if (elapsed && DATA.timed)
     return DAY * (elapsed[1] ?? 0) + 3600 * (elapsed[2] ?? 0) + 60 * elapsed[3] + Number(elapsed[4]);
-  const [, number, unit] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text) ?? [];
-  return unit && !DATA.timed ? NaN : number * TYPED_UNITS[unit];
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  if (!DATA.timed || !/^(\d+(\.\d+)? ?[a-z]+ ?)+$/.test(text)) return NaN;
+  const parts = [...text.matchAll(/([\d.]+) ?([a-z]+)/g)];
+  return parts.reduce((sum, [, number, unit]) => sum + number * TYPED_UNITS[unit], 0);
 }

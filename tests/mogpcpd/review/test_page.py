@@ -43,7 +43,13 @@ def first_time(page):
 def test_any_moment_is_reached_at_any_zoom(review, annotated):
     page = review(annotated)
     assert first_time(page) == "0:17"
-    for typed, expected in (("1:30", "1:27"), ("45 s", "0:42"), ("1,5 min", "1:27"), ("8", "0:05")):
+    for typed, expected in (
+        ("1:30", "1:27"),
+        ("45 s", "0:42"),
+        ("1,5 min", "1:27"),
+        ("8", "0:05"),
+        ("1m5s", "1:02"),
+    ):
         page.enter("g", typed)
         assert first_time(page) == expected
     for typed, words in (("soon", "no time"), ("1:00:00", "outside the recording")):
