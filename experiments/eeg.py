@@ -210,7 +210,9 @@ def _review_command(source: Source, out: Path) -> list[str]:
         "--labels": (labels := find_labels(source.path)) and labels.absolute(),
     }
     given = (str(word) for flag, value in flags.items() if value for word in (flag, value))
-    return ["mogpcpd", "review", str(out.absolute() / source.name / STORE), *given]
+    # The page is titled by its file, whose name should say that it is simulated.
+    path = source.path if source.simulated else out / source.name / STORE
+    return ["mogpcpd", "review", str(path.absolute()), *given]
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def simulated_source(folder: Path, *, quick: bool) -> Source:
     eeg = simulate_eeg(seconds=seconds, age="neonate", seizures=count, artefacts=artefacts)
     with write_errors(folder):
         folder.mkdir(exist_ok=True)
-    path = write_eeg(eeg, folder / "eeg.edf", overwrite=True)
+    path = write_eeg(eeg, folder / f"{SIMULATED}.edf", overwrite=True)
     return Source(
         name=SIMULATED,
         path=path,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.reviews.document import ENDING, is_review, read_review
+from mogpcpd.data.reviews.entries import how_far_reviewed
 from mogpcpd.evaluation.subjects import subject_of
 
 FOR_MOTION = "For days of motion, give what `detect` wrote with --segments or --format hdf5."
@@ -28,15 +29,17 @@ def find_files(paths: Sequence[Path], *, motion: bool = False) -> tuple[dict[str
     files = sorted({file for path in paths for file in _files_in(path, motion=motion)})
     root = os.path.commonpath([path if path.is_dir() else path.parent for path in paths])
     ranks = {file: _rank(file) for file in files}
+    reviewed = _by_name(list(filter(is_review, files)), root)
     notes, chosen = [], dict[Path, Path]()
     for rank in sorted(set(ranks.values()), reverse=True):
         own, better = _by_name([file for file in files if ranks[file] == rank], root), dict(chosen)
         for name, same in own.items():
-            alike = [name] if name in better else [x for x in better if x.name == name.name]
-            namesakes = [x for x in own if x.name == name.name]
-            if name in better or (len(alike) == len(namesakes) == 1 and alike[0] not in own):
-                # The result's place says whose it is. A download may lie anywhere.
-                chosen[name] = file = chosen.pop(alike[0])
+            # A download may lie in any folder. A name with a review of its own is no one else's.
+            namesakes = [x for x in {*own, *better} if x.name == name.name and x != name]
+            is_elsewhere = len(namesakes) == 1 and namesakes[0] not in own and name not in reviewed
+            if name in better or is_elsewhere:
+                # The result's place says whose it is.
+                chosen[name] = file = chosen.pop(name if name in better else namesakes[0])
                 notes += [f"{file.name} stands in for {same[0].name}, as its review."] * (rank >= 0)
             elif len(same) > 1:
                 raise InputError(
@@ -51,7 +54,7 @@ def find_files(paths: Sequence[Path], *, motion: bool = False) -> tuple[dict[str
 def _rank(file: Path) -> int:
     """A review that was only opened says less than the result."""
     if is_review(file):
-        return 2 if read_review(file).decided else -1
+        return -1 if how_far_reviewed(read_review(file)) == "no" else 2
     return int(is_kept(file))
 
 

@@ -42,8 +42,8 @@ def test_the_simulation_goes_the_whole_way_and_says_where(tmp_path, monkeypatch,
     assert "not a medical device" in printed and "(simulated data)" in printed
     assert f"Picture:     {folder / 'overview.png'}" in printed
     assert shlex.split(printed.splitlines()[-1]) == [
-        *("./run", "mogpcpd", "review", str(folder / "recording.h5")),
-        *("--age", "neonate", "--montage", "bipolar", "--labels", str(folder / "eeg.tsv")),
+        *("./run", "mogpcpd", "review", str(folder / "simulated.edf")),
+        *("--age", "neonate", "--montage", "bipolar", "--labels", str(folder / "simulated.tsv")),
     ]
     assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")
     assert "Simulated neonatal EEG" in (folder / "report.html").read_text(encoding="utf-8")

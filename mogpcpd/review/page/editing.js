@@ -113,7 +113,7 @@ async function askName() {
   element("renaming-title").textContent = view.range
     ? "Name the selected time"
     : review.marked.size
-      ? `Name the ${review.marked.size} that are marked`
+      ? `Name the ${review.marked.size} marked`
       : `Name this ${OF_EVENTS ? "event" : NOUN}`;
   element("known-names").replaceChildren(...review.names.map((name) => new Option(name)));
   element("new-name").value = "";

@@ -101,6 +101,23 @@ def test_a_review_that_was_only_opened_does_not_hide_its_result(annotated, open_
     assert run("summary", review, "--format", "csv").out.endswith(",0,0,0,n/a,no\n")
 
 
+@pytest.mark.parametrize("with_results", [True, False])
+def test_one_patients_review_never_stands_in_for_anothers_of_the_same_name(
+    tmp_path, open_desk, run, with_results
+):
+    for patient in ("sub-1", "sub-2"):
+        write_annotated(tmp_path / patient, "night")
+    desk = open_desk(tmp_path)
+    desk.act(0, Decide(ids(desk.review(0), 0), "kept"))
+    for case in desk.cases[: 1 if with_results else 2]:
+        case.result.unlink()
+    rows = csv.DictReader(io.StringIO(run("summary", tmp_path, "--format", "csv").out))
+    assert [(row["patient"], row["events"], row["reviewed"]) for row in rows] == [
+        ("sub-1", "1", "partly"),
+        ("sub-2", "3" if with_results else "0", "no"),
+    ]
+
+
 def test_the_halves_of_a_split_count_as_two(desk):
     desk.act(0, Split(*ids(desk.review(0), 0), 25))
     assert desk.summary([0], "recording")["cells"][1][3] == "2"

@@ -21,7 +21,9 @@ function drawTraces({ pen, width, height }, page, { still = false } = {}) {
   const padding = rows[0].eeg ? 0.4 : 0;
   let depth = padding - 0.5;
   const middles = rows.map((row, at) => (depth += at && row.group !== rows[at - 1].group ? 1 + GROUP_GAP : 1));
-  const lane = Math.min((bottom - top) / (depth + 0.5 + padding), rows[0].eeg ? 140 : Infinity);
+  // A seizure on a lone channel needs room to grow several times over.
+  const tallest = Math.min(140, (bottom - top) / 5);
+  const lane = Math.min((bottom - top) / (depth + 0.5 + padding), rows[0].eeg ? tallest : Infinity);
   const spare = (bottom - top - lane * (depth + 0.5 + padding)) / 2;
   const lanes = rows.map((row, at) => ({ row, y: top + spare + middles[at] * lane, height: lane }));
   scaleLanes(lanes, view.gain);
