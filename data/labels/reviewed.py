@@ -6,8 +6,8 @@ from pathlib import Path
 from mogpcpd.data.recording import Label
 from mogpcpd.data.regime_names import is_regime
 from mogpcpd.data.reviews.document import read_review, recording_of
-from mogpcpd.data.reviews.entries import cleared, entries_of, how_far_reviewed, seen_of
-from mogpcpd.data.spans import merge, total
+from mogpcpd.data.reviews.entries import cleared, entries_of, how_far_reviewed, unseen_time
+from mogpcpd.data.spans import merge
 
 from .label_file import LabelFile
 
@@ -23,7 +23,7 @@ def read_reviewed(path: Path) -> LabelFile:
     watched = cleared(review, entries)
     if how_far_reviewed(review) == "no":
         watched, notes = [], ["Nothing in it has been decided, so none of its time counts."]
-    elif of_events and (unseen := total(watched) - total(seen_of(review, entries))) >= 1:
+    elif of_events and (unseen := unseen_time(review, entries)):
         notes.append(f"{unseen:,.0f} s count as background, though they have not been on screen.")
     file = LabelFile(
         labels=tuple(Label(entry.onset, entry.end - entry.onset, entry.name) for entry in kept),

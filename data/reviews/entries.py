@@ -76,9 +76,24 @@ def seen_of(review: Review, entries: Sequence[Entry]) -> list[Span]:
     return [piece for span in cleared(review, entries) for piece in _near(seen, span)]
 
 
+def unseen_time(review: Review, entries: Sequence[Entry]) -> float:
+    """How much of what is `cleared` has been neither decided nor on screen."""
+    return beyond_rounding(total(cleared(review, entries)) - total(seen_of(review, entries)))
+
+
+def beyond_rounding(seconds: float) -> float:
+    """Less than a second is the rounding at a recording's ends, and counts as none."""
+    return seconds if seconds >= 1 else 0.0
+
+
+def judged_spans(review: Review) -> list[Span]:
+    """Where the decided events lie, and where they lay as they were proposed."""
+    return merge(span for own in review.decided for span in (*own.answers, (own.onset, own.end)))
+
+
 def _events(review: Review) -> list[Entry]:
     """A new analysis moves the proposals a little, so they are matched by their overlap."""
-    judged = merge(span for own in review.decided for span in (*own.answers, (own.onset, own.end)))
+    judged = judged_spans(review)
     kept = merge(span for own in review.decided if own.verdict == "kept" for span in own.answers)
 
     def is_answered(proposal: Proposal) -> bool:

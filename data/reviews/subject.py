@@ -1,13 +1,11 @@
 """Tying a review to its recording, so that no decision is ever shown on another."""
 
 import os
-import zlib
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mogpcpd.data.calendars import time_of
+from mogpcpd.data.checksums import checksum_of_samples
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.opening import open_recording
 from mogpcpd.data.recording import Recording
@@ -33,7 +31,7 @@ def subject_of(recording: Recording, reading: dict[str, Any], path: Path) -> Sub
         start_time=recording.start_time,
         length=float(time_of(recording, recording.n_samples)),
         opening=length,
-        checksum=_checksum(recording, length),
+        checksum=checksum_of_samples(recording.read(0, length)),
     )
 
 
@@ -46,7 +44,7 @@ def difference(subject: Subject, recording: Recording) -> str:
     if time_of(recording, recording.n_samples) < subject.length:
         return "it is shorter"
     comparable = subject.channels == recording.channels
-    if comparable and subject.checksum != _checksum(recording, subject.opening):
+    if comparable and not _opens_alike(subject, recording):
         return "its samples differ"
     return ""
 
@@ -56,7 +54,7 @@ def has_same_samples(subject: Subject, recording: Recording) -> bool:
     count = round(subject.length * (subject.rate or 1))
     if (subject.channels, count) != (recording.channels, recording.n_samples):
         return False
-    return subject.checksum == _checksum(recording, subject.opening)
+    return _opens_alike(subject, recording)
 
 
 def reopen(path: Path, review: Review) -> Recording:
@@ -70,7 +68,5 @@ def reopen(path: Path, review: Review) -> Recording:
     return recording
 
 
-def _checksum(recording: Recording, length: int) -> int:
-    # Single precision, since another machine may round a scaled value otherwise.
-    with np.errstate(over="ignore"):
-        return zlib.crc32(np.nan_to_num(recording.read(0, length).astype("<f4")).tobytes())
+def _opens_alike(subject: Subject, recording: Recording) -> bool:
+    return subject.checksum == checksum_of_samples(recording.read(0, subject.opening))

@@ -94,7 +94,7 @@ def review(
     def tell(*lines: str) -> None:
         show_notes(lines, quiet=quiet)
 
-    with closing(Desk(cases, chosen, patient=patient, tell=tell)) as desk:
+    with closing(Desk(cases, chosen, tell=tell)) as desk:
         if len(cases) == 1:
             with progress_bar(cases[0].name, quiet=quiet):
                 notes += desk.viewer(0).notes(desk.review(0))

@@ -18,6 +18,7 @@ from mogpcpd.data.formats.readers import (
 )
 from mogpcpd.data.recording import stem_of
 from mogpcpd.jobs.wording import count_of
+from mogpcpd.tables.formats import suffix_of
 
 LEDGER = ".mogpcpd-results.jsonl"
 """The file that marks a folder of results."""
@@ -28,7 +29,6 @@ _BIDS_SIGNAL = re.compile(
 _LABELS = re.compile(r".*[-_.](events|labels|annotations|hypnogram|kept)\.\w+")
 # Excel marks a file that it has open with one whose name starts with ~$.
 _HIDDEN = (".", "~$")
-_SUFFIXES = {"table": ".txt", "mne": ".txt", "hasc": ".label", "hdf5": ".h5"}
 
 
 @dataclass(frozen=True)
@@ -130,4 +130,4 @@ def _result_name(stem: str, kind: str, format: str) -> str:
     stem = re.sub(r"^(sub-.*)_(i?eeg|emg|meg|motion)$", r"\1", stem)
     if format in ("szcore", "bids"):
         return f"{stem}_events.tsv"
-    return f"{stem}_{kind}{_SUFFIXES.get(format, f'.{format}')}"
+    return f"{stem}_{kind}{suffix_of(format)}"

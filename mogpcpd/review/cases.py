@@ -16,7 +16,8 @@ from mogpcpd.data.reviews.document import ENDING, is_review, read_review, record
 from .results import how_it_was_made, is_result, recording_named_in
 
 _RESULT = re.compile(r"(?P<stem>.+)_(events|changes|segments|kept)( ?\(\d+\))?\.\w+")
-_OWN_RESULTS = ("*_events.h5", "*_changes.h5", "*_events.json", "*_changes.json", "*_segments.json")
+_RESULT_FILES = ("_events.h5", "_changes.h5")
+_JSON_RESULTS = ("_events.json", "_changes.json", "_segments.json")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,17 +82,17 @@ def _orphans(folder: Path, cases: list[Case]) -> list[str]:
     return sorted(own.name for own in reviews - {case.review for case in cases} if is_review(own))
 
 
-Found = tuple[Path, Path | None, Path]
+_Paths = tuple[Path, Path | None, Path]
 """A recording, its result, and the usual place of its review."""
 
 
-def _one(path: Path) -> Found:
+def _one(path: Path) -> _Paths:
     if is_review(path):
         return recording_of(path, read_review(path)), None, path
     if is_result(path):
         recording = _recording_of(path)
         return recording, path, _review_in(path.parent, recording)
-    beside = (path.with_name(stem_of(path) + pattern[1:]) for pattern in _OWN_RESULTS[:2])
+    beside = (path.with_name(stem_of(path) + ending) for ending in _RESULT_FILES)
     result = next((own for own in beside if is_result(own) and _stands_for(own, path)), None)
     return path, result, _review_in(path.parent, path)
 
@@ -101,13 +102,13 @@ def _is_output(path: Path) -> bool:
     return path.name.endswith(("_segments.edf", "_segments.txt")) or is_result(path)
 
 
-def _in_folder(folder: Path) -> tuple[list[Found], list[str]]:
+def _in_folder(folder: Path) -> tuple[list[_Paths], list[str]]:
     """Its recordings. In a folder that has none, its results and reviews lead to them."""
     try:
         members, notes = find_members([folder], "review", "json", _is_output)
     except InputError:
-        patterns = (*_OWN_RESULTS, f"*{ENDING}")
-        files = [file for pattern in patterns for file in sorted(folder.rglob(pattern))]
+        endings = (*_RESULT_FILES, *_JSON_RESULTS, ENDING)
+        files = [file for ending in endings for file in sorted(folder.rglob(f"*{ending}"))]
         files = [file for file in files if not file.name.startswith(".")]
         if not (led := [_one(file) for file in files if is_result(file) or is_review(file)]):
             if tables := [file for file in folder.rglob("*_*.*") if is_result(file)]:

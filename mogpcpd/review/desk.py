@@ -43,10 +43,9 @@ class Desk:
         cases: Sequence[Case],
         options: Options,
         *,
-        patient: str | None = None,
         tell: Callable[[str], None] = lambda text: None,
     ) -> None:
-        self.cases, self._patient = cases, patient
+        self.cases = cases
         self._options = [options] * len(cases)
         self._stores = [Store(case.review) for case in cases]
         self._viewers: dict[int, Viewer] = {}
@@ -168,8 +167,7 @@ class Desk:
         chosen = of_events or [at for at, row in rows.items() if row.get("preset") == "motion"]
         if not chosen:
             raise Refusal("No EEG and no motion has been analysed yet, so there is nothing to sum.")
-        files = [(self.cases[at], self._stores[at].path) for at in chosen]
-        text, notes = summary_of(files, by, of_motion=not of_events, patient=self._patient)
+        text, notes = summary_of([self.cases[at] for at in chosen], by, of_motion=not of_events)
         if left := len(numbers) - len(chosen):
             notes.append(f"Left out, as not analysed or of another kind: {counted(left, 'file')}.")
         stem = self.cases[numbers[0]].stem if len(numbers) == 1 else "recordings"

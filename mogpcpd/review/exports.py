@@ -1,8 +1,8 @@
 """A review as labels in each format, and as the table that `summary` gives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from mogpcpd.activity.names import UNKNOWN
@@ -15,9 +15,16 @@ from mogpcpd.data import Recording
 from mogpcpd.data.calendars import sample_at, timestamp_of
 from mogpcpd.data.labels.label_file import UNREVIEWED
 from mogpcpd.data.reviews.document import Review
-from mogpcpd.data.reviews.entries import Entry, cleared, entries_of, seen_of
+from mogpcpd.data.reviews.entries import (
+    Entry,
+    beyond_rounding,
+    cleared,
+    entries_of,
+    seen_of,
+    unseen_time,
+)
 from mogpcpd.data.spans import Span, between, total
-from mogpcpd.tables.formats import as_edf, format_table
+from mogpcpd.tables.formats import as_edf, format_table, suffix_of
 from mogpcpd.tables.summaries import format_days, format_summary
 from mogpcpd.version import __version__
 
@@ -25,18 +32,16 @@ from .cases import Case
 from .editors import Refusal
 
 FORMATS = {
-    "szcore": ("SzCORE's table", ".tsv"),
-    "csv": ("CSV, for a spreadsheet", ".csv"),
-    "tsv": ("TSV", ".tsv"),
-    "bids": ("BIDS events", ".tsv"),
-    "edf": ("EDF+ annotations", ".edf"),
-    "mne": ("MNE annotations", ".txt"),
-    "hasc": ("HASC labels", ".label"),
-    "json": ("JSON", ".json"),
-    "jsonl": ("JSON lines", ".jsonl"),
+    "szcore": "SzCORE's table",
+    "csv": "CSV, for a spreadsheet",
+    "tsv": "TSV",
+    "bids": "BIDS events",
+    "edf": "EDF+ annotations",
+    "mne": "MNE annotations",
+    "hasc": "HASC labels",
+    "json": "JSON",
+    "jsonl": "JSON lines",
 }
-# In seconds. Less than this is the rounding at a recording's ends.
-_LEAST_DOUBT = 1.0
 
 Trust = Literal["seen", "proposed", "all"]
 """What stands beside the decisions: only what the reader saw, or the analysis's word too, or for
@@ -59,7 +64,7 @@ class _Reviewed(NamedTuple):
 def formats_for(review: Review) -> list[tuple[str, str]]:
     """Each one's name and title. SzCORE's has no place for segments."""
     of_events = review.kind == "events"
-    return [(name, title) for name, (title, _) in FORMATS.items() if of_events or name != "szcore"]
+    return [(name, title) for name, title in FORMATS.items() if of_events or name != "szcore"]
 
 
 def doubts_of(review: Review, entries: Sequence[Entry]) -> dict[str, float]:
@@ -67,11 +72,12 @@ def doubts_of(review: Review, entries: Sequence[Entry]) -> dict[str, float]:
     undecided = sum(not entry.verdict for entry in entries)
     if review.kind == "segments":
         return {"undecided": undecided}
-    times = {
-        "unwatched": total(between(review.watched, 0, review.recording.length)),
-        "unseen": total(cleared(review, entries)) - total(seen_of(review, entries)),
+    unwatched = total(between(review.watched, 0, review.recording.length))
+    return {
+        "undecided": undecided,
+        "unwatched": beyond_rounding(unwatched),
+        "unseen": unseen_time(review, entries),
     }
-    return {"undecided": undecided} | {k: v * (v >= _LEAST_DOUBT) for k, v in times.items()}
 
 
 def export_labels(
@@ -92,7 +98,7 @@ def export_labels(
     else:
         kind = word = "segments"
         items, context["span"] = _segments(review, recording, entries, trust)
-    name = f"{case.stem}_{word}{FORMATS[format][1]}"
+    name = f"{case.stem}_{word}{suffix_of(format)}"
     if format == "bids":
         name = f"{case.stem.removesuffix('_eeg').removesuffix('_ieeg')}_events.tsv"
     if format == "edf":
@@ -141,19 +147,18 @@ def _segments(
     return table, result.span
 
 
-def summary_of(
-    reviews: Sequence[tuple[Case, Path]], by: str, *, of_motion: bool, patient: str | None
-) -> tuple[str, list[str]]:
+def summary_of(cases: Sequence[Case], by: str, *, of_motion: bool) -> tuple[str, list[str]]:
     """As CSV, with its notes."""
     if of_motion:
+        timelines = (motion_sources.read_timeline(case.review, None, None) for case in cases)
         read = [
-            motion_sources.Source(x.name, x.patient, motion_sources.read_timeline(path, None, None))
-            for x, path in reviews
+            motion_sources.Source(case.name, case.patient, timeline)
+            for case, timeline in zip(cases, timelines, strict=True)
         ]
         if by != "recording":
             motion_sources.check_overlaps(read)
         notes = [f"{x.name}: {note}" for x in read for note in x.timeline.notes]
         return format_days(motion_tally.summarize(read, by), notes, "csv"), notes
-    own = [seizure_sources.read_source(x.name, path, patient=patient) for x, path in reviews]
+    own = [replace(seizure_sources.read_source(x.name, x.review), patient=x.patient) for x in cases]
     rows, notes = seizure_tally.summarize(own, by), [note for x in own for note in x.notes]
     return format_summary(rows, seizure_tally.overall(own), "csv"), notes

@@ -10,7 +10,7 @@ from mogpcpd.activity.names import UNKNOWN, Activities, name_segments
 from mogpcpd.activity.reviewed import result_of
 from mogpcpd.data import Label, Recording
 from mogpcpd.data.reviews.document import Proposal, Review
-from mogpcpd.data.reviews.entries import Entry, entries_of, free_of
+from mogpcpd.data.reviews.entries import Entry, entries_of, free_of, judged_spans
 from mogpcpd.data.spans import Span, between, merge, within
 from mogpcpd.event import Event
 from mogpcpd.pictures.wording import counted
@@ -81,9 +81,7 @@ def _decided(pupil: Pupil) -> Decided:
 def with_learnt_events(review: Review, events: Sequence[Event]) -> Review:
     """No candidate of the analysis is taken away unjudged: it is only doubted."""
     new = list(map(proposal_of, events))
-    answered = merge(
-        span for own in review.decided for span in (*own.answers, (own.onset, own.end))
-    )
+    answered = judged_spans(review)
 
     def meets(proposal: Proposal, spans: Sequence[Span]) -> bool:
         return bool(within(spans, proposal.onset, proposal.end))

@@ -16,7 +16,7 @@ from mogpcpd.data.reviews.subject import difference, has_same_samples, subject_o
 from mogpcpd.data.spans import Span
 from mogpcpd.jobs.analysis import Analysis
 from mogpcpd.jobs.job import Job
-from mogpcpd.pictures.wording import counted
+from mogpcpd.jobs.wording import count_of
 from mogpcpd.run import drive, span_of
 from mogpcpd.seizures.seizure_run import LOWEST_RATE
 
@@ -127,9 +127,8 @@ def prepare(case: Case, store: Store, options: Options, task: Task, *, again: bo
     }
     # The decisions may have grown meanwhile.
     review = store.update(lambda now: with_proposals(replace(now, **about), found))
-    noun = "seizure candidate" if review.kind == "events" else "segment"
     kept = " The decisions are kept." * bool(review.decided)
-    return f"Found {counted(len(review.proposed), noun)}.{kept}"
+    return f"Found {count_of(len(review.proposed), review.kind)}.{kept}"
 
 
 def _run(job: Job, recording: Recording, plan: Plan, progress: Callable[[int, int], None]) -> Found:

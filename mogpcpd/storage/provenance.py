@@ -1,7 +1,6 @@
 """What a result file remembers of its recording, and finding that recording again."""
 
 import warnings
-import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,6 +11,7 @@ import numpy as np
 
 from mogpcpd.data import Recording, open_recording
 from mogpcpd.data.calendars import time_of
+from mogpcpd.data.checksums import checksum_of_samples
 from mogpcpd.data.errors import InputError
 from mogpcpd.data.gaps import spread
 
@@ -158,8 +158,5 @@ def _checksum(recording: Recording, span: tuple[int, int]) -> int:
         length, count = span[1] - span[0], 1
     checksum = 0
     for first in spread(recording, *span, count, length // count).tolist():
-        # Single precision, since another machine may round a scaled value otherwise.
-        with np.errstate(over="ignore"):
-            samples = np.nan_to_num(recording.read(first, first + length // count).astype("<f4"))
-        checksum = zlib.crc32(samples.tobytes(), checksum)
+        checksum = checksum_of_samples(recording.read(first, first + length // count), checksum)
     return checksum

@@ -52,6 +52,12 @@ def format_of(path: str | os.PathLike[str], kind: str) -> str:
     return _SUFFIXES[Path(name).suffix]
 
 
+def suffix_of(format: str) -> str:
+    """How the name of a file in this format ends. A result file's format is "hdf5"."""
+    chosen_by = {own: suffix for suffix, own in _SUFFIXES.items()}
+    return (chosen_by | {"table": ".txt", "szcore": ".tsv", "bids": ".tsv", "hdf5": ".h5"})[format]
+
+
 def format_table(
     kind: str,
     items: Any,

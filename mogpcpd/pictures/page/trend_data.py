@@ -11,12 +11,12 @@ from mogpcpd.data.reviews.document import Scores
 from mogpcpd.pictures.envelope import read_envelope
 from mogpcpd.pictures.montage import arrange
 from mogpcpd.pictures.trends import Trends, aeeg_height, aeeg_unit, by_column, measure_trends
+from mogpcpd.pictures.trends.measuring import COLUMNS
 from mogpcpd.pictures.wording import plain
 
 if TYPE_CHECKING:
     from mogpcpd.result import Result
 
-COLUMNS = 1600
 MOST_LEVELS = 3
 
 
