@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A file, array or option cannot be used. The message names the cause and the remedy."""
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Iterable[object], most: int = 40) -> str:
     """Names for a message, cut short when there are many."""
     words = [str(name) for name in names]

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mogpcpd.data.calendars import is_daily
+from mogpcpd.data.errors import counted
 from mogpcpd.data.recording import Label
 from mogpcpd.result import clock_of
 
@@ -25,7 +26,7 @@ from .sheet import DOTS_PER_INCH, FAINT, Sheet, saved, write
 from .stack import Stack
 from .time_axis import on_even_time
 from .trends import measure_trends, panels
-from .wording import clock, counted
+from .wording import clock
 
 if TYPE_CHECKING:
     from pandas import DataFrame

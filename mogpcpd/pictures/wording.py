@@ -21,10 +21,6 @@ def plain(text: str, limit: int | None = None) -> str:
     return f"{shown[:head]}…{shown[head + 1 - limit :]}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def clock(seconds: float, *, decimals: int = 0, hours: bool = False) -> str:
     """Elapsed time as m:ss, as h:mm:ss from one hour on, and with days from two days on."""
     whole, fraction = divmod(round(seconds * 10**decimals), 10**decimals)

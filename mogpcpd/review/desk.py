@@ -12,12 +12,12 @@ from typing import Any
 from msgspec.structs import replace
 
 from mogpcpd.data import Recording, open_recording
-from mogpcpd.data.errors import InputError
+from mogpcpd.data.errors import InputError, counted
 from mogpcpd.data.labels.cells import from_cell
 from mogpcpd.data.reviews.document import Review
 from mogpcpd.data.reviews.entries import entries_of, how_far_reviewed
 from mogpcpd.data.spans import Span, merge, total
-from mogpcpd.pictures.wording import counted, plain
+from mogpcpd.pictures.wording import plain
 from mogpcpd.seizures.settings import SeizureSettings
 
 from . import survey

@@ -150,10 +150,11 @@ def _segments(
 def summary_of(cases: Sequence[Case], by: str, *, of_motion: bool) -> tuple[str, list[str]]:
     """As CSV, with its notes."""
     if of_motion:
-        timelines = (motion_sources.read_timeline(case.review, None, None) for case in cases)
         read = [
-            motion_sources.Source(case.name, case.patient, timeline)
-            for case, timeline in zip(cases, timelines, strict=True)
+            motion_sources.Source(
+                case.name, case.patient, motion_sources.read_timeline(case.review, None, None)
+            )
+            for case in cases
         ]
         if by != "recording":
             motion_sources.check_overlaps(read)

@@ -9,11 +9,11 @@ from msgspec.structs import replace
 from mogpcpd.activity.names import UNKNOWN, Activities, name_segments
 from mogpcpd.activity.reviewed import result_of
 from mogpcpd.data import Label, Recording
+from mogpcpd.data.errors import counted
 from mogpcpd.data.reviews.document import Proposal, Review
 from mogpcpd.data.reviews.entries import Entry, entries_of, free_of, judged_spans
 from mogpcpd.data.spans import Span, between, merge, within
 from mogpcpd.event import Event
-from mogpcpd.pictures.wording import counted
 from mogpcpd.run import span_of
 from mogpcpd.seizures.settings import SeizureSettings
 from mogpcpd.tuning.seizures.likeness import Decided, propose_alike
